@@ -1,0 +1,38 @@
+"""Periods as sets of days of the year. A normal year has 365 days."""
+
+import calendar
+import datetime
+from typing import NamedTuple
+
+MONTH_NAMES = (
+    "January", "February", "March", "April", "May", "June",
+    "July", "August", "September", "October", "November", "December",
+)  # fmt: skip
+_COMMON_YEAR = 2001
+
+
+class Period(NamedTuple):
+    """Consecutive days within one calendar month, named as a map band is."""
+
+    name: str
+    month: int
+    days: range
+    """Days of the year, counted from 1."""
+
+
+def one_day(date: datetime.date) -> Period:
+    """The period that is a single date."""
+    day = date.timetuple().tm_yday
+    return Period(date.isoformat(), date.month, range(day, day + 1))
+
+
+def one_month(year: int, month: int) -> Period:
+    """A real month, with its leap day if it has one."""
+    first = datetime.date(year, month, 1).timetuple().tm_yday
+    length = calendar.monthrange(year, month)[1]
+    return Period(f"{year:04d}-{month:02d}", month, range(first, first + length))
+
+
+MONTHS = tuple(
+    one_month(_COMMON_YEAR, month)._replace(name=name) for month, name in enumerate(MONTH_NAMES, 1)
+)
