@@ -1,0 +1,12 @@
+from .calibration import Calibration
+from .fitters import Fit, fit_angstrom, fit_bristow_campbell, fit_direct
+from .validation import Validation
+
+__all__ = [
+    "Calibration",
+    "Fit",
+    "Validation",
+    "fit_angstrom",
+    "fit_bristow_campbell",
+    "fit_direct",
+]

@@ -1,0 +1,54 @@
+"""The empirical models, on arrays. Clearness is radiation as a share of the extraterrestrial."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from calib.stored import Array, Mask
+from sunsky.air import SEA_LEVEL_HPA, pressure_hpa
+
+FAO_A, FAO_B = 0.25, 0.50
+HARGREAVES_INLAND = 0.16
+
+
+def angstrom(a: Array | float, b: Array | float, sunshine: Array) -> Array:
+    """Global radiation as a share of the base, from relative sunshine."""
+    return a + b * sunshine
+
+
+def direct_share(c: Array, d: Array, sunshine: Array) -> Array:
+    """Direct radiation on the horizontal as a share of the base, from relative sunshine."""
+    return (c + d * sunshine) * sunshine
+
+
+def published_direct(clearness: Array, daily: bool) -> Array:
+    """Direct clearness from global: Collares-Pereira and Rabl for days, Page for months."""
+    if daily:
+        within = np.clip(clearness, 0.17, 0.75)
+        diffuse_share = np.polyval([14.648, -21.865, 9.473, -2.272, 1.188], within)
+    else:
+        diffuse_share = np.maximum(1 - 1.13 * clearness, 0)
+    return clearness * (1 - diffuse_share)
+
+
+def within_limits(clearness: Array, direct: Array) -> tuple[Array, Array, Mask]:
+    """Enforce 0 ≤ direct ≤ global ≤ extraterrestrial, and mark what that changed."""
+    clipped = (clearness < 0) | (clearness > 1) | (direct < 0) | (direct > clearness)
+    clearness = np.clip(clearness, 0, 1)
+    return clearness, np.clip(direct, 0, clearness), clipped
+
+
+def bristow_campbell(clear: ArrayLike, b: ArrayLike, c: ArrayLike, range_c: ArrayLike) -> Array:
+    """Clearness from the daily range of temperature. ``clear`` is A, that of a cloudless day."""
+    return -np.expm1(-np.multiply(b, np.power(range_c, c))) * clear
+
+
+def printed_clear(sin_noon_height: Array, elevation_m: Array) -> Array:
+    """Bristow-Campbell's A as Cao prints it. Others print -0.65 where his fit used -0.56."""
+    path = 614 * np.maximum(sin_noon_height, 0)
+    mass = (np.sqrt(1229 + path**2) - path) * pressure_hpa(elevation_m) / SEA_LEVEL_HPA
+    return 0.56 * (np.exp(-0.56 * mass) + np.exp(-0.095 * mass))
+
+
+def hargreaves(range_c: Array) -> Array:
+    """Uncalibrated clearness from the daily range of temperature."""
+    return np.minimum(HARGREAVES_INLAND * np.sqrt(range_c), 1)

@@ -1,0 +1,181 @@
+"""Kriging in dual form: one solve serves every column of values, every place and every omission."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from scipy import linalg
+
+from calib.sites import Sites
+from calib.stored import Array, Indices, Mask, Stored
+
+_HALF, _THREE_HALVES = np.float32(0.5), np.float32(1.5)  # so that compiled code stays in float32
+
+
+def spherical(lag: Any) -> Any:
+    """The spherical variogram with a sill of 1, for lags from 0 to 1 range."""
+    return lag * (_THREE_HALVES - _HALF * lag * lag)
+
+
+class Variogram(Stored):
+    """A spherical variogram, and the two ways in which it may use elevation."""
+
+    range_km: float
+    nugget: float
+    """Variance of a station's own error, as a multiple of the partial sill."""
+    vertical: float = 0.0
+    """A kilometre of height sets two places as far apart as this many kilometres of ground."""
+    drift: bool = False
+    """Whether the mean follows elevation in a straight line."""
+
+    def correlation(self, ground_km: Array, rise_m: Array) -> Array:
+        distance_km = np.hypot(ground_km, self.vertical / 1000 * rise_m)
+        return 1 - spherical(np.minimum(distance_km / self.range_km, 1))
+
+    def trend_terms(self, elevation_m: Array) -> Array:
+        return np.vander(elevation_m / 1000, 1 + self.drift, increasing=True)
+
+
+class Surface(Stored):
+    """Columns of values at stations, interpolated with one set of weights."""
+
+    members: Indices
+    """The stations' rows in the network's station table."""
+    sites: Sites
+    values: Array
+    """Shaped (stations, columns)."""
+    noise: Array
+    """Each station's multiple of the nugget: short records count for less."""
+    variogram: Variogram
+
+    def bounded_m(self, elevation_m: Array) -> Array:
+        """Beyond the stations' range of heights, elevation has no further effect."""
+        return np.clip(elevation_m, self.sites.elevation_m.min(), self.sites.elevation_m.max())
+
+    def _terms(self, places: Sites) -> Array:
+        height_m = self.bounded_m(places.elevation_m)
+        rise_m = height_m[:, None] - self.sites.elevation_m
+        correlation = self.variogram.correlation(places.distances_km(self.sites), rise_m)
+        return np.hstack([correlation, self.variogram.trend_terms(height_m)])
+
+    @cached_property
+    def _inverse(self) -> Array:
+        count = self.sites.size
+        rows = self._terms(self.sites)
+        system = np.zeros((rows.shape[1],) * 2)
+        system[:count], system[count:, :count] = rows, rows[:, count:].T
+        system[range(count), range(count)] += self.variogram.nugget * self.noise
+        if self.variogram.drift:
+            system[-1, -1] = -1e-9  # stations all at one height then give no slope, not an error
+        return np.linalg.inv(system)
+
+    @cached_property
+    def dual_weights(self) -> Array:
+        """One row for each station's correlation, then one for each term of the trend."""
+        return self._inverse[:, : self.sites.size] @ self.values
+
+    def at(self, places: Sites) -> Array:
+        """The kriged values, shaped (columns, places)."""
+        return (self._terms(places) @ self.dual_weights).T
+
+    def spread(self, places: Sites) -> Array:
+        """The standard error against a long record at each place, in units of the partial sill."""
+        terms = self._terms(places)
+        explained = np.einsum("ij,ij->i", linalg.blas.dgemm(1, terms, self._inverse), terms)
+        return np.sqrt(np.maximum(1 - explained, 0) + self.variogram.nugget)
+
+    def only(self, kept: Mask) -> "Surface":
+        """The same surface from some of its stations."""
+        return Surface(
+            members=self.members[kept],
+            sites=self.sites.take(kept),
+            values=self.values[kept],
+            noise=self.noise[kept],
+            variogram=self.variogram,
+        )
+
+    def with_values(self, values: Array) -> "Surface":
+        return Surface(**{**dict(self), "values": values})
+
+    def left_out(self, values: Array | None = None) -> Array:
+        """Each station's values kriged from all the others, shaped (stations, columns)."""
+        values = self.values if values is None else values
+        count = self.sites.size
+        if count < 2:
+            return np.full_like(values, np.nan)
+        precision = self._inverse[:count, :count]
+        kriged = values - precision @ values / np.diag(precision)[:, None]
+        if self.variogram.vertical or self.variogram.drift:
+            # The closed form keeps the range of heights, which the two extremes take with them.
+            for extreme in {self.sites.elevation_m.argmin(), self.sites.elevation_m.argmax()}:
+                others = np.arange(count) != extreme
+                rest = self.only(others).with_values(values[others])
+                kriged[extreme] = rest.at(self.sites.take(~others))[:, 0]
+        return kriged
+
+    def left_out_spread(self) -> Array:
+        """The standard error of ``left_out``, in units of the partial sill."""
+        with np.errstate(divide="ignore"):
+            return np.abs(np.diag(self._inverse)[: self.sites.size]) ** -0.5
+
+
+class Field(Stored):
+    """Columns of kriged values: one surface for them all, or one surface for each."""
+
+    surfaces: tuple[Surface, ...]
+
+    @classmethod
+    def of(
+        cls,
+        sites: Sites,
+        members: Indices,
+        values: Array,
+        noise: Array,
+        variograms: Sequence[Variogram],
+    ) -> "Field":
+        """Share the columns out among the variograms. A station without a value is left out."""
+        whole = {"members": members, "sites": sites.take(members), "noise": noise}
+        blocks = np.split(values, len(variograms), axis=1)
+        return cls(
+            surfaces=tuple(
+                Surface(**whole, values=block, variogram=variogram).only(~np.isnan(block[:, 0]))
+                for block, variogram in zip(blocks, variograms, strict=True)
+            )
+        )
+
+    @property
+    def shared(self) -> bool:
+        return len(self.surfaces) == 1
+
+    @property
+    def members(self) -> Indices:
+        return np.unique(np.concatenate([surface.members for surface in self.surfaces]))
+
+    def at(self, places: Sites) -> Array:
+        return np.vstack([surface.at(places) for surface in self.surfaces])
+
+    def spread(self, places: Sites) -> Array:
+        """How the error varies from place to place. Separate variograms give no one answer."""
+        return self.surfaces[0].spread(places) if self.shared else np.ones(places.size)
+
+    def only(self, stations: Mask) -> "Field":
+        """The same field from the stations marked in a mask over the whole network."""
+        if stations[self.members].all():
+            return self
+        return Field(surfaces=tuple(part.only(stations[part.members]) for part in self.surfaces))
+
+    def left_out(self, network: Sites) -> Array:
+        """Values at every station of the network, each without its own: (columns, stations)."""
+        parts = []
+        for surface in self.surfaces:
+            kriged = surface.at(network)
+            kriged[:, surface.members] = surface.left_out().T
+            parts.append(kriged)
+        return np.vstack(parts)
+
+    def left_out_spread(self, network: Sites) -> Array:
+        spread = self.spread(network)
+        if self.shared:
+            spread[self.members] = self.surfaces[0].left_out_spread()
+        return spread

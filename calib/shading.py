@@ -1,0 +1,75 @@
+"""A station's own horizon: taken out of its records, and put back into its predictions."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from calib.formulas import published_direct
+from calib.neighbours import ratio
+from calib.options import FitOptions
+from calib.stored import Array
+from sunsky import sun
+from sunsky.air import clear_beam_weight
+from sunsky.periods import MONTHS
+from sunsky.shade import DAYS, level_shade
+from sunsky.slope import on_slope_mj
+
+_SURROUNDING_ALBEDO = 0.2
+
+
+class StationShade(NamedTuple):
+    """Shares of what open ground receives: (stations, days of the year), and (stations,)."""
+
+    sunshine: Array
+    beam: Array
+    sky_view: Array
+
+    @classmethod
+    def of(
+        cls, latitude_deg: Array, horizons_deg: Array | None, options: FitOptions
+    ) -> "StationShade":
+        """The shade of horizons (stations, azimuths). A row of NaN, or None, is open ground."""
+        count = len(latitude_deg)
+        shade = cls(np.ones((count, len(DAYS))), np.ones((count, len(DAYS))), np.ones(count))
+        if horizons_deg is not None:
+            weight = clear_beam_weight if options.beam_weight == "clear-sky" else None
+            for site in np.flatnonzero(horizons_deg.max(axis=1) > 0):
+                found = level_shade(latitude_deg[site], horizons_deg[site], weight)
+                shade.sunshine[site], shade.beam[site], shade.sky_view[site] = found
+        return shade
+
+    def by_month(self, latitude_deg: Array) -> "StationShade":
+        def monthly(share: Array, weight: Array) -> Array:
+            starts = [period.days[0] - 1 for period in MONTHS]
+            seen, whole = (np.add.reduceat(x[:, :365], starts, 1) for x in (share * weight, weight))
+            return ratio(seen, whole, 1.0)
+
+        latitude = latitude_deg[:, None]
+        return StationShade(
+            monthly(self.sunshine, sun.day_length_h(latitude, DAYS)),
+            monthly(self.beam, sun.extraterrestrial_mj(latitude, DAYS)),
+            self.sky_view,
+        )
+
+
+def shaded(clearness: Array, direct: Array, rows: pd.DataFrame) -> tuple[Array, Array]:
+    """Global and direct clearness of open ground, as the rows' stations would measure them."""
+    beam_ratio, sky_view = rows["beam_ratio"].to_numpy(), rows["sky_view"].to_numpy()
+    parts = on_slope_mj(
+        direct, clearness - direct, direct, beam_ratio, sky_view, _SURROUNDING_ALBEDO
+    )
+    return sum(parts), parts[0]
+
+
+def unshaded(
+    measured: Array, measured_direct: Array, rows: pd.DataFrame, daily: bool
+) -> tuple[Array, Array]:
+    """The inverse of ``shaded``. Where direct is not measured, a published split stands in."""
+    direct = ratio(measured_direct, rows["beam_ratio"].to_numpy())
+    clearness = measured
+    for _ in range(6):
+        split = np.where(np.isnan(direct), published_direct(clearness, daily), direct)
+        seen = shaded(clearness, np.minimum(split, clearness), rows)[0]
+        clearness = np.minimum(clearness * ratio(measured, seen, 1.0), np.maximum(measured, 1))
+    return clearness, np.minimum(direct, clearness)
