@@ -41,6 +41,11 @@ class Window(NamedTuple):
     def columns(self) -> NDArray[np.int64]:
         return np.arange(self.left, self.left + self.width)
 
+    @property
+    def ranges(self) -> tuple[tuple[int, int], tuple[int, int]]:
+        """This window as rasterio takes it."""
+        return (self.top, self.top + self.height), (self.left, self.left + self.width)
+
     def grown(self, cells: int) -> "Window":
         """This window with a margin all round."""
         top, left, height, width = self
@@ -155,6 +160,11 @@ class Grid:
         """Frames at 9 by 9 places from corner to corner."""
         rows = np.linspace(0, self.height - 1, 9)[:, np.newaxis]
         return self.frame(rows, np.linspace(0, self.width - 1, 9))
+
+    @cached_property
+    def reaches_off_the_earth(self) -> bool:
+        """Whether some cells are nowhere, as in the corners of a world map."""
+        return bool(np.isnan(self.sample_frames).any())
 
     @cached_property
     def cell_sides_m(self) -> tuple[float, float]:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gridding.grid import Singles
+from sunsky.errors import InputError
 from sunsky.periods import Period
 
 RADIATION_UNIT = "MJ m-2"
@@ -40,3 +41,15 @@ def with_year(values: Singles) -> Singles:
     if len(values) != 12:
         return values
     return np.concatenate([values, values.sum(axis=0, keepdims=True)])
+
+
+def choose_layers(offered: Sequence[Layer], names: Sequence[str] | None) -> tuple[Layer, ...]:
+    """The layers that go by some names, or lie in folders of those names. By default all."""
+    known = {layer: {layer.name, *layer.name.split("/")} for layer in offered}
+    for name in names or ():
+        if not any(name in others for others in known.values()):
+            raise InputError(
+                f"There is no layer {name!r} here. Give --layers some of: "
+                f"{', '.join(layer.name for layer in offered)}."
+            )
+    return tuple(layer for layer in offered if not names or known[layer] & set(names))

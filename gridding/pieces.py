@@ -160,7 +160,7 @@ class _Band:
     offset: float
 
     def read(self, window: Window) -> Singles:
-        box = rasterio.windows.Window(window.left, window.top, window.width, window.height)
+        box = window.ranges
         with open_raster(self.path) as raster:
             try:
                 values = raster.read(self.band, window=box, out_dtype=np.float32)
