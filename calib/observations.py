@@ -6,12 +6,14 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
+from calib import weather
 from calib.neighbours import ratio
 from calib.options import FitOptions
 from calib.shading import StationShade, unshaded
 from calib.sites import Sites
 from calib.stored import Array, Indices
-from stations.astronomy import possible
+from calib.temperature import WHOLE_NETWORK
+from stations.astronomy import possible, station_rows
 from stations.months import to_months
 from stations.network import Network
 from sunsky import air, sun
@@ -104,6 +106,17 @@ class Observations:
             self._matched[scale, share] = rows[rows["usable"]].dropna(subset=["sunshine", share])
         return self._matched[scale, share]
 
+    def weather(self, rows: pd.DataFrame, scale: Scale) -> pd.DataFrame:
+        """Of whole stations' rows, those with a range of temperature, and what its model needs."""
+        rows = rows.dropna(subset=["tmax_c", "tmin_c"])
+        site = rows["site"].to_numpy()
+        region = pd.Categorical(self.stations["region"].replace("", WHOLE_NETWORK))
+        return rows.assign(
+            region=region[site],
+            elevation_m=self.sites.elevation_m[site],
+            **weather.terms(rows, scale == "day"),
+        )
+
     def series(self, rows: pd.DataFrame, values: Array) -> Array:
         """Mean values by station, year and month; NaN where there are none."""
         known = ~np.isnan(values)
@@ -119,7 +132,7 @@ class Observations:
 
     def _rows(self, records: pd.DataFrame, scale: Scale) -> pd.DataFrame:
         dates, daily = records["date"].dt, scale == "day"
-        site = records["station"].cat.codes.to_numpy(np.int32)
+        site = station_rows(records, self.stations)
         month_index = dates.month.to_numpy(np.int8) - 1
         day = dates.dayofyear.to_numpy()
         days = np.ones(len(site), np.int8) if daily else dates.days_in_month.to_numpy(np.int8)
