@@ -66,7 +66,9 @@ def interpolate(
         variograms = [variogram]
     else:
         # A month that no donor has is bridged from its neighbours, to leave no column empty.
-        bridged = np.hstack([fill_seasons(part) for part in np.split(values, len(values.T) // 12, 1)])
+        bridged = np.hstack(
+            [fill_seasons(part) for part in np.split(values, len(values.T) // 12, 1)]
+        )
         values = np.where(np.isnan(values[lending]).all(axis=0), bridged, values)
         sites, noise = network.take(members[lending]), np.ones_like(noise)
         variograms = [pykrige_variogram(sites, each) for each in values[lending].T]

@@ -165,6 +165,11 @@ class Field(Stored):
             return self
         return Field(surfaces=tuple(part.only(stations[part.members]) for part in self.surfaces))
 
+    def with_values(self, values: Array) -> "Field":
+        """The same weights for other values, shaped (the network's stations, columns)."""
+        blocks = zip(self.surfaces, np.split(values, len(self.surfaces), axis=1), strict=True)
+        return Field(surfaces=tuple(part.with_values(x[part.members]) for part, x in blocks))
+
     def left_out(self, network: Sites) -> Array:
         """Values at every station of the network, each without its own: (columns, stations)."""
         parts = []

@@ -16,6 +16,7 @@ from calib.temperature import WHOLE_NETWORK
 from stations.astronomy import possible, station_rows
 from stations.months import to_months
 from stations.network import Network
+from stations.variables import MOST_DAYS_MISSING
 from sunsky import air, sun
 
 Scale = Literal["day", "month"]
@@ -24,7 +25,7 @@ NO_YEAR = 1
 """The year that normals carry."""
 
 # Ratios mean little in near darkness, or behind a mountain that hides most of the day.
-_LEAST_EXTRATERRESTRIAL_MJ_A_DAY = 1.0
+LEAST_EXTRATERRESTRIAL_MJ_A_DAY = 1.0
 _LEAST_SUNSHINE_SEEN = 0.2
 
 
@@ -117,6 +118,15 @@ class Observations:
             **weather.terms(rows, scale == "day"),
         )
 
+    def summed(self, days: pd.DataFrame, values: Array) -> Array:
+        """Days' shares of the extraterrestrial as a series of months; NaN for incomplete ones."""
+        known = ~np.isnan(values)
+        energy_mj = known * days["extraterrestrial_mj"].to_numpy()
+        length = self.series(self.months, self.months["days"].to_numpy(float))
+        whole = self.totals(days, 1.0 * known) >= length - MOST_DAYS_MISSING
+        total_mj = self.totals(days, np.nan_to_num(values) * energy_mj)
+        return ratio(total_mj, self.totals(days, energy_mj) * whole)
+
     def series(self, rows: pd.DataFrame, values: Array) -> Array:
         """Mean values by station, year and month; NaN where there are none."""
         known = ~np.isnan(values)
@@ -153,7 +163,7 @@ class Observations:
                 "sin_noon": sun.sin_sun_height(self.sites.latitude_deg[site], day + days // 2, 0),
                 "beam_ratio": shade.beam[when],
                 "sky_view": shade.sky_view[site],
-                "usable": (extraterrestrial_mj >= _LEAST_EXTRATERRESTRIAL_MJ_A_DAY * days)
+                "usable": (extraterrestrial_mj >= LEAST_EXTRATERRESTRIAL_MJ_A_DAY * days)
                 & (seen >= _LEAST_SUNSHINE_SEEN),
                 "sunshine": np.minimum(ratio(sunshine_h, open_h, 0 * sunshine_h), 1),
                 "rain_mm_a_day": column(records, "precipitation_mm") / days,

@@ -63,6 +63,8 @@ class FitOptions(AirOptions):
     """Published coefficients in place of a fit: FAO's a and b, or Cao's regions of China."""
     spatial_blocks: int = Field(0, ge=0, le=50)
     """Also validate by withholding each of this many blocks of neighbouring stations."""
+    min_stations: int = Field(3, ge=1)
+    """The fewest stations from which a map is made."""
     simulated: bool = False
     """Label every result as made from simulated records."""
 

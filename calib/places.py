@@ -12,12 +12,18 @@ from calib.stored import Array, Mask
 class Places(Protocol):
     """Each method returns an array whose last axis is the places."""
 
+    @property
+    def elevation_m(self) -> Array: ...
+
     def kriged(self, field: Field) -> Array: ...
 
     def spread(self, field: Field) -> Array: ...
 
-    def smooth(self, function: Callable[[Sites], Array]) -> Array:
-        """A function that changes slowly with position and height, so may be tabulated."""
+    def smooth(self, function: Callable[[Sites], Array], step_m: float | None = None) -> Array:
+        """A function that changes slowly with position, so may be tabulated.
+
+        If it depends on elevation too, ``step_m`` is a step over which it is nearly straight.
+        """
 
 
 @dataclass(frozen=True)
@@ -26,13 +32,17 @@ class Points:
 
     sites: Sites
 
+    @property
+    def elevation_m(self) -> Array:
+        return self.sites.elevation_m
+
     def kriged(self, field: Field) -> Array:
         return field.at(self.sites)
 
     def spread(self, field: Field) -> Array:
         return field.spread(self.sites)
 
-    def smooth(self, function: Callable[[Sites], Array]) -> Array:
+    def smooth(self, function: Callable[[Sites], Array], step_m: float | None = None) -> Array:
         return function(self.sites)
 
 

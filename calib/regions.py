@@ -64,7 +64,9 @@ def drawn_regions(sites: Sites, polygons: Polygons) -> list[str]:
     """The first region that holds each site, or ""."""
     names = np.full(sites.size, "", dtype=object)
     for name, rings in polygons.items():
-        names[(names == "") & np.logical_xor.reduce([_inside(sites, ring) for ring in rings])] = name
+        names[(names == "") & np.logical_xor.reduce([_inside(sites, ring) for ring in rings])] = (
+            name
+        )
     return list(names)
 
 

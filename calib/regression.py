@@ -136,7 +136,9 @@ def _steady_level(
     prior = neighbours.expected(own, cells.xx, around)
     own_variance = ratio(variance, cells.xx, np.inf)
     excess = ((own - prior) ** 2 - own_variance)[donors]
-    precision = 1 / (own_variance + np.median(own_variance[np.isfinite(own_variance) & donors[:, None]]))
+    precision = 1 / (
+        own_variance + np.median(own_variance[np.isfinite(own_variance) & donors[:, None]])
+    )
     spread = max(float(known_mean(excess.ravel(), 0, precision[donors].ravel() ** 2)), 0.005**2)
     trust = spread / (spread + own_variance)
     level = prior + trust * np.nan_to_num(own - prior)

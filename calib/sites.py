@@ -55,12 +55,12 @@ class Sites(NamedTuple):
         chord, index = KDTree(self.vectors).query(places.vectors)
         return _arc_km(chord), index
 
-    def spacing_km(self) -> float:
-        """The mean distance from a site to its nearest neighbour; NaN for a single site."""
+    def gaps_km(self) -> Array:
+        """The distance from each distinct site to its nearest neighbour; 0 for a single site."""
         distinct = np.unique(self.vectors, axis=0)
         if len(distinct) < 2:
-            return np.nan
-        return float(_arc_km(KDTree(distinct).query(distinct, 2)[0][:, 1]).mean())
+            return np.zeros(1)
+        return _arc_km(KDTree(distinct).query(distinct, 2)[0][:, 1])
 
 
 def evenly(count: int, most: int) -> NDArray[np.intp]:

@@ -77,6 +77,23 @@ class SunshineModel(Stored):
         sunshine = self.gain_sunshine[list(months), None].astype(a.dtype)
         return direct_gain(formulas.angstrom(a, b, sunshine))
 
+    def level_errors(
+        self, places: Places, months: Sequence[int] = range(12)
+    ) -> tuple[Array | None, Array | None]:
+        """The standard errors of the kriged levels of global and of direct."""
+        total, direct = self.global_pair, self.direct_pair
+        return (
+            total.standard_error(places, months) if total else None,
+            direct.standard_error(places, months) if direct else None,
+        )
+
+    def in_year(self, normal: Coefficients, year: Indices, month: Indices) -> Coefficients:
+        """The coefficients of real months. A year's index of -1 leaves them as they are."""
+        if self.offsets is None:
+            return normal
+        offset = np.where(year >= 0, self.offsets[year, month], 0).astype(normal.a.dtype)
+        return normal._replace(a=normal.a + offset)
+
     def with_own(self, kriged: Coefficients, rows: Indices) -> Coefficients:
         """Put in the stations' own fits. ``rows`` gives each place's station, or -1."""
         found = list(kriged)

@@ -102,8 +102,12 @@ class SunshineFitter:
         lending = self.donors[first.members]
         levels = [each.levels[lending] for each in candidates]
         # Plain fits have gaps, which need only a neutral value to take part in the choice.
-        levels = [np.where(np.isnan(x), np.nan_to_num(known_mean(x, 0), nan=0.5), x) for x in levels]
-        return choose_shared(self.network.take(first.members[lending]), first.noise[lending], levels)
+        levels = [
+            np.where(np.isnan(x), np.nan_to_num(known_mean(x, 0), nan=0.5), x) for x in levels
+        ]
+        return choose_shared(
+            self.network.take(first.members[lending]), first.noise[lending], levels
+        )
 
     def pair(self, fitted: Fitted, variogram: Variogram | None, gain: Array | float = 1.0) -> Pair:
         values = np.hstack([fitted.fits.first, fitted.fits.second])
@@ -121,7 +125,9 @@ class SunshineFitter:
             variogram,
             fitted.usual_sunshine,
         )
-        return Pair(**dict(kriged), members=fitted.members, fits=fitted.fits.times(np.asarray(gain)))
+        return Pair(
+            **dict(kriged), members=fitted.members, fits=fitted.fits.times(np.asarray(gain))
+        )
 
     @staticmethod
     def _gaps_filled(values: Array, lending: Mask) -> Array:
@@ -137,7 +143,11 @@ class SunshineFitter:
         fitted = [
             found
             for base in BASES
-            if (found := self.stations(self.global_sample, "month", air.base_share(base, self.network)))
+            if (
+                found := self.stations(
+                    self.global_sample, "month", air.base_share(base, self.network)
+                )
+            )
         ]
         choices = self.choose(fitted) if fitted else []
         if not choices or np.isnan(choices[0].error):

@@ -157,6 +157,8 @@ def fit_temperature(
     model = TemperatureModel(
         curves=improved_curves(lent, [term for term in terms if "rain" not in term], daily),
         # A few rain gauges must not stand in for a whole network.
-        rain_curves=improved_curves(with_rain, terms, daily) if 2 * len(with_rain) > len(lent) else {},
+        rain_curves=improved_curves(with_rain, terms, daily)
+        if 2 * len(with_rain) > len(lent)
+        else {},
     )
     return model.model_copy(update={"correction": _correction(model, observations, rows, donors)})

@@ -69,4 +69,5 @@ def terms(rows: pd.DataFrame, daily: bool) -> dict[str, Array]:
             "rain_day_after": _other_day(rows, wet, 1),
         }
     season = rows["sin_noon"].to_numpy() - _USUAL_SIN_NOON
-    return found | {f"{name}_by_sun": 3 * season * term for name, term in found.items()}
+    found |= {f"{name}_by_sun": 3 * season * term for name, term in found.items()}
+    return {name: term.astype(np.float32) for name, term in found.items()}
