@@ -57,28 +57,26 @@ class Cells:
         The nodes are at most ``spacing_km`` apart, and ``step_m`` apart in elevation. They are
         fixed to the whole grid, so tiles agree. Without ``step_m`` they all lie at sea level.
         """
-        grid = self.dem.grid
-        if 1000 * spacing_km < 2 * min(grid.cell_sides_m) or grid.reaches_off_the_earth:
+        locate = self.dem.grid.locate
+        return self.interpolate(lambda i, j, z: function(*locate(i, j), z), spacing_km, step_m)
+
+    def interpolate(
+        self, function: Field, spacing_km: float, step_m: float | None = None
+    ) -> Singles:
+        """As `smooth`, for a function of the grid's rows and columns and of elevation."""
+        grid, window = self.dem.grid, self.window
+        down, across = (max(1, int(1000 * spacing_km / side)) for side in grid.cell_sides_m)
+        if down * across == 1 or grid.reaches_off_the_earth:
             elevation_m = self.elevation_m.astype(float) if step_m else np.zeros(len(self))
-            return np.ascontiguousarray(function(*self._places, elevation_m), np.float32)
-
-        def at_nodes(rows: Floats, columns: Floats, levels_m: Floats | None = None) -> Floats:
-            levels_m = np.zeros(rows.size) if levels_m is None else levels_m
-            return function(*grid.locate(rows, columns), levels_m)
-
-        return self.lattice(spacing_km, step_m).interpolate(at_nodes)
-
-    def lattice(self, spacing_km: float, step_m: float | None = None) -> Lattice:
-        """Nodes around the cells, by row and column of the grid and, if asked, by elevation."""
+            values = function(window.top + self.rows, window.left + self.columns, elevation_m)  # type: ignore[arg-type]
+            return np.array(values, np.float32, order="C")
         if (spacing_km, step_m) not in self._lattices:
-            grid = self.dem.grid
-            down, across = (max(1, int(1000 * spacing_km / side)) for side in grid.cell_sides_m)
             self._lattices[spacing_km, step_m] = Lattice(
-                grid_axis(self.window.rows, self.rows, down, grid.height),
-                grid_axis(self.window.columns, self.columns, across, grid.width),
+                grid_axis(window.rows, self.rows, down, grid.height),
+                grid_axis(window.columns, self.columns, across, grid.width),
                 level_axis(self.elevation_m, step_m) if step_m else None,
             )
-        return self._lattices[spacing_km, step_m]
+        return self._lattices[spacing_km, step_m].interpolate(function)
 
     def on_window(self, values: Singles) -> Singles:
         """Values (bands, cells) as (bands, rows, columns), with NaN where there is no cell."""

@@ -56,13 +56,15 @@ class Lattice:
         needed.ravel()[self._corner] = True
         for direction in range(needed.ndim):
             needed |= np.roll(needed, 1, direction)
-        self._needed = np.nonzero(needed)
+        self._nodes = [a.nodes[i] for a, i in zip(self._axes, np.nonzero(needed), strict=True)]
+        if not third:
+            self._nodes.append(np.zeros_like(self._nodes[0]))
         self._numbers = (needed.cumsum() - 1).astype(np.int32)
         self._strides = (*needed.strides, 0)[:3]
 
     def interpolate(self, function: Callable[..., Floats]) -> Singles:
-        """Values (fields, cells) from ``function``, which takes the nodes' coordinates."""
-        at_nodes = function(*(a.nodes[i] for a, i in zip(self._axes, self._needed, strict=True)))
+        """Values (fields, cells) from ``function``, which takes three coordinates."""
+        at_nodes = function(*self._nodes)
         fields, nodes = at_nodes.shape
         padded = np.zeros((nodes, fields + -fields % _FIELDS_AT_ONCE), np.float32)
         padded[:, :fields] = at_nodes.T

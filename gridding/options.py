@@ -48,8 +48,8 @@ class GridOptions(BaseModel):
     """Unit of radiation in the maps, per square metre."""
     output_format: Literal["geotiff", "netcdf", "both"] = "geotiff"
     """Format of the map files."""
-    tile_size: Annotated[int, Field(ge=16, le=4096)] | None = None
-    """Side in cells of one piece of work, rounded up to a power of two. Changes no value."""
+    tile_size: Annotated[int, Field(ge=16, le=1024)] | None = None
+    """Side in cells of one piece of work, rounded up to 64, 128, 256... Changes no value."""
     threads: Annotated[int, Field(ge=1)] | None = None
     """Number of tiles worked on at once on this machine. By default one for each core."""
     scheduler: str | None = None

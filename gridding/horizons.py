@@ -1,0 +1,255 @@
+"""The horizon of every cell in a window, by rays over a pyramid of the DEM.
+
+Rays pass every cell out to `REACH` cells. Beyond, they pass every second cell out to twice as
+far, and so on, so that a step is a few percent of the distance. Far ground looks much the same
+from neighbouring cells, so each level of the pyramid casts its rays only from its own cells and
+hands the highest point down as a line in the viewer's height z: tangent = rise - nearness * z.
+
+All cells of a patch share the offsets of their rays, which makes a ray a running maximum over
+contiguous memory. Patches and levels are fixed to the whole grid, so tiles agree exactly.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gridding.compiling import inlined, kernel
+from gridding.dem import Dem
+from gridding.grid import Grid, Singles, Window, cells_per_metre
+from gridding.lanes import if_above, interleave, load, store
+from gridding.options import GridOptions
+from sunsky.sun import EARTH_RADIUS_KM, Floats
+
+RUN = 64
+"""Cells of a row that are worked on at once."""
+REACH = 32
+
+_FAR_RUN = 32
+_HALF_RUN, _HALF_FAR_RUN = RUN // 2, _FAR_RUN // 2
+_MARGIN = REACH + 16  # a step more than the reach is needed; this much keeps rows aligned
+_PATCH_HEIGHT_M = 16_000
+_DROP_PER_M = 1 / (2000 * EARTH_RADIUS_KM)
+
+
+class Horizons(NamedTuple):
+    """Horizons in a window that is whole runs wide."""
+
+    window: Window
+    tangents: Singles
+    """Of shape (rows, runs, azimuths, RUN); negative where the ground falls away all the way."""
+    frames: Floats
+    """Of shape (rows, runs, 4): the `Grid.frame` by which each run's rays were aimed."""
+
+
+class _Level(NamedTuple):
+    heights_m: Singles
+    """The level's window with a margin."""
+    frames: Floats
+    stride: int
+    top: int
+    left_in_coarser: int
+    """Where the window begins in that of the next level."""
+
+
+def compass(azimuths: int) -> Floats:
+    """East and north components (azimuths, 2) of even directions, clockwise from north."""
+    angles = np.arange(azimuths) * (2 * np.pi / azimuths)
+    return np.column_stack([np.sin(angles), np.cos(angles)])
+
+
+def find_horizons(dem: Dem, window: Window, options: GridOptions) -> Horizons:
+    """Horizons toward ``options.azimuths`` directions, with the Earth's curvature."""
+    radius_m, directions = 1000 * options.radius_km, compass(options.azimuths)
+    windows = [_in_runs(window, RUN)]
+    for _ in range(_level_count(dem.grid, radius_m)):
+        top, left, height, width = windows[-1]
+        coarser = Window(top // 2, left // 2, (top + height) // 2 - top // 2 + 1, width // 2 + 1)
+        windows.append(_in_runs(coarser, _FAR_RUN))
+    frames = _frames(dem.grid, windows[:-1])
+
+    far = np.zeros((options.azimuths, 2, *windows[-1].shape), np.float32)
+    for i in reversed(range(len(frames))):
+        here = windows[i]
+        heights_m = dem.read(here.grown(_MARGIN), 2**i)
+        level = _Level(heights_m, frames[i], 2**i, here.top, here.left // 2 - windows[i + 1].left)
+        if i:
+            coarser_far, far = far, np.empty((options.azimuths, 2, *here.shape), np.float32)
+            _cast_far(level, _viewpoints_m(heights_m), directions, radius_m, coarser_far, far)
+    tangents = np.empty((*frames[0].shape[:2], options.azimuths, RUN), np.float32)
+    _cast_near(level, directions, radius_m, far, tangents)
+    return Horizons(windows[0], tangents, frames[0])
+
+
+def _in_runs(window: Window, run: int) -> Window:
+    left = window.left - window.left % run
+    width = window.left + window.width - left
+    return window._replace(left=left, width=width + -width % run)
+
+
+def _level_count(grid: Grid, radius_m: float) -> int:
+    reach = min(radius_m * np.nanmax(cells_per_metre(grid.sample_frames)), max(grid.window.shape))
+    return 1 + max(0, math.ceil(math.log2(reach / REACH)))
+
+
+def _frames(grid: Grid, windows: list[Window]) -> list[Floats]:
+    """For each level, the frames (rows, runs, 4) at the centres of the patches."""
+    patch = 2 ** int(np.clip(np.log2(_PATCH_HEIGHT_M / grid.cell_sides_m[0]), 0, 6))
+    centres, patch_of_row = [], []
+    for i, window in enumerate(windows):
+        run, patches = _FAR_RUN if i else RUN, window.rows // patch
+        rows = np.arange(patches[0], patches[-1] + 1) * patch + (patch - 1) / 2
+        columns = window.columns[::run] + (run - 1) / 2
+        centres.append(2**i * np.array(np.meshgrid(rows, columns, indexing="ij")))
+        patch_of_row.append(patches - patches[0])
+    frames = grid.frame(*np.hstack([centre.reshape(2, -1) for centre in centres])).T
+    if (nowhere := ~np.isfinite(frames).all(axis=1)).any():
+        frames[nowhere] = np.nanmedian(grid.sample_frames, axis=(1, 2))
+    by_level = np.split(frames, np.cumsum([centre[0].size for centre in centres[:-1]], dtype=int))
+    return [
+        np.ascontiguousarray(level.reshape(*centre[0].shape, 4)[rows])
+        for level, centre, rows in zip(by_level, centres, patch_of_row, strict=True)
+    ]
+
+
+def _viewpoints_m(heights_m: Singles) -> Singles:
+    """Heights to look from. A node on nodata serves valid cells too: it takes a neighbour's."""
+    around = heights_m[_MARGIN - 1 : 1 - _MARGIN, _MARGIN - 1 : 1 - _MARGIN]
+    own = around[1:-1, 1:-1]
+    highest = np.fmax(np.fmax(around[:-2], around[1:-1]), around[2:])
+    highest = np.fmax(np.fmax(highest[:, :-2], highest[:, 1:-1]), highest[:, 2:])
+    return np.where(own == own, own, np.where(highest == highest, highest, np.float32(0)))
+
+
+@inlined
+def _aim(
+    frame: Floats,
+    direction: Floats,
+    level: _Level,
+    radius_m: float,
+    offsets: NDArray[np.intp],
+    weights: Singles,
+) -> int:
+    """Lay out a ray, and count its steps. Each ends on the line between two adjacent cells."""
+    across = frame[0] * direction[0] + frame[1] * direction[1]
+    down = frame[2] * direction[0] + frame[3] * direction[1]
+    width = level.heights_m.shape[1]
+    if abs(across) > abs(down):
+        fastest, forward, drift, sideways = abs(across), 1 if across > 0 else -1, down, width
+    else:
+        fastest, forward, drift, sideways = abs(down), width if down > 0 else -width, across, 1
+    if drift < 0:
+        sideways = -sideways
+    drift, step_m = abs(drift) / fastest, level.stride / fastest
+    first = 1 if level.stride == 1 else REACH // 2 + 1
+    count = int(min(REACH, radius_m / step_m + 1e-6)) + 1 - first
+    for i in range(count):
+        aside, distance_m = (first + i) * drift, (first + i) * step_m
+        whole = int(aside + 1e-3)
+        share = aside - whole if aside - whole > 1e-3 else 0.0
+        offsets[i, 0] = (first + i) * forward + whole * sideways
+        offsets[i, 1] = offsets[i, 0] + (sideways if share else 0)  # nodata must not enter at 0
+        nearness = 1 / distance_m
+        weights[i, 0], weights[i, 1] = (1 - share) * nearness, share * nearness
+        weights[i, 2], weights[i, 3] = distance_m * _DROP_PER_M, nearness
+    return count
+
+
+@inlined
+def _patch_end(frames: Floats, row: int, run: int) -> int:
+    """The first row below ``row`` whose rays must be aimed anew."""
+    for end in range(row + 1, len(frames)):
+        for k in range(4):
+            if frames[end, run, k] != frames[row, run, k]:
+                return end
+    return len(frames)
+
+
+@inlined
+def _handed_down(
+    far: Singles, plane: int, level: _Level, row: int, column: int, half_run: int
+) -> Singles:
+    """One plane of the coarser level's lines, interpolated to a run of this level."""
+    height, width = far.shape[2:]
+    row += level.top & 1
+    upper = (plane * height + row // 2) * width + level.left_in_coarser + column // 2
+    lower = upper + (row & 1) * width
+    even = load(far, upper, half_run) + load(far, lower, half_run)
+    following = load(far, upper + 1, half_run) + load(far, lower + 1, half_run)
+    return interleave(even * 0.5, (even + following) * 0.25)
+
+
+@inlined
+def _tangent(
+    heights_m: Singles,
+    at: int,
+    eye_m: Singles,
+    offsets: NDArray[np.intp],
+    weights: Singles,
+    step: int,
+    run: int,
+) -> Singles:
+    one = load(heights_m, at + offsets[step, 0], run) - eye_m
+    other = load(heights_m, at + offsets[step, 1], run) - eye_m
+    return one * weights[step, 0] - weights[step, 2] + other * weights[step, 1]
+
+
+@kernel
+def _cast_near(
+    level: _Level, directions: Floats, radius_m: float, far: Singles, tangents: Singles
+) -> None:
+    heights_m, frames = level.heights_m, level.frames
+    rows, runs, azimuths, _ = tangents.shape
+    offsets, weights = np.empty((REACH, 2), np.intp), np.empty((REACH, 4), np.float32)
+    for run in range(runs):
+        top = 0
+        while top < rows:
+            end = _patch_end(frames, top, run)
+            for k in range(azimuths):
+                steps = _aim(frames[top, run], directions[k], level, radius_m, offsets, weights)
+                for row in range(top, end):
+                    at = (row + _MARGIN) * heights_m.shape[1] + _MARGIN + run * RUN
+                    eye_m = load(heights_m, at, RUN)
+                    rise = _handed_down(far, 2 * k, level, row, run * RUN, _HALF_RUN)
+                    nearness = _handed_down(far, 2 * k + 1, level, row, run * RUN, _HALF_RUN)
+                    best = rise - nearness * eye_m
+                    for step in range(steps):
+                        seen = _tangent(heights_m, at, eye_m, offsets, weights, step, RUN)
+                        best = if_above(seen, best, seen, best)
+                    store(tangents, ((row * runs + run) * azimuths + k) * RUN, best)
+            top = end
+
+
+@kernel
+def _cast_far(
+    level: _Level,
+    viewpoints_m: Singles,
+    directions: Floats,
+    radius_m: float,
+    coarser: Singles,
+    far: Singles,
+) -> None:
+    heights_m, frames = level.heights_m, level.frames
+    azimuths, _, rows, width = far.shape
+    offsets, weights = np.empty((REACH, 2), np.intp), np.empty((REACH, 4), np.float32)
+    for run in range(width // _FAR_RUN):
+        top, column = 0, run * _FAR_RUN
+        while top < rows:
+            end = _patch_end(frames, top, run)
+            for k in range(azimuths):
+                steps = _aim(frames[top, run], directions[k], level, radius_m, offsets, weights)
+                for row in range(top, end):
+                    at = (row + _MARGIN) * heights_m.shape[1] + _MARGIN + column
+                    eye_m = load(viewpoints_m, row * width + column, _FAR_RUN)
+                    rise = _handed_down(coarser, 2 * k, level, row, column, _HALF_FAR_RUN)
+                    nearness = _handed_down(coarser, 2 * k + 1, level, row, column, _HALF_FAR_RUN)
+                    best = if_above(nearness, 0, rise - nearness * eye_m, -np.inf)
+                    for step in range(steps):
+                        seen = _tangent(heights_m, at, eye_m, offsets, weights, step, _FAR_RUN)
+                        nearness = if_above(seen, best, weights[step, 3], nearness)
+                        best = if_above(seen, best, seen, best)
+                    rise = if_above(nearness, 0, best + nearness * eye_m, 0)
+                    store(far, (2 * k * rows + row) * width + column, rise)
+                    store(far, ((2 * k + 1) * rows + row) * width + column, nearness)
+            top = end
