@@ -1,12 +1,16 @@
 """Where a calibration is evaluated. Maps and validation differ in this, and in nothing else."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Protocol
+
+import numpy as np
 
 from calib.kriging import Field
 from calib.sites import Sites
 from calib.stored import Array, Mask
+from sunsky import sun
+from sunsky.periods import Period
 
 
 class Places(Protocol):
@@ -67,3 +71,14 @@ class FromDonors(Points):
 
     def spread(self, field: Field) -> Array:
         return field.only(self.donors).spread(self.sites)
+
+
+def extraterrestrial_at(places: Places, periods: Sequence[Period]) -> Array:
+    """Extraterrestrial radiation in MJ m-2, shaped (periods, places)."""
+
+    def totals_mj(sites: Sites) -> Array:
+        # A grid has few latitudes, or many that differ by nothing that matters.
+        latitudes_deg, which = np.unique(sites.latitude_deg.round(5), return_inverse=True)
+        return sun.period_totals(sun.extraterrestrial_mj, latitudes_deg, periods)[:, which]
+
+    return places.smooth(totals_mj)

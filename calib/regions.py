@@ -46,7 +46,7 @@ def cao_model(regions: pd.Series) -> TemperatureModel:
                 f"Station {station} {problem}, and Cao's preset knows {', '.join(_CAO)}. Name one "
                 "for every station, in a `region` column or with --regions FILE.geojson."
             )
-    return TemperatureModel(curves=known | {name: known[_plain(name)] for name in regions})
+    return TemperatureModel(curves={name: known[_plain(name)] for name in regions})
 
 
 def _inside(sites: Sites, ring: Array) -> Mask:

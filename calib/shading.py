@@ -1,5 +1,6 @@
 """A station's own horizon: taken out of its records, and put back into its predictions."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -18,6 +19,11 @@ from sunsky.slope import on_slope_mj
 _SURROUNDING_ALBEDO = 0.2
 
 
+def beam_weight(options: FitOptions) -> Callable[[Array], Array] | None:
+    """The beam's strength by the sine of the sun's height; None for the extraterrestrial beam."""
+    return clear_beam_weight if options.beam_weight == "clear-sky" else None
+
+
 class StationShade(NamedTuple):
     """Shares of what open ground receives: (stations, days of the year), and (stations,)."""
 
@@ -33,7 +39,7 @@ class StationShade(NamedTuple):
         count = len(latitude_deg)
         shade = cls(np.ones((count, len(DAYS))), np.ones((count, len(DAYS))), np.ones(count))
         if horizons_deg is not None:
-            weight = clear_beam_weight if options.beam_weight == "clear-sky" else None
+            weight = beam_weight(options)
             for site in np.flatnonzero(horizons_deg.max(axis=1) > 0):
                 found = level_shade(latitude_deg[site], horizons_deg[site], weight)
                 shade.sunshine[site], shade.beam[site], shade.sky_view[site] = found
