@@ -68,13 +68,13 @@ class Dem:
     def read(self, window: Window, stride: int = 1) -> Singles:
         """Heights in metres; NaN at nodata and beyond the edges.
 
-        With a ``stride``, a power of two, ``window`` counts only every such row and column.
+        With a ``stride``, a power of two, ``window`` counts only every such row and column,
+        and heights beside crests are raised to stand for them.
         """
         heights = np.full(window.shape, np.nan, np.float32)
-        rows, columns = -(-self.grid.height // stride), -(-self.grid.width // stride)
         for turn in (-1, 0, 1) if self.grid.circles_the_earth else (0,):
             shifted = window._replace(left=window.left + round(turn * self.grid.width / stride))
-            if inside := shifted.overlap(Window(0, 0, rows, columns)):
+            if inside := shifted.overlap(self._extent(stride)):
                 self._fill(heights[inside.within(shifted)], inside, stride)
         return heights
 
@@ -131,7 +131,29 @@ class Dem:
         if stride == 1:
             return self._mosaic.read(Window(i * _BLOCK, j * _BLOCK, _BLOCK, _BLOCK))
         finer = Window(2 * i * _BLOCK, 2 * j * _BLOCK, 2 * _BLOCK, 2 * _BLOCK)
-        return self.read(finer, stride // 2)[::2, ::2].copy()
+        finer = finer.overlap(self._extent(stride // 2)) or finer
+        return _every_second(self.read(finer, stride // 2))
+
+    def _extent(self, stride: int) -> Window:
+        return Window(0, 0, -(-self.grid.height // stride), -(-self.grid.width // stride))
+
+
+def _every_second(heights: Singles) -> Singles:
+    """Every second row and column, without wearing down the crests that lie between them.
+
+    A cell beside a crest rises by half of what the crest would lose, though never above it.
+    Planes and hollows stay as they are.
+    """
+    kept = heights[::2, ::2].copy()
+    coarse = kept.copy()
+    for ends, raised, middles in (
+        (kept, coarse, heights[1:-1:2, ::2]),
+        (kept.T, coarse.T, heights[::2, 1:-1:2].T),
+    ):
+        lift = (middles - (ends[:-1] + ends[1:]) / 2) / 2
+        for side in (np.s_[:-1], np.s_[1:]):
+            np.fmax(raised[side], np.minimum(ends[side] + lift, middles), out=raised[side])
+    return coarse
 
 
 def open_dem(source: Source, options: GridOptions | None = None) -> Dem:

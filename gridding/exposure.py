@@ -20,6 +20,8 @@ _LATITUDE_SPACING_KM = 5.0
 _METRES_PER_DEGREE = 111_000
 _CELLS_AT_ONCE = 64
 _PART = 32
+_THIRD = ENTRY // 3
+"""Vectors are quick only in powers of two. This one also holds all periods, and some waste."""
 
 # arcsin(x)/x as a polynomial in x², to 1e-6 for angles within 45 degrees.
 _angles = np.pi / 4 * np.cos(np.linspace(0, 1.5, 30))
@@ -95,7 +97,7 @@ def _look_around(
             tangent = if_above(tangent, 0, tangent, 0)
             cosine = 1 / root(1 + tangent * tangent)
             sine = tangent * cosine
-            # Dozier and Frew's integrand over cos(slope), as tan(slope) cos(φ - aspect) = -own_plane
+            # Dozier and Frew's integrand, where tan(slope) cos(φ - aspect) = -own_plane
             view += cosine * cosine - own_plane * (
                 np.pi / 2 - _angle_rad(sine, cosine) - sine * cosine
             )
@@ -121,26 +123,31 @@ def _gather_sun(
     ratios: Singles,
 ) -> None:
     """Fill the ratios of the chosen cells, which lie a little north or south of the table."""
-    sectors, above, whole = table
+    rays, above, whole = table
     azimuths, flat_horizons = horizons.shape[2], horizons.reshape(horizons.size)
-    sums = np.empty(ENTRY + 4, np.float32)
-    found = np.empty((_CELLS_AT_ONCE, 2, 16), np.float32)
+    sums = np.zeros(ENTRY + _THIRD, np.float32)
+    found = np.empty((_CELLS_AT_ONCE, 2, _THIRD), np.float32)
     for start in range(0, chosen.size, _CELLS_AT_ONCE):
         group = chosen[start : start + _CELLS_AT_ONCE]
         for i, cell in enumerate(group):
             place = places[cell]
             first = place // RUN * azimuths * RUN + place % RUN
-            total = full(ENTRY, 0)
-            for k in range(sectors.size):
-                height = flat_horizons[np.uintp(first + sectors[k] * RUN)]
+            one = two = three = full(_THIRD, 0)
+            for k in range(len(rays)):
+                left = flat_horizons[np.uintp(first + rays[k, 0] * RUN)]
+                right = flat_horizons[np.uintp(first + rays[k, 1] * RUN)]
+                height = (left + right) * np.float32(0.5)
                 lower = np.int32(height)
-                entry = (k * (HEIGHTS + 2) + lower) * ENTRY
-                low, high = load(above, entry, ENTRY), load(above, entry + ENTRY, ENTRY)
-                total += low + (high - low) * (height - np.float32(lower))
-            store(sums, 0, total)
+                at, share = (k * (HEIGHTS + 2) + lower) * ENTRY, height - np.float32(lower)
+                one += _between_heights(above, at, share)
+                two += _between_heights(above, at + _THIRD, share)
+                three += _between_heights(above, at + 2 * _THIRD, share)
+            store(sums, 0, one)
+            store(sums, _THIRD, two)
+            store(sums, 2 * _THIRD, three)
             beam_ratio, sunlit_share = _ratios(sums, whole, normals, place, northward_rad[cell])
-            store(found, 32 * i, beam_ratio)
-            store(found, 32 * i + 16, sunlit_share)
+            store(found, 2 * i * _THIRD, beam_ratio)
+            store(found, (2 * i + 1) * _THIRD, sunlit_share)
         for kind in range(2):
             for period in range(ratios.shape[1]):
                 target = ratios[kind, period]
@@ -149,21 +156,27 @@ def _gather_sun(
 
 
 @inlined
+def _between_heights(above: Singles, at: int, share: float) -> Singles:
+    low = load(above, at, _THIRD)
+    return low + (load(above, at + ENTRY, _THIRD) - low) * share
+
+
+@inlined
 def _ratios(
     sums: Singles, whole: Singles, normals: Singles, place: int, northward_rad: float
 ) -> tuple[Singles, Singles]:
     """Rb and the sunlit share by period. Where the sun never rises they are 1."""
-    open_north, open_up = load(whole, PERIODS, PERIODS), load(whole, 2 * PERIODS, PERIODS)
+    open_north, open_up = load(whole, PERIODS, _THIRD), load(whole, 2 * PERIODS, _THIRD)
     # Moving north tilts the ground by as much. At the edge of polar night that is no small change.
     gain = open_north * northward_rad
     tilt = if_above(0.25 * open_up * open_up, gain * gain, northward_rad, 0)
     east, north, up = normals[0, place], normals[1, place], normals[2, place]
     beam = (
-        load(sums, 0, PERIODS) * east
-        + load(sums, PERIODS, PERIODS) * (north + up * tilt)
-        + load(sums, 2 * PERIODS, PERIODS) * (up - north * tilt)
+        load(sums, 0, _THIRD) * east
+        + load(sums, PERIODS, _THIRD) * (north + up * tilt)
+        + load(sums, 2 * PERIODS, _THIRD) * (up - north * tilt)
     )
     beam_ratio = if_above(beam, 0, beam, 0) / (open_up + open_north * tilt)
-    daylight = load(whole, 3 * PERIODS, PERIODS)
-    sunlit_share = load(sums, 3 * PERIODS, PERIODS) / daylight
+    daylight = load(whole, 3 * PERIODS, _THIRD)
+    sunlit_share = load(sums, 3 * PERIODS, _THIRD) / daylight
     return if_above(open_up, 0, beam_ratio, 1), if_above(daylight, 0, sunlit_share, 1)

@@ -22,19 +22,23 @@ ENTRY = 4 * PERIODS
 """The east, north and up parts of the summed beam, then the hours, for each period."""
 
 _MORNING_STEPS_PER_PERIOD = 4000
-_TABLE_BYTES_KEPT = 80e6
+_TABLE_BYTES_KEPT = 2**27
 _building = threading.Lock()
 
 
 class SunTable(NamedTuple):
-    """Sums over the moments at which the sun is above a horizon, in each sector of azimuth."""
+    """Sums over the moments at which the sun is above a horizon, in each sector of azimuth.
 
-    sectors: NDArray[np.intp]
-    """The sectors through which the sun ever passes."""
+    There is a sector around each ray. A single period also has one between each two rays, to
+    tell better at which moment the sun clears a rising skyline.
+    """
+
+    rays: NDArray[np.intp]
+    """For each sector that the sun ever enters, the two rays whose mean horizon it has."""
     above: Singles
     """Of shape (sectors, HEIGHTS + 2, ENTRY)."""
     whole: Singles
-    """The entry of open ground, over all sectors."""
+    """The entry of open ground, over all sectors, and zeros up to twice its length."""
 
 
 def sun_table(
@@ -45,19 +49,26 @@ def sun_table(
         return _tables(azimuths)(latitude_deg, tuple(periods), azimuths, beam_weight)
 
 
+def forget_tables() -> None:
+    """Free the tables that are kept."""
+    _tables.cache_clear()
+
+
 @functools.lru_cache(1)
 def _tables(azimuths: int) -> Callable[..., SunTable]:
-    return functools.lru_cache(int(_TABLE_BYTES_KEPT / (4 * ENTRY * HEIGHTS * azimuths)))(_tabulate)
+    table_bytes = 4 * ENTRY * HEIGHTS * 2 * azimuths
+    return functools.lru_cache(_TABLE_BYTES_KEPT // table_bytes)(_tabulate)
 
 
 def _tabulate(
     latitude_deg: float, periods: Sequence[Period], azimuths: int, beam_weight: BeamWeight
 ) -> SunTable:
-    eastern = azimuths // 2 + 1
+    per_ray = 2 if len(periods) == 1 else 1
+    sectors, eastern = per_ray * azimuths, per_ray * azimuths // 2 + 1
     mornings = np.zeros((eastern, HEIGHTS + 2, 4, PERIODS), np.float32)
     for i, period in enumerate(periods):
         parts, azimuth_rad, sin_height = _morning(latitude_deg, period, beam_weight)
-        sector = np.minimum((azimuth_rad * (azimuths / (2 * np.pi)) + 0.5).astype(int), eastern - 1)
+        sector = np.minimum((azimuth_rad * (sectors / 2 / np.pi) + 0.5).astype(int), eastern - 1)
         bins = sector * (HEIGHTS + 2) + (HEIGHTS * np.sqrt(sin_height)).astype(int)
         for k, part in enumerate(parts):
             sums = np.bincount(bins.ravel(), part.ravel(), eastern * (HEIGHTS + 2))
@@ -65,13 +76,14 @@ def _tabulate(
     for height in reversed(range(HEIGHTS + 1)):
         mornings[:, height] += mornings[:, height + 1]
 
-    days = np.zeros((azimuths, *mornings.shape[1:]), np.float32)
+    days = np.zeros((sectors, *mornings.shape[1:]), np.float32)
     days[:eastern] = mornings
     mornings[:, :, 0] *= -1  # an afternoon mirrors its morning
     days[-np.arange(eastern)] += mornings
-    sectors = np.flatnonzero(days[:, 0, 3].any(axis=1))
-    above = _aligned_to_cache(days[sectors].reshape(-1, HEIGHTS + 2, ENTRY))
-    return SunTable(sectors, above, above[:, 0].sum(axis=0))
+    sunny = np.flatnonzero(days[:, 0, 3].any(axis=1))
+    above = _aligned_to_cache(days[sunny].reshape(-1, HEIGHTS + 2, ENTRY))
+    rays = np.column_stack([sunny // per_ray, -(-sunny // per_ray) % azimuths])
+    return SunTable(rays, above, np.pad(above[:, 0].sum(axis=0), (0, ENTRY)))
 
 
 def _morning(

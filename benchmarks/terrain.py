@@ -1,0 +1,171 @@
+"""The terrain engine against its peers, as ratios from one run: python -m benchmarks.terrain
+
+topocalc and insolation are installed once into an environment of their own. GRASS is found on
+the PATH (Debian: apt install grass-core). A row whose peer cannot be had says so.
+"""
+
+import argparse
+import os
+import shutil
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+import venv
+from collections.abc import Callable
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from gridding.dem import open_dem
+from gridding.engine import compute_maps
+from gridding.options import GridOptions
+from gridding.sun_table import forget_tables
+from gridding.terrain import TerrainJob
+from gridding.workers import thread_count
+from sunsky.periods import MONTHS
+
+AZIMUTHS, RADIUS_KM = 36, 20
+_ROOT = Path(__file__).parents[1]
+_REPEATS = 5
+
+
+class Setting(NamedTuple):
+    dem: Path
+    peers: Path
+    scratch: Path
+
+
+class NoPeerError(Exception):
+    """A peer is not there, and cannot be installed."""
+
+
+def _median_s(work: Callable[[], object]) -> float:
+    """Wall time, after a first run that fills the cache of compiled kernels."""
+    work()
+    return statistics.median(_once_s(work) for _ in range(_REPEATS))
+
+
+def _once_s(work: Callable[[], object]) -> float:
+    start = time.perf_counter()
+    work()
+    return time.perf_counter() - start
+
+
+def _run(*command: object) -> str:
+    done = subprocess.run(list(map(str, command)), capture_output=True, text=True, cwd=_ROOT)
+    if done.returncode:
+        raise RuntimeError(f"{' '.join(map(str, command))} failed:\n{done.stderr[-2000:]}")
+    return done.stdout
+
+
+def _computing_s(dem_path: Path, *layers: str) -> float:
+    """From heights in memory to maps in memory. The sun's tables are built anew each time."""
+    options = GridOptions(azimuths=AZIMUTHS, radius_km=RADIUS_KM, layers=layers)
+    job = TerrainJob(open_dem(dem_path), MONTHS, options)
+
+    def compute() -> None:
+        forget_tables()
+        compute_maps(job)
+
+    return _median_s(compute)
+
+
+def _peer_python(folder: Path) -> Path:
+    python = folder / ("Scripts" if os.name == "nt" else "bin") / "python"
+    try:
+        _run(python, "-c", "import insolation, numba, scipy, topocalc")
+    except (OSError, RuntimeError):
+        print(f"Installing topocalc and insolation into {folder}", file=sys.stderr)
+        venv.create(folder, with_pip=True)
+        install = python, "-m", "pip", "install"
+        try:
+            _run(*install, "cython", "insolation", "numba", "scipy", "setuptools", "wheel")
+            _run(*install, "--no-build-isolation", "topocalc")
+        except RuntimeError as error:
+            raise NoPeerError(f"topocalc needs a C compiler. {error}") from error
+    return python
+
+
+def _python_peer_s(peer: str, setting: Setting) -> float:
+    dem, heights = open_dem(setting.dem), setting.scratch / "heights.npy"
+    np.save(heights, dem.read(dem.grid.window).astype(float))
+    script = Path(__file__).with_name("terrain_peers.py")
+    arguments = peer, heights, dem.cell_size_m, dem.outline()[0].mean(), AZIMUTHS
+    return float(_run(_peer_python(setting.peers), script, *arguments).split()[-1])
+
+
+def sky_view(setting: Setting) -> tuple[float, float]:
+    return _computing_s(setting.dem, "sky_view"), _python_peer_s("topocalc", setting)
+
+
+def whole_year(setting: Setting) -> tuple[float, float]:
+    return _computing_s(setting.dem, "extraterrestrial"), _python_peer_s("insolation", setting)
+
+
+def whole_command(setting: Setting) -> tuple[float, float]:
+    """GRASS gets its fastest way: stored horizons, and every core. Its import is not counted."""
+    if not shutil.which("grass"):
+        raise NoPeerError("GRASS is not on the PATH (Debian: apt install grass-core).")
+    command = sys.executable, "-m", "heliocal", "terrain", setting.dem
+    flags = "--out", setting.scratch / "terrain", "--azimuths", AZIMUTHS, "--radius-km", RADIUS_KM
+    ours_s = _median_s(lambda: _run(*command, *flags))
+
+    location, step = setting.scratch / "grass", 360 // AZIMUTHS
+    grass = "grass", location / "PERMANENT", "--exec"
+    _run("grass", "-e", "-c", setting.dem, location)
+    _run(*grass, "r.in.gdal", f"input={setting.dem}", "output=dem")
+    lines = [
+        "r.slope.aspect elevation=dem slope=slope aspect=aspect",
+        f"r.horizon elevation=dem step={step} maxdistance={1000 * RADIUS_KM} output=horizon",
+        *(
+            f"r.sun elevation=dem slope=slope aspect=aspect horizon_basename=horizon "
+            f"horizon_step={step} day={month.days[14]} nprocs={thread_count(GridOptions())} "
+            f"beam_rad=beam{month.month} insol_time=hours{month.month}"
+            for month in MONTHS
+        ),
+    ]
+    return ours_s, _once_s(lambda: _run(*grass, "sh", "-c", " && ".join(lines)))
+
+
+def kriged_fields(_: Setting) -> tuple[float, float]:
+    from benchmarks.kriging import compare
+
+    return compare()
+
+
+_ROWS = {
+    "sky-view": ("Sky view, compute only", "topocalc", sky_view),
+    "year": ("Horizons and all 365 days, compute only", "insolation, 12 days", whole_year),
+    "command": ("The whole `terrain` command", "r.horizon and 12 days of r.sun", whole_command),
+    "kriging": ("60 fields, 100 stations, a million cells", "PyKrige", kriged_fields),
+}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--rows", nargs="+", choices=list(_ROWS), default=list(_ROWS))
+    parser.add_argument("--dem", type=Path, default=_ROOT / "data_samples/sierra_nevada_30m.tif")
+    parser.add_argument("--peers", type=Path, default=Path.home() / ".cache/heliocal-peers")
+    given = parser.parse_args()
+    cells = np.prod(open_dem(given.dem).shape)
+    print(f"{given.dem.name}: {cells:,} cells, {AZIMUTHS} azimuths, {RADIUS_KM} km; wall time on")
+    print(
+        f"{thread_count(GridOptions())} cores; heliocal's terrain times are medians of {_REPEATS}.\n"
+    )
+    print("| Work | Against | heliocal | Peer | Ratio |\n|---|---|---|---|---|")
+    with tempfile.TemporaryDirectory() as scratch:
+        setting = Setting(given.dem.resolve(), given.peers.resolve(), Path(scratch))
+        for work, peer, measure in (_ROWS[row] for row in given.rows):
+            try:
+                ours_s, peer_s = measure(setting)
+                figures = f"{ours_s:.2f} s | {peer_s:.1f} s | {peer_s / ours_s:.0f}×"
+            except NoPeerError as error:
+                figures = f"| | not measured: {error}"
+            print(f"| {work} | {peer} | {figures} |", flush=True)
+
+
+if __name__ == "__main__":
+    main()
