@@ -50,11 +50,15 @@ class Transmittance(NamedTuple):
         return Radiation(self.direct, total - self.direct)
 
 
+def known_base(name: str) -> Base:
+    if name not in BASES:
+        raise InputError(f"{name!r} is not a base radiation. Choose from {', '.join(BASES)}.")
+    return name
+
+
 def transmittance(base: Base, sin_height: ArrayLike, atmosphere: Atmosphere) -> Transmittance:
     """What a base's atmosphere lets through with the sun at one height."""
-    if base not in BASES:
-        raise InputError(f"{base!r} is not a base radiation. Choose from {', '.join(BASES)}.")
-    if base == "extraterrestrial":
+    if known_base(base) == "extraterrestrial":
         whole = np.ones(np.broadcast(sin_height, *atmosphere).shape)
         return Transmittance(whole, 0 * whole, 0 * whole)
     mass = air.air_mass(sin_height)

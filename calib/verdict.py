@@ -1,0 +1,25 @@
+"""The few scores that say how wrong a result is."""
+
+import pandas as pd
+
+from calib.calibration import Calibration
+
+_STRICTEST_FIRST = (("site_out", "station_out"), ("year_out",), ("fitted",))
+
+
+def headline(scores: pd.DataFrame, calibration: Calibration) -> pd.DataFrame:
+    """For global and diffuse, the mapping model's strictest tests at its longest scale to a month."""
+    if scores.empty:
+        return scores
+    ours = scores[(scores["model"] == calibration.mapped_by) & scores["mre_pct"].notna()]
+    chosen = []
+    for variable in ("global", "diffuse"):
+        candidates = (
+            ours.index[
+                (ours["variable"] == variable) & ours["test"].isin(tests) & (ours["scale"] == scale)
+            ]
+            for tests in _STRICTEST_FIRST
+            for scale in ("normal", "month", "day")
+        )
+        chosen += next((list(rows) for rows in candidates if len(rows)), [])
+    return scores.loc[chosen]

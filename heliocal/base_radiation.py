@@ -1,0 +1,84 @@
+"""Maps of the base radiations, with Shi's tables."""
+
+import datetime
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from calib.air_fields import AirFields
+from calib.observations import Observations
+from calib.options import FitOptions
+from calib.placing import placed
+from gridding.clear_skies import BaseJob, CloudlessSky
+from gridding.options import GridOptions
+from gridding.statistics import summarise
+from heliocal.elevation import DemSource, made, opened_dem, periods_of
+from heliocal.inputs import Tables, read_inputs
+from heliocal.messages import Progress, tell, warn
+from heliocal.safe_files import replacing
+from heliocal.settings import Settings, settle
+from stations.network import Network
+from stations.storage import write_table
+from sunsky.bases import known_base
+
+if TYPE_CHECKING:
+    import xarray
+
+_SUMMARISED = (
+    "global",
+    "global_horizontal",
+    "water_vapour_effect",
+    "water_vapour_effect_horizontal",
+)
+
+
+def base_maps(
+    dem: DemSource,
+    kind: str,
+    records: Tables | None = None,
+    stations: Tables | None = None,
+    *,
+    date: str | datetime.date | None = None,
+    out: str | Path | None = None,
+    progress: Progress | None = None,
+    **settings: Any,
+) -> "xarray.Dataset":
+    """A base radiation on flat ground and over terrain, for twelve months or one ``date``.
+
+    Humidity, visibility and ozone come from the settings, else from ``records``, else by default.
+    With ``out``, statistics.csv and by_elevation.csv are written beside the maps.
+    """
+    chosen, base, periods = settle(settings), known_base(kind), periods_of(date)
+    air, sources = AirFields.from_settings(chosen), ()
+    if records is None:
+        opened = opened_dem(dem, chosen)
+    else:
+        network, opened = read_inputs(records, stations, dem, chosen, progress)
+        air, sources = _air_of(network, chosen), network.sources
+    tell(f"Default {x.replace('_', ' ')}: {text}." for x, text in air.defaults(base).items())
+    sky = CloudlessSky(base, air, periods, chosen.part(FitOptions))
+    job = BaseJob(opened, sky, chosen.part(GridOptions))
+    tell(job.notes)
+    maps = made(job, out, progress)
+    if out is not None and (names := [name for name in _SUMMARISED if name in maps]):
+        tables = zip(
+            ("statistics.csv", "by_elevation.csv"), summarise(maps, names, opened), strict=True
+        )
+        for name, table in tables:
+            with replacing(Path(out) / name, sources) as draft:
+                write_table(table.assign(base=base), draft)
+    return maps
+
+
+def _air_of(network: Network, settings: Settings) -> AirFields:
+    network, _, notes = placed(network)
+    observations = Observations(network, settings, None)
+    air = AirFields.fit(observations, settings, np.ones(observations.sites.size, bool))
+    if not (air.water or air.aerosol_depth) and air.ozone is None:
+        notes.append(
+            "The records have no complete month of visibility, ozone, precipitable water, or "
+            "humidity with temperature, so they are not used."
+        )
+    warn(notes)
+    return air

@@ -1,0 +1,157 @@
+"""The stages that work on stations: check, fit, validate and trend."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import calib.trend
+import calib.validation
+from calib.calibration import Calibration
+from calib.calibrator import calibrate
+from calib.cautions import cautions
+from calib.options import FitOptions
+from calib.trend import Trend
+from calib.validation import Validation
+from gridding.options import GridOptions
+from heliocal import results as stored
+from heliocal.elevation import DemSource
+from heliocal.folder import Writer, publishing
+from heliocal.geojson import read_polygons
+from heliocal.inputs import Tables, read_inputs, station_horizons_deg
+from heliocal.messages import Progress, tell, warn
+from heliocal.provenance import Stage, checksums
+from heliocal.results import Results, calibrated
+from heliocal.settings import Settings, flag, settle
+from stations.network import Network
+from stations.options import ReadOptions
+
+if TYPE_CHECKING:
+    from gridding.dem import Dem
+
+Pending = dict[str, tuple[Stage, Writer]]
+"""Finished stages that are not yet on disk."""
+
+_FREE_AFTER_FITTING = {"spatial_blocks", "min_stations", "sky_factor", "beam_weight"}
+
+
+def check(
+    records: Tables,
+    stations: Tables | None = None,
+    *,
+    dem: DemSource | None = None,
+    out: str | Path | None = None,
+    progress: Progress | None = None,
+    **settings: Any,
+) -> Results:
+    """Read station records and control their quality. The result has a ``network``."""
+    chosen, results = settle(settings), Results(None if out is None else Path(out))
+    results.network = read_inputs(records, stations, dem, chosen, progress)[0]
+    return saved(results, checked(results.network, chosen))
+
+
+def fit(
+    records: Tables,
+    stations: Tables | None = None,
+    *,
+    dem: DemSource | None = None,
+    out: str | Path | None = None,
+    progress: Progress | None = None,
+    **settings: Any,
+) -> Results:
+    """Check the records, then calibrate. A ``dem`` lets each station's own shade be removed."""
+    chosen, results = settle(settings), Results(None if out is None else Path(out))
+    network, opened = read_inputs(records, stations, dem, chosen, progress)
+    return saved(results, fitted(results, network, opened, chosen, progress))
+
+
+def validate(
+    results: Results | str | Path, *, progress: Progress | None = None, **settings: Any
+) -> Validation:
+    """Cross-validate a calibration. The pooled table is ``scores``."""
+    results, calibration = calibrated(results)
+    calibration = with_later_settings(calibration, settle(settings))
+    saved(results, validated(results, calibration, progress))
+    assert results.validation is not None
+    return results.validation
+
+
+def trend(results: Results | str | Path) -> Trend:
+    """Yearly series and their trends, measured and modelled, overall and by region."""
+    results, calibration = calibrated(results)
+    saved(results, trended(results, calibration))
+    assert results.trend is not None
+    if results.trend.slopes.empty:
+        warn([f"No series has the {calib.trend.FEWEST_YEARS} complete years that a trend needs."])
+    return results.trend
+
+
+def saved(results: Results, pending: Mapping[str, tuple[Stage, Writer]]) -> Results:
+    if results.folder is not None:
+        with publishing(results.folder, pending):
+            pass
+    return results
+
+
+def checked(network: Network, settings: Settings) -> Pending:
+    stage = Stage(
+        settings=settings.changed(ReadOptions),
+        inputs=checksums(network.sources),
+        notes=list(network.notes),
+    )
+    return {"check": (stage, stored.network_writer(network))}
+
+
+def fitted(
+    results: Results,
+    network: Network,
+    dem: "Dem | None",
+    settings: Settings,
+    progress: Progress | None,
+) -> Pending:
+    progress = progress or (lambda *_: None)
+    progress("Fitting", 0, 1)
+    drawn = [] if settings.regions in ("column", "auto") else [Path(settings.regions)]
+    polygons = read_polygons(drawn[0]) if drawn else None
+    horizons_deg = (
+        station_horizons_deg(network, dem, settings) if settings.station_horizons else None
+    )
+    calibration = calibrate(network, settings.part(FitOptions), horizons_deg, polygons)
+    regions = dict(zip(calibration.stations, calibration.regions, strict=True))
+    stations = network.stations.assign(region=network.stations["station"].map(regions).fillna(""))
+    results.network, results.calibration = replace(network, stations=stations), calibration
+    writer = stored.calibration_writer(results, calibration)
+    progress("Fitting", 1, 1)
+    notes, warnings = cautions(calibration, network)
+    stage = Stage(
+        settings=settings.changed(FitOptions, *([GridOptions] if dem else [])),
+        inputs=checksums([*drawn, *(dem.sources if dem else ())]),
+        notes=tell(notes),
+        warnings=warn([*calibration.notes, *warnings]),
+    )
+    return checked(results.network, settings) | {"fit": (stage, writer)}
+
+
+def validated(results: Results, calibration: Calibration, progress: Progress | None) -> Pending:
+    results.validation = calib.validation.validate(results.network, calibration, progress)
+    blocks = calibration.options.spatial_blocks
+    stage = Stage(settings={"spatial_blocks": blocks} if blocks else {})
+    return {"validate": (stage, stored.validation_writer(results.validation, calibration))}
+
+
+def trended(results: Results, calibration: Calibration) -> Pending:
+    results.trend = calib.trend.trend(results.network, calibration)
+    return {"trend": (Stage(), stored.trend_writer(results.trend, calibration))}
+
+
+def with_later_settings(calibration: Calibration, settings: Settings) -> Calibration:
+    """The calibration under those given settings that need no new fit."""
+    given = {
+        name: getattr(settings, name)
+        for name in settings.model_fields_set & FitOptions.model_fields.keys()
+        if getattr(settings, name) != getattr(calibration.options, name)
+    }
+    if too_late := sorted(map(flag, given.keys() - _FREE_AFTER_FITTING)):
+        warn([f"{', '.join(too_late)}: not applied, since only a new fit can change that."])
+    later = {name: given[name] for name in given.keys() & _FREE_AFTER_FITTING}
+    return calibration.model_copy(update={"options": calibration.options.model_copy(update=later)})

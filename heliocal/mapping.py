@@ -1,0 +1,89 @@
+"""The stage that turns a calibration and a DEM into maps."""
+
+import re
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from calib.cautions import dem_mismatch
+from calib.horizontal import Climate
+from gridding.catalogue import CATALOGUE
+from gridding.climate import CalibratedSky
+from gridding.dem import Dem
+from gridding.engine import compute_maps, open_maps, write_maps
+from gridding.options import GridOptions
+from gridding.radiation import RadiationJob
+from heliocal.calibrating import with_later_settings
+from heliocal.elevation import DemSource, opened_dem
+from heliocal.folder import MAPS, publishing
+from heliocal.inputs import require_near
+from heliocal.messages import Progress, tell, warn
+from heliocal.provenance import Stage, checksums
+from heliocal.results import Results, calibrated
+from heliocal.settings import Settings, settle
+from sunsky.errors import InputError
+
+if TYPE_CHECKING:
+    import xarray
+
+
+def map_radiation(
+    results: Results | str | Path,
+    dem: DemSource,
+    *,
+    month: str | None = None,
+    progress: Progress | None = None,
+    **settings: Any,
+) -> "xarray.Dataset":
+    """Maps of the twelve normal months and the year, or of one real ``month`` such as "2003-08".
+
+    Results that have a folder get them in ``maps``, or in ``maps/2003-08``.
+    """
+    chosen, (results, calibration) = settle(settings), calibrated(results)
+    climate = Climate(with_later_settings(calibration, chosen), _year_and_month(month))
+    job, stage = planned(climate, opened_dem(dem, chosen), chosen)
+    if results.folder is None:
+        maps = compute_maps(job, progress)
+    else:
+        name = climate.periods[0].name if month else ""
+        with publishing(results.folder, {}) as stages:
+            stages[f"map {name}".strip()] = written(job, stage, results.folder, name, progress)
+        maps = open_maps(results.folder / MAPS / name)
+    if month is None:
+        results.maps = maps
+    return maps
+
+
+def _year_and_month(month: str | None) -> tuple[int, int] | None:
+    if month is None:
+        return None
+    found = re.fullmatch(r"([12]\d{3})-(0?[1-9]|1[0-2])", str(month).strip())
+    if not found:
+        raise InputError(f"--month: {month!r} is not a month. Write it as 2003-08.")
+    return int(found[1]), int(found[2])
+
+
+def planned(climate: Climate, dem: Dem, settings: Settings) -> tuple[RadiationJob, Stage]:
+    """The job, once all that could stop it has been checked."""
+    require_near(dem, climate.reach.sites)
+    job = RadiationJob(dem, CalibratedSky(climate), settings.part(GridOptions))
+    warnings = dem_mismatch(climate.calibration, True)
+    if climate.missing_months:
+        warnings.append(
+            f"No complete records for {', '.join(climate.missing_months)}: "
+            "those months and the year are nodata."
+        )
+    rasters = [path for path in (settings.albedo, settings.polygon) if isinstance(path, Path)]
+    return job, Stage(
+        settings=settings.changed(GridOptions),
+        inputs=checksums([*dem.sources, *rasters]),
+        notes=[*dem.notes, *tell(job.notes)],
+        warnings=warn(warnings),
+    )
+
+
+def written(
+    job: RadiationJob, stage: Stage, folder: Path, subfolder: str, progress: Progress | None
+) -> Stage:
+    target = folder / MAPS / subfolder
+    paths = [*write_maps(job, target, progress), target / CATALOGUE]
+    return stage.model_copy(update={"files": [p.relative_to(folder).as_posix() for p in paths]})

@@ -1,0 +1,21 @@
+"""How the stages speak: through the logger "heliocal", and a callback for progress."""
+
+import logging
+from collections.abc import Callable, Iterable
+
+Progress = Callable[[str, int, int], None]
+"""Called with the name of a stage, the steps of it that are done, and their total."""
+
+log = logging.getLogger("heliocal")
+
+
+def tell(notes: Iterable[str], level: int = logging.INFO) -> list[str]:
+    """Log notes, and hand them back to be recorded."""
+    notes = list(notes)
+    for note in notes:
+        log.log(level, "%s", note)
+    return notes
+
+
+def warn(notes: Iterable[str]) -> list[str]:
+    return tell(notes, logging.WARNING)

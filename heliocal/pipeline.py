@@ -1,0 +1,96 @@
+"""Every stage in order, and the report that closes them."""
+
+from pathlib import Path
+from typing import Any
+
+import data_samples
+from calib.horizontal import Climate
+from heliocal import calibrating
+from heliocal.elevation import DemSource
+from heliocal.folder import MAPS, publish, publishing, read_stages
+from heliocal.inputs import Tables, read_inputs
+from heliocal.messages import Progress, warn
+from heliocal.provenance import Stage, versions
+from heliocal.results import Results, load
+from heliocal.settings import ReportOptions, settle
+from sunsky.errors import InputError
+
+REPORT = "report.html"
+
+
+def run(
+    records: Tables,
+    stations: Tables | None = None,
+    *,
+    dem: DemSource | None = None,
+    out: str | Path,
+    progress: Progress | None = None,
+    **settings: Any,
+) -> Results:
+    """Check, fit, validate, find trends, map if there is a ``dem``, and report, all into ``out``.
+
+    An earlier result in that folder stays whole until the new maps are complete.
+    """
+    chosen, folder = settle(settings), Path(out)
+    results = Results(folder)
+    read_stages(folder)  # a folder that cannot be used is refused before the work, not after
+    network, opened = read_inputs(records, stations, dem, chosen, progress)
+    pending = calibrating.fitted(results, network, opened, chosen, progress)
+    calibration, plan = results.calibration, None
+    assert calibration is not None
+    if opened is not None:
+        from heliocal import mapping  # numba is slow to import
+
+        plan = mapping.planned(Climate(calibration), opened, chosen)
+    pending |= calibrating.validated(results, calibration, progress)
+    pending |= calibrating.trended(results, calibration)
+    with publishing(folder, pending) as stages:
+        if plan is not None:
+            stages["map"] = mapping.written(*plan, folder, "", progress)
+    report(results, progress=progress, language=chosen.language)
+    return results
+
+
+def report(
+    results: Results | str | Path, *, progress: Progress | None = None, **settings: Any
+) -> Path:
+    """Write ``report.html`` and its ``figures`` into a result folder. Returns the report's path."""
+    from reports.findings import Findings
+    from reports.writing import write_report  # matplotlib is slow to import
+
+    chosen = settle(settings)
+    results = results if isinstance(results, Results) else load(results)
+    if results.folder is None:
+        raise InputError("A report is written into a result folder. Give `out` to `fit`.")
+    stages = {name: x for name, x in read_stages(results.folder).items() if name != "report"}
+    findings = Findings(
+        network=results.network,
+        calibration=results.calibration,
+        coefficients=results.coefficients,
+        bristow_campbell=results.bristow_campbell,
+        validation=results.validation,
+        trend=results.trend,
+        maps_folder=results.folder / MAPS if "map" in stages else None,
+        stages={name: stage.model_dump() for name, stage in stages.items()},
+        versions=versions(),
+    )
+
+    def write(draft: Path) -> None:
+        warn(write_report(findings, draft, chosen.language, progress))
+
+    publish(results.folder, "report", Stage(settings=chosen.changed(ReportOptions)), write)
+    return results.folder / REPORT
+
+
+def demo(
+    out: str | Path = "heliocal-demo", *, progress: Progress | None = None, **settings: Any
+) -> Results:
+    """A whole run on a real DEM of the Sierra Nevada, with a simulated network of stations."""
+    return run(
+        data_samples.SIMULATED_RECORDS,
+        data_samples.SIMULATED_STATIONS,
+        dem=data_samples.SIERRA_NEVADA_DEM,
+        out=out,
+        progress=progress,
+        **settings | {"simulated": True},
+    )

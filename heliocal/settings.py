@@ -1,0 +1,86 @@
+"""Every setting, under one name for the flag, the settings file and the Python keyword."""
+
+import difflib
+import tomllib
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, Literal, TypeVar
+
+import pydantic
+
+from calib.options import FitOptions
+from gridding.options import GridOptions
+from stations.options import ReadOptions
+from sunsky.errors import InputError
+
+Options = TypeVar("Options", bound=pydantic.BaseModel)
+
+
+class ReportOptions(pydantic.BaseModel):
+    """How the report is written."""
+
+    model_config = pydantic.ConfigDict(use_attribute_docstrings=True)
+
+    language: Literal["en", "zh"] = "en"
+    """The language of the report."""
+
+
+class Settings(ReadOptions, FitOptions, GridOptions, ReportOptions):
+    """All settings. Each stage takes its own part."""
+
+    def part(self, kind: type[Options]) -> Options:
+        return kind(**{name: getattr(self, name) for name in kind.model_fields})
+
+    def changed(self, *kinds: type[pydantic.BaseModel]) -> dict[str, Any]:
+        """The settings of some kinds that differ from their defaults, as JSON holds them."""
+        names = {name for kind in kinds for name in kind.model_fields}
+        return self.model_dump(mode="json", include=names, exclude_defaults=True)
+
+
+def flag(name: str) -> str:
+    return "--" + name.replace("_", "-")
+
+
+def settle(given: Mapping[str, Any]) -> Settings:
+    """Settings from keywords. The keyword ``config`` names a TOML file, over which the rest win."""
+    given = {name: value for name, value in given.items() if value is not None}
+    path = given.pop("config", None)
+    filed = _read_file(Path(path)) if path else {}
+    merged = filed | given
+    for name in filed.keys() & given.keys():
+        if isinstance(filed[name], dict) and isinstance(given[name], dict):
+            merged[name] = filed[name] | given[name]
+    try:
+        return Settings(**merged)
+    except pydantic.ValidationError as error:
+        problem = error.errors()[0]
+        name = str(problem["loc"][0]) if problem["loc"] else ""
+        place = f"{path}, {name}" if name in filed and name not in given else flag(name)
+        raise InputError(f"{place if name else 'Settings'}: {_explained(problem, name)}") from None
+
+
+def _explained(problem: Any, name: str) -> str:
+    if problem["type"] == "extra_forbidden":
+        alike = difflib.get_close_matches(name, Settings.model_fields, 1)
+        remedy = f"Did you mean {alike[0]}?" if alike else "`heliocal run --help` lists them."
+        return f"there is no such setting. {remedy}"
+    if problem["type"] == "value_error":
+        return f"{problem['ctx']['error']}."
+    meaning = " ".join((Settings.model_fields[name].description or "").split())
+    return f"{problem['input']!r} cannot be used. {problem['msg']}. {meaning}"
+
+
+def _read_file(path: Path) -> dict[str, Any]:
+    try:
+        filed = tomllib.loads(path.read_text(encoding="utf-8-sig"))
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}. Check the path given to --config.") from None
+    except ValueError as error:
+        raise InputError(
+            f'{path}: {error}. Write UTF-8 TOML, with lines such as years = "1991-2020".'
+        ) from None
+    filed = {name.replace("-", "_"): value for name, value in filed.items()}
+    for name in ("polygon", "albedo", "regions"):  # a path counts from the file that gives it
+        if isinstance(filed.get(name), str) and (path.parent / filed[name]).is_file():
+            filed[name] = str(path.parent / filed[name])
+    return filed
