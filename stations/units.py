@@ -5,7 +5,9 @@ import unicodedata
 from functools import lru_cache
 from typing import Literal, NamedTuple
 
-Basis = Literal["plain", "per_day", "per_second", "of_daylight", "degrees_minutes"]
+Basis = Literal[
+    "plain", "per_day", "per_second", "per_daylight_second", "of_daylight", "degrees_minutes"
+]
 
 
 class Unit(NamedTuple):
@@ -78,6 +80,7 @@ _UNITS: dict[str, dict[Unit, str]] = {
     "angle": {
         Unit("degrees"): "(?:(?:decimal)?deg(?:rees?)?|dd|dms|度|度分秒|grad)?(?:[ne]|north|east)?",
         Unit("DDMM", basis="degrees_minutes"): "d?ddmm|度分|degreesminutes",
+        Unit("DD.MM", 100, basis="degrees_minutes"): "d?dd0.0mm",
         Unit("°S or °W", -1): "(?:deg(?:rees?)?)?(?:[sw]|south|west|sorw)",
     },
 }
@@ -87,18 +90,27 @@ _PER_DAY = re.compile(r"(.+?)(?:per|每)?(?:d|day|天|日)1?")
 _PER_MONTH = re.compile(r"(.+?)(?:per|每)?(?:month|mon|mo|月)1?")
 
 
+@lru_cache(maxsize=16384)
 def squeeze(text: str) -> str:
     """Text without case, spaces or punctuation, so that MJ m⁻² and mj/m2 are the same."""
     text = unicodedata.normalize("NFKC", text).casefold().replace("−", "-")
     text = re.sub(r"10\^?-([12])(?!\d)", lambda power: f"{0.1 ** int(power[1]):g}", text)
     text = re.sub(r"\b1/10(?!\d)|tenths?(?: of)?(?: an?\b)?", "0.1", text)
     text = re.sub(r"(?<=0),(?=\d)", ".", text)
+    text = text.replace("dd.mm", "dd0.0mm")
     return re.sub(r"(?<!\d)\.|\.(?!\d)|[^\w.%×]|_", "", text)
 
 
 def known_units(quantity: str) -> list[str]:
     """The names of a quantity's units, ours first."""
     return [unit.name for unit in _UNITS[quantity]]
+
+
+def is_unit(text: str) -> bool:
+    """Whether a text is a unit of anything. Single letters are as often flags."""
+    key = squeeze(text)
+    is_letter = len(key) == 1 and key.isalpha() and key == text.casefold() and key != "h"
+    return not is_letter and bool(key) and any(parse_unit(text, name) for name in _UNITS)
 
 
 def our_unit(quantity: str) -> Unit:

@@ -42,7 +42,7 @@ TEMPERATURES = ("tmax_c", "tmin_c", "tmean_c")
 ALWAYS_PRESENT = (*SOLAR, "tmax_c", "tmin_c")
 
 LABELS = ("station", "name", "region")
-TIME_PARTS = ("date", "year", "month", "day", "day_of_year", "time")
+TIME_PARTS = ("date", "year", "month", "day", "day_of_year", "time", "minute")
 STEPS = ("day", "month", "normal")
 
 MOST_DAYS_MISSING = 3

@@ -1,0 +1,60 @@
+"""Telling the user how the files were understood, in few lines however many there are."""
+
+from collections.abc import Sequence
+
+import pandas as pd
+
+_MOST_NAMED = 5
+
+
+def some_of(items: Sequence[str], most: int = _MOST_NAMED) -> str:
+    """The first few items, and how many more there are."""
+    more = f" and {len(items) - most:,} more" if len(items) > most else ""
+    return ", ".join(items[:most]) + more
+
+
+class Notes:
+    """One line for all the files of which the same is said."""
+
+    def __init__(self) -> None:
+        self._files: dict[str, list[str]] = {}
+        self._cautions: list[str] = []
+
+    def about(self, file: str, text: str) -> None:
+        """Say something of a file."""
+        self._files.setdefault(text, []).append(file)
+
+    def caution(self, text: str, stations: Sequence[str]) -> None:
+        """Say something of some stations, if there are any."""
+        if len(stations):
+            self._cautions.append(text.format(some_of(list(stations))))
+
+    def lines(self) -> tuple[str, ...]:
+        """All that was said."""
+        about = [f"{some_of(files, 1)}: {text}" for text, files in self._files.items()]
+        return (*about, *self._cautions)
+
+
+def add_cautions(notes: Notes, stations: pd.DataFrame, qc: pd.DataFrame) -> None:
+    """What the user should know of the network as a whole."""
+    ids = stations["station"]
+    notes.caution(
+        "No position for {}. Give a station list with --stations; until then these stations "
+        "are checked against fixed limits only, and cannot be fitted or mapped.",
+        ids[stations[["latitude", "longitude"]].isna().any(axis=1)],
+    )
+    notes.caution(
+        "Sunshine at {} is computed from radiation, so a fit of one to the other looks too good.",
+        ids[stations["sunshine_derived"]],
+    )
+    for rule, text in _BY_RULE.items():
+        notes.caution(text, qc.loc[qc["rule"] == rule, "station"].unique())
+
+
+_BY_RULE = {
+    "swapped_coordinates": "Latitude and longitude were swapped, and have been put right: {}.",
+    "station_moved": "More than one position for {}. The latest is used.",
+    "direct_normal": "Direct radiation at {} faces the sun, not the horizontal, and is dropped.",
+    "unit_slip": "Part of the record is in another unit, or far off, and is dropped: {}.",
+    "sensor_shift": "Radiation steps or drifts against sunshine, and is flagged but kept: {}.",
+}

@@ -1,0 +1,130 @@
+"""Whether a column's values could be in a unit, and whether they are usual for it."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from stations.units import Unit, parse_unit
+from stations.variables import TEMPERATURES
+from sunsky.sun import Floats
+
+_CANDIDATES = {
+    "radiation": ("J/cm2", "kJ/m2", "W/m2", "kWh/m2", "Wh/m2", "0.1 MJ/m2", "J/m2"),
+    "sunshine": ("0.1 h", "min", "%", "fraction", "s"),
+    "temperature": ("0.1 C", "K", "F", "0.01 C"),
+    "precipitation": ("0.1 mm",),
+    "pressure": ("0.1 hPa", "kPa", "Pa"),
+    "humidity": ("fraction", "0.1 %"),
+    "share": ("%",),
+    "distance": ("m",),
+    "water": ("mm",),
+    "ozone": ("cm",),
+}
+
+
+class Evidence(NamedTuple):
+    """A sample of rows, converted on trial. Several variables only if they are temperatures."""
+
+    values: dict[str, Floats]
+    days: Floats
+    top_mj: Floats
+    daylight_h: Floats
+    is_placed: bool
+    """If not, the sun's figures are the highest that they could be."""
+
+
+class _Window(NamedTuple):
+    """Bounds on the high values (the 95th percentile) of a variable."""
+
+    least: float
+    usual_least: float
+    usual_most: float
+    most: float
+    """This one bounds the 75th percentile, so that a faulty stretch does not condemn a file."""
+
+
+# Radiation is a share of the extraterrestrial, sunshine of the day's length, rain is per day.
+_WINDOWS = {
+    "global_mj": _Window(0.27, 0.42, 0.92, 0.95),
+    "diffuse_mj": _Window(0.11, 0.2, 0.55, 0.8),
+    "direct_mj": _Window(0.05, 0.2, 1.6, 3.5),
+    "direct_normal": _Window(0.05, 0.3, 2.5, 5),
+    "sunshine_h": _Window(0.25, 0.4, 1.03, 1.1),
+    "precipitation_mm": _Window(0, 1, 150, 400),
+    "pressure_hpa": _Window(300, 500, 1060, 1100),
+    "humidity_pct": _Window(2, 30, 101, 110),
+    "vapour_pressure_hpa": _Window(0, 3, 42, 60),
+    "visibility_km": _Window(0, 3, 100, 350),
+    "precipitable_water_cm": _Window(0, 0.5, 7, 8),
+    "ozone_du": _Window(70, 200, 550, 700),
+    "albedo": _Window(0, 0.05, 1, 1),
+}
+_ENOUGH_DAYS, _ENOUGH_MONTHS = 60, 10
+"""With fewer, all may be overcast, and low values prove little."""
+
+
+def candidates(quantity: str) -> list[Unit]:
+    """The units that files often have without saying so."""
+    units = (parse_unit(spelling, quantity) for spelling in _CANDIDATES[quantity])
+    return [unit for unit in units if unit]
+
+
+def is_possible(evidence: Evidence) -> bool:
+    """False only if no station on Earth could have recorded this."""
+    name = next(iter(evidence.values))
+    if name in TEMPERATURES:
+        low, high, spread = _temperature_summary(evidence, 0.2)
+        hottest = 38 if set(evidence.values) == {"tmin_c"} else 51
+        return low > -78 and high < hottest and not spread > 32
+    scaled, window = _scaled(name, evidence), _WINDOWS[name]
+    if not len(scaled):
+        return True
+    upper, high = np.quantile(scaled, (0.75, 0.95))
+    return bool(upper <= window.most and high >= window.least * _leniency(name, evidence, scaled))
+
+
+def is_usual(evidence: Evidence) -> bool:
+    """True if this is what stations commonly record."""
+    name = next(iter(evidence.values))
+    if name in TEMPERATURES:
+        low, high, spread = _temperature_summary(evidence, 0.02)
+        is_small = max(abs(low), abs(high)) < 5
+        return low > -55 and high < 47 and not (is_small or spread < 2.5 or spread > 22)
+    scaled, window = _scaled(name, evidence), _WINDOWS[name]
+    if not len(scaled):
+        return False
+    least = window.usual_least * _leniency(name, evidence, scaled) ** 0.5
+    return bool(least <= np.quantile(scaled, 0.95) <= window.usual_most)
+
+
+def _scaled(name: str, evidence: Evidence) -> Floats:
+    """Zero is the same in every unit, and near polar night the sun's figures mean little."""
+    values = evidence.values[name]
+    is_telling = values > 0
+    if name.endswith(("_mj", "_normal", "_h")):
+        is_telling &= evidence.top_mj > 3 * evidence.days
+        whole = evidence.daylight_h if name == "sunshine_h" else evidence.top_mj
+        return values[is_telling] / whole[is_telling]
+    return (values / evidence.days if name == "precipitation_mm" else values)[is_telling]
+
+
+def _leniency(name: str, evidence: Evidence, scaled: Floats) -> float:
+    if not name.endswith(("_mj", "_normal", "_h")):
+        return 1
+    is_monthly = evidence.days.min() > 1
+    if len(scaled) >= (_ENOUGH_MONTHS if is_monthly else _ENOUGH_DAYS):
+        return 1 if evidence.is_placed else 0.25
+    if name == "global_mj" and (is_monthly or len(scaled) >= 5):
+        return 0.25 if evidence.is_placed else 0.06
+    return 0.2 if is_monthly and len(scaled) >= 3 else 0.01
+
+
+def _temperature_summary(evidence: Evidence, tail: float) -> tuple[float, float, float]:
+    """The low and high values, and the usual daily range, which is NaN if unknown."""
+    columns = [values[~np.isnan(values)] for values in evidence.values.values()]
+    ends = np.array([np.quantile(values, (tail, 1 - tail)) for values in columns if len(values)])
+    spread = np.nan
+    if {"tmax_c", "tmin_c"} <= set(evidence.values):
+        ranges = np.abs(evidence.values["tmax_c"] - evidence.values["tmin_c"])
+        spread = float(np.median(ranges[ranges > 0])) if (ranges > 0).any() else np.nan
+    return float(ends.min()), float(ends.max()), spread

@@ -1,0 +1,152 @@
+"""One position for each station, and doubts about it."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from stations.findings import joined, qc_table
+from stations.network import STATION_COLUMNS, Network
+from stations.notes import some_of
+from stations.places import Place
+from sunsky.sun import EARTH_RADIUS_KM, Floats
+
+MOVED_KM, MOVED_M = 5.0, 50.0
+"""A move beyond either is flagged."""
+FAR_FROM_DEM_M = 300.0
+"""Coarse cells in mountains are often 200 m from a station's height."""
+_ALONE_KM, _AMONG_KM = 1000.0, 300.0
+
+Doubt = tuple[str, str, str, float, str, str]
+
+
+def settle_places(
+    claims: Mapping[str, Sequence[Sequence[Place]]], spans: Mapping[str, tuple[int, int]]
+) -> tuple[pd.DataFrame, list[Doubt]]:
+    """The table of stations, and rows for qc.csv.
+
+    ``claims`` has, for each station, what each kind of table says, the most trusted first.
+    ``spans`` has the first and last day of its records.
+    """
+    places, doubts = [], []
+    for station in sorted(claims):
+        histories = [_history(kind, spans.get(station)) for kind in claims[station]]
+        place = _merged(station, [place for history in histories for place in reversed(history)])
+        places.append(place)
+        if place.was_swapped:
+            doubts.append(_doubt(station, "latitude", place.longitude, "swapped_coordinates"))
+        doubts += next(filter(None, (_moves(station, history) for history in histories)), [])
+    table = pd.DataFrame(places, columns=list(Place._fields))[list(STATION_COLUMNS)]
+    table = table.astype(dict.fromkeys(("station", "name", "region"), "str"))
+    for row in _lone_swaps(table["latitude"].to_numpy(), table["longitude"].to_numpy()):
+        doubts.append(swap_position(table, row))
+    return table, doubts
+
+
+def swap_position(stations: pd.DataFrame, row: int) -> Doubt:
+    """Exchange one station's latitude and longitude, and return the row for qc.csv."""
+    station, latitude, longitude = stations.loc[row, ["station", "latitude", "longitude"]]
+    stations.loc[row, ["latitude", "longitude"]] = longitude, latitude
+    return _doubt(station, "latitude", latitude, "swapped_coordinates")
+
+
+def check_against_dem(network: Network, ground_m: ArrayLike) -> Network:
+    """Flag elevations far from the DEM's, and take unknown ones from it.
+
+    ``ground_m`` is the DEM's height at each station, NaN outside it.
+    """
+    stations, ground = network.stations, np.asarray(ground_m, float)
+    given = stations["elevation_m"].to_numpy(float)
+    is_far = np.abs(given - ground) > FAR_FROM_DEM_M
+    is_filled = np.isnan(given) & ~np.isnan(ground)
+    ids, notes = stations["station"], list(network.notes)
+    if is_far.any():
+        gaps = zip(ids[is_far], (given - ground)[is_far], strict=True)
+        notes.append(
+            f"Elevation more than {FAR_FROM_DEM_M:g} m from the DEM's, and kept as given: "
+            f"{some_of([f'{station} ({gap:+.0f} m)' for station, gap in gaps])}. "
+            "Summits are often so; otherwise check the position."
+        )
+    if is_filled.any():
+        notes.append(f"Elevation taken from the DEM: {some_of(list(ids[is_filled]))}.")
+    doubts = [
+        _doubt(station, "elevation_m", height, "far_from_dem")
+        for station, height in zip(ids[is_far], given[is_far], strict=True)
+    ]
+    earlier = network.qc[network.qc["rule"] != "far_from_dem"]
+    return replace(
+        network,
+        stations=stations.assign(elevation_m=np.where(is_filled, ground.round(1), given)),
+        qc=joined(qc_table(doubts), earlier),
+        notes=tuple(notes),
+    )
+
+
+def _history(places: Sequence[Place], span: tuple[int, int] | None) -> list[Place]:
+    """Oldest first, without the places that the station had before or after its records."""
+    places = sorted(places, key=lambda place: place.since)
+    if span is None or not places:
+        return places
+    start = max(
+        (place.since for place in places if place.since <= span[0]), default=places[0].since
+    )
+    return [place for place in places if start <= place.since <= max(span[1], start)]
+
+
+def _merged(station: str, places: Sequence[Place]) -> Place:
+    placed = next((p for p in places if not np.isnan(p.latitude + p.longitude)), None)
+    placed = placed or next((p for p in places if not np.isnan(p.latitude)), Place(station))
+    return placed._replace(
+        station=station,
+        name=_first(place.name for place in places),
+        region=_first(place.region for place in places),
+        elevation_m=next((p.elevation_m for p in places if not np.isnan(p.elevation_m)), np.nan),
+        sunshine_derived=any(place.sunshine_derived for place in places),
+    )
+
+
+def _first(labels: Iterable[str]) -> str:
+    return next(filter(None, labels), "")
+
+
+def _moves(station: str, history: Sequence[Place]) -> list[Doubt]:
+    """The earlier positions that lie far from the last, which is the one used."""
+    if len(history) < 2:
+        return []
+    now, doubts = history[-1], []
+    for then in history[:-1]:
+        if _distance_km(then.latitude, then.longitude, now.latitude, now.longitude) > MOVED_KM:
+            doubts.append(_doubt(station, "latitude", then.latitude, "station_moved"))
+            doubts.append(_doubt(station, "longitude", then.longitude, "station_moved"))
+        if abs(then.elevation_m - now.elevation_m) > MOVED_M:
+            doubts.append(_doubt(station, "elevation_m", then.elevation_m, "station_moved"))
+    return list(dict.fromkeys(doubts))
+
+
+def _lone_swaps(latitude: Floats, longitude: Floats) -> list[int]:
+    """Stations far from the network that would lie within it with their coordinates exchanged."""
+    known = np.flatnonzero(~np.isnan(latitude + longitude))
+    if len(known) < 4:
+        return []
+    latitude, longitude = latitude[known], longitude[known]
+    centre = np.median(latitude), np.median(longitude)
+    from_centre = _distance_km(latitude, longitude, *centre)
+    reach = np.quantile(from_centre, 0.75, method="lower")
+    is_alone = (from_centre > _ALONE_KM + 3 * reach) & (np.abs(longitude) <= 90)
+    would_be_among = _distance_km(longitude, latitude, *centre) < _AMONG_KM + 2 * reach
+    return known[is_alone & would_be_among].tolist()
+
+
+def _distance_km(
+    latitude: ArrayLike, longitude: ArrayLike, to_latitude: ArrayLike, to_longitude: ArrayLike
+) -> Floats:
+    north, to_north = np.radians(latitude), np.radians(to_latitude)
+    east = np.radians(np.subtract(to_longitude, longitude))
+    cosine = np.sin(north) * np.sin(to_north) + np.cos(north) * np.cos(to_north) * np.cos(east)
+    return EARTH_RADIUS_KM * np.arccos(np.clip(cosine, -1, 1))
+
+
+def _doubt(station: str, variable: str, value: float, rule: str) -> Doubt:
+    return station, "", variable, value, rule, "flagged"

@@ -1,0 +1,114 @@
+"""A table of text cells, as every kind of file is brought to."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+
+from sunsky.errors import InputError
+
+Mask = NDArray[np.bool_]
+Indices = NDArray[np.integer]
+
+_PADDING = " \t\r\n\u00a0\u202f\u3000\u200b\ufeff\x1a\0"
+
+
+class NotATableError(InputError):
+    """Holds neither records nor stations. In a folder or an archive, such a file is skipped."""
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    """Cells as codes into their distinct texts, so that each text is parsed only once."""
+
+    header: str
+    codes: Indices
+    texts: pa.StringArray
+
+    @classmethod
+    def of(cls, header: str, cells: Iterable[str] | pa.Array | pa.ChunkedArray) -> Self:
+        """A column of these cells, trimmed."""
+        if isinstance(cells, pa.ChunkedArray):
+            cells = cells.combine_chunks()
+        elif not isinstance(cells, pa.Array):
+            cells = pa.array(cells, pa.string())
+        coded = pc.dictionary_encode(cells)
+        return cls(header, coded.indices.to_numpy(), pc.utf8_trim(coded.dictionary, _PADDING))
+
+    def take(self, rows: Indices | Mask | slice) -> Self:
+        """These rows, without the texts that only other rows had."""
+        codes = self.codes[rows]
+        used = np.zeros(len(self.texts), bool)
+        used[codes] = True
+        renumbered = (np.cumsum(used, dtype=np.int32) - 1)[codes]
+        return type(self)(self.header, renumbered, self.texts.filter(used))
+
+    def where(self, pattern: str) -> Mask:
+        """The cells that a regular expression matches in full, in any letter case."""
+        return matches(self.texts, pattern)[self.codes]
+
+    def is_empty(self) -> Mask:
+        """The cells with no text."""
+        return (pc.binary_length(self.texts).to_numpy() == 0)[self.codes]
+
+    def cell(self, row: int) -> str:
+        """The text of one cell."""
+        return self.texts[self.codes[row]].as_py()
+
+    def cells(self) -> pa.StringArray:
+        """The text of every cell."""
+        return self.texts.take(self.codes)
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """The cells under a header, and where they came from."""
+
+    name: str
+    """The file, and the sheet if it has several."""
+    columns: Sequence[Column]
+    rows: Indices
+    """The number that an editor shows for each row."""
+    title: Sequence[str] = ()
+    """The lines above the header."""
+    labels: Sequence[str] = ()
+    """The sheet's name and the file's, which may name a station or a variable."""
+    remarks: Sequence[str] = ()
+    """What was done to get these cells, for the notes."""
+
+    @property
+    def headers(self) -> list[str]:
+        """All empty for a table with no header."""
+        return [column.header for column in self.columns]
+
+    def take(self, rows: Indices | Mask | slice) -> Self:
+        """Only these rows."""
+        columns = [column.take(rows) for column in self.columns]
+        return replace(self, columns=columns, rows=self.rows[rows])
+
+    def remarking(self, remark: str) -> Self:
+        """The same table with one more remark."""
+        return replace(self, remarks=(*self.remarks, remark))
+
+    def fault(self, column: Column, bad_cells: Mask, problem: str) -> InputError:
+        """An error that points at the first of the bad cells."""
+        row = int(bad_cells.argmax())
+        under = f", column {column.header!r}" if column.header else ""
+        return InputError(
+            f"{self.name}, row {self.rows[row]}{under}: {column.cell(row)[:60]!r} {problem}"
+        )
+
+
+def matches(texts: pa.Array, pattern: str) -> Mask:
+    """The texts that a regular expression matches in full, in any letter case."""
+    found = pc.match_substring_regex(texts, f"^(?:{pattern})$", ignore_case=True)
+    return found.to_numpy(zero_copy_only=False)
+
+
+def trim(cell: str) -> str:
+    """A cell without the spaces and invisible marks around it."""
+    return cell.strip(_PADDING)
