@@ -50,7 +50,8 @@ def _closed(records: pd.DataFrame) -> pd.DataFrame:
     return records.assign(global_mj=total, diffuse_mj=diffuse).drop(columns="direct_mj")
 
 
-def _water_cm(records: pd.DataFrame) -> Array:
+def water_cm(records: pd.DataFrame) -> Array:
+    """Precipitable water as recorded, else from humidity or vapour pressure, and temperature."""
     mean_c = first_known(
         column(records, "tmean_c"), (column(records, "tmax_c") + column(records, "tmin_c")) / 2
     )
@@ -88,7 +89,7 @@ class Observations:
     def months(self) -> pd.DataFrame:
         records = self._months(self._records)
         return self._rows(records, "month").assign(
-            water_cm=_water_cm(records),
+            water_cm=water_cm(records),
             visibility_km=column(records, "visibility_km"),
             ozone_du=column(records, "ozone_du"),
         )

@@ -45,7 +45,7 @@ def _summed(parts: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
 def _areas(dem: Dem, window: Window) -> np.ndarray:
     """Relative areas of cells. On lat/lon grids they shrink toward the poles, row by row."""
     frames = dem.grid.frame(window.rows, np.full(window.height, window.left + window.width // 2))
-    per_row = np.nan_to_num(1 / np.abs(np.linalg.det(frames.reshape(-1, 2, 2))), nan=1e-9)
+    per_row = np.nan_to_num(1 / np.abs(np.linalg.det(frames.T.reshape(-1, 2, 2))), nan=1e-9)
     return np.broadcast_to(per_row[:, None], window.shape)
 
 

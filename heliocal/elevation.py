@@ -3,7 +3,7 @@
 import datetime
 from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TYPE_CHECKING, TypeAlias, Union
 
 from gridding.options import GridOptions
 from heliocal.messages import Progress, tell
@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from gridding.dem import Dem
     from gridding.job import Job
 
-DemSource: TypeAlias = "str | Path | Sequence[str | Path] | xarray.DataArray"
+DemSource: TypeAlias = Union[str, Path, Sequence[str | Path], "xarray.DataArray"]
 """A raster file, several tiles or a folder of them, or heights with coordinates."""
 
 

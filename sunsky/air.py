@@ -10,6 +10,8 @@ from sunsky.sun import Floats
 
 SEA_LEVEL_HPA = 1013.25
 ZERO_CELSIUS_K = 273.15
+_AIR_ENDS_M = 288 / 0.0065
+_PRESSURE_POWER = 5.256
 _ANGSTROM_EXPONENT = 1.14
 _CLEANEST_RANGE_KM = 340.85
 # The printed Rayleigh fit is least at this air mass, and climbs past 1 beyond it.
@@ -18,7 +20,12 @@ _RAYLEIGH_LEAST_AT = 14.1
 
 def pressure_hpa(elevation_m: ArrayLike) -> Floats:
     """Pressure of the standard atmosphere."""
-    return SEA_LEVEL_HPA * (1 - 0.0065 * np.asarray(elevation_m, dtype=float) / 288) ** 5.256
+    return SEA_LEVEL_HPA * (1 - np.divide(elevation_m, _AIR_ENDS_M)) ** _PRESSURE_POWER
+
+
+def elevation_m(pressure_hpa: ArrayLike) -> Floats:
+    """The height at which the standard atmosphere has a pressure."""
+    return _AIR_ENDS_M * (1 - np.divide(pressure_hpa, SEA_LEVEL_HPA) ** (1 / _PRESSURE_POWER))
 
 
 def saturation_vapour_hpa(temperature_c: ArrayLike) -> Floats:

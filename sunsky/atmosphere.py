@@ -15,6 +15,7 @@ Aerosol = Literal["rural", "urban"]
 SCATTERING_ALBEDO: dict[Aerosol, float] = {"rural": 0.945, "urban": 0.64}
 
 DEFAULTS = {
+    "elevation": "sea level",
     "pressure": "the standard atmosphere at each elevation",
     "water": "1.42 cm at sea level, falling by 1/e every 2,200 m",
     "ozone": "340 DU",
