@@ -64,11 +64,11 @@ def _run(*command: object) -> str:
 def _computing_s(dem_path: Path, *layers: str) -> float:
     """From heights in memory to maps in memory. The sun's tables are built anew each time."""
     options = GridOptions(azimuths=AZIMUTHS, radius_km=RADIUS_KM, layers=layers)
-    job = TerrainJob(open_dem(dem_path), MONTHS, options)
+    dem = open_dem(dem_path)
 
     def compute() -> None:
         forget_tables()
-        compute_maps(job)
+        compute_maps(TerrainJob(dem, MONTHS, options))
 
     return _median_s(compute)
 

@@ -1,23 +1,58 @@
 """How kernels are compiled: once for each machine, and free of Python's lock."""
 
 import contextlib
+import functools
+import hashlib
 from collections.abc import Callable, Iterator
+from pathlib import Path
 from typing import Any
 
 import numba
-from numba.core import event
+from numba.core import caching, event
+from numba.core.runtime import rtsys
+
+import sunsky.slope
 
 # NaN marks nodata, so no option may assume it away; and sums keep their order, so that a cell's
 # value does not depend on its place in a tile.
 _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
+class _Cache(caching.FunctionCache):
+    """numba's cache, quicker to load from, and never the cause of a failure."""
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        # numba would first import all that it can compile, SciPy too: half a second of each run.
+        rtsys.initialize(target_context)
+        try:
+            return self._load_overload(sig, target_context)
+        except Exception:  # a damaged entry can raise anything
+            with contextlib.suppress(OSError):
+                self.flush()
+            return None
+
+    def save_overload(self, sig: Any, data: Any) -> None:
+        with contextlib.suppress(OSError):  # a full disk
+            super().save_overload(sig, data)
+
+    def _index_key(self, sig: Any, codegen: Any) -> Any:
+        return super()._index_key(sig, codegen), _shared_source_digest()
+
+
+@functools.cache
+def _shared_source_digest() -> str:
+    """numba watches only a kernel's own file, but kernels also take code or constants from these."""
+    names = "compiling.py", "horizons.py", "lanes.py", "sun_table.py"
+    files = [Path(sunsky.slope.__file__), *map(Path(__file__).with_name, names)]
+    return hashlib.sha256(b"".join(file.read_bytes() for file in files)).hexdigest()
+
+
 def kernel(function: Callable[..., Any]) -> Any:
     """Compile on first call, and keep the result beside the source or in the user's cache."""
-    try:
-        return numba.njit(cache=True, **_OPTIONS)(function)
-    except RuntimeError:  # neither folder can be written to
-        return numba.njit(**_OPTIONS)(function)
+    compiled: Any = numba.njit(**_OPTIONS)(function)
+    with contextlib.suppress(RuntimeError):  # neither folder can be written to
+        compiled._cache = _Cache(function)
+    return compiled
 
 
 def inlined(function: Callable[..., Any]) -> Any:

@@ -51,7 +51,7 @@ class _Raster(xarray.backends.BackendArray):
 
     def _read(self, key: tuple[int | slice, ...]) -> Singles:
         picked = [np.arange(size)[index] for size, index in zip(self.shape, key, strict=True)]
-        bands, rows, columns = map(np.atleast_1d, [0, *picked][-3:])
+        bands, rows, columns = (np.ravel(index) for index in [np.array(0), *picked][-3:])
         values = np.empty((bands.size, rows.size, columns.size), np.float32)
         if values.size:
             window = (rows[0], rows[-1] + 1), (columns[0], columns[-1] + 1)

@@ -70,12 +70,11 @@ class LayerFile:
                 self.append([coarser], i, j, self._merged(finer, i, j))
             self.images.append(coarser)
         self.file.truncate(self.end)
-        model = self.path.with_suffix(".model")
-        described = geotiff.describe(model, self.grid, self.layer, tags)
+        described, sidecar = geotiff.describe(self.grid, self.layer, tags)
         geotiff.write_directories(self.file, described, self.images)
         self.file.close()
-        with contextlib.suppress(FileNotFoundError):
-            Path(f"{model}.aux.xml").replace(f"{self.path}.aux.xml")
+        if sidecar:
+            Path(f"{self.path}.aux.xml").write_text(sidecar, "utf-8")
 
     def _merged(self, finer: geotiff.Image, i: int, j: int) -> Blocks:
         """A block from the four that it covers in a finer image."""

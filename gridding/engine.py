@@ -7,7 +7,7 @@ import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeVar
 
 import numpy as np
 
@@ -21,7 +21,7 @@ from gridding.layers import RADIATION_UNIT, Layer
 from gridding.options import GridOptions
 from gridding.pieces import file_fingerprint
 from gridding.reading import Preview, open_maps, read_preview
-from gridding.workers import Result, over_tiles, thread_count
+from gridding.workers import over_tiles, thread_count
 from sunsky.errors import InputError
 
 if TYPE_CHECKING:
@@ -31,6 +31,8 @@ __all__ = ["Preview", "Progress", "compute_maps", "open_maps", "read_preview", "
 
 Progress = Callable[[str, int, int], None]
 """Called with the name of a stage, the steps of it that are done, and their total."""
+
+Result = TypeVar("Result", list[Singles], list[Blocks])
 
 _COMPILING = "Compiling for this processor (first run only)"
 _MAPPING, _RESUMING = "Mapping", "Mapping (resumed)"
@@ -116,7 +118,7 @@ def _run(
     with on_compilation(announce), contextlib.closing(over_tiles(function, job, tiles)) as results:
         for done, (tile, result) in enumerate(results, earlier + 1):
             yield tile, result
-            if compiling.is_set() and (done == total or (result and any(map(len, result)))):
+            if compiling.is_set() and (done == total or any(len(layer) for layer in result)):
                 compiling.clear()
                 progress(_COMPILING, 1, 1)
             progress(stage, done, total)

@@ -10,7 +10,7 @@ from gridding.cells import Cells
 from gridding.compiling import inlined, kernel
 from gridding.grid import Singles
 from gridding.horizons import RUN, compass, find_horizons
-from gridding.lanes import full, if_above, load, root, store
+from gridding.lanes import Lanes, full, if_above, load, root, store
 from gridding.sun_table import ENTRY, HEIGHTS, PERIODS, BeamWeight, SunTable, sun_table
 from gridding.surface import rise_per_cell_m
 from sunsky.periods import Period
@@ -62,7 +62,7 @@ def exposure(cells: Cells, periods: Sequence[Period], beam_weight: BeamWeight) -
 
 
 @inlined
-def _angle_rad(sine: Singles, cosine: Singles) -> Singles:
+def _angle_rad(sine: Lanes, cosine: Lanes) -> Lanes:
     """An angle between 0 and 90 degrees."""
     x = (sine - cosine) * 0.5**0.5
     series = x * x * _ARCSINE[0] + _ARCSINE[1]
@@ -156,7 +156,7 @@ def _gather_sun(
 
 
 @inlined
-def _between_heights(above: Singles, at: int, share: float) -> Singles:
+def _between_heights(above: Singles, at: int, share: float) -> Lanes:
     low = load(above, at, _THIRD)
     return low + (load(above, at + ENTRY, _THIRD) - low) * share
 
@@ -164,7 +164,7 @@ def _between_heights(above: Singles, at: int, share: float) -> Singles:
 @inlined
 def _ratios(
     sums: Singles, whole: Singles, normals: Singles, place: int, northward_rad: float
-) -> tuple[Singles, Singles]:
+) -> tuple[Lanes, Lanes]:
     """Rb and the sunlit share by period. Where the sun never rises they are 1."""
     open_north, open_up = load(whole, PERIODS, _THIRD), load(whole, 2 * PERIODS, _THIRD)
     # Moving north tilts the ground by as much. At the edge of polar night that is no small change.

@@ -5,6 +5,7 @@ Here the threads or machines that compute the blocks compress them, the blocks a
 any order, and the directory comes last. GDAL still words the georeference and the metadata.
 """
 
+import html
 import os
 import struct
 from collections.abc import Mapping, Sequence
@@ -22,13 +23,13 @@ from gridding.layers import Layer
 
 HEADER_BYTES = 16
 
-# Rounding to 18 significant bits errs by under 4e-6, and spares a fifth of the file.
+# Rounding to 18 significant bits errs by under 4e-6, and makes the file a quarter smaller.
 _DROPPED_BITS = 6
 _CLASSIC_LIMIT_BYTES = 2**32 - 2**26
 _SHORT, _LONG, _LONG8 = 3, 4, 16
 _TYPE_BYTES = {1: 1, 2: 1, _SHORT: 2, _LONG: 4, 5: 8, 12: 8, _LONG8: 8}
 _SUBFILE, _WIDTH, _HEIGHT, _BLOCK_WIDTH, _BLOCK_HEIGHT = 254, 256, 257, 322, 323
-_OFFSETS, _SIZES, _FIRST_GEO_TAG, _NODATA = 324, 325, 33550, 42113
+_OFFSETS, _SIZES, _FIRST_GEO_TAG, _GEO_KEYS, _NODATA = 324, 325, 33550, 34735, 42113
 
 Tags = dict[int, tuple[int, bytes]]
 """The type and the content of TIFF tags, by number."""
@@ -78,21 +79,26 @@ def _predict(bits: NDArray[np.uint32], planes: NDArray[np.uint8]) -> None:
             last = np.uint8(np.uint32(values[-1] + half & kept) >> shift)
 
 
-def describe(path: Path, grid: Grid, layer: Layer, tags: Mapping[str, str]) -> Tags:
-    """The tags of a layer's file, taken from one of a single cell that GDAL writes at ``path``.
+def describe(grid: Grid, layer: Layer, tags: Mapping[str, str]) -> tuple[Tags, str | None]:
+    """The tags of a layer's file, taken from one of a single cell that GDAL writes.
 
-    GDAL leaves a coordinate system that GeoTIFF cannot hold in a file beside it.
+    A coordinate system that GeoTIFF cannot hold comes as the text of an .aux.xml file.
     """
-    with rasterio.open(
-        path, "w", "GTiff", 1, 1, layer.band_count, grid.crs_wkt, grid.transform, "float32", np.nan,
-        tiled=True, interleave="band", compress="deflate", predictor=3, sparse_ok=True,
-        endianness="little", bigtiff="no",
-    ) as raster:  # fmt: skip
-        raster.descriptions = layer.bands or (Path(layer.name).name,)
-        raster.units = (layer.unit,) * layer.band_count
-        raster.update_tags(**{**tags, "long_name": layer.long_name, "units": layer.unit})
-    data = path.read_bytes()
-    path.unlink()
+    with rasterio.MemoryFile() as memory:
+        with memory.open(
+            "GTiff", 1, 1, layer.band_count, grid.crs_wkt, grid.transform, "float32", np.nan,
+            tiled=True, interleave="band", compress="deflate", predictor=3, sparse_ok=True,
+            endianness="little", bigtiff="no",
+        ) as raster:  # fmt: skip
+            raster.descriptions = layer.bands or (Path(layer.name).name,)
+            raster.units = (layer.unit,) * layer.band_count
+            raster.update_tags(**{**tags, "long_name": layer.long_name, "units": layer.unit})
+        found = _read_tags(memory.read())
+    system = f"<PAMDataset><SRS>{html.escape(grid.crs_wkt)}</SRS></PAMDataset>"
+    return found, None if _GEO_KEYS in found else system
+
+
+def _read_tags(data: bytes) -> Tags:
     (directory,) = struct.unpack_from("<I", data, 4)
     found = {}
     for i in range(*struct.unpack_from("<H", data, directory)):

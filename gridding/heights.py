@@ -22,7 +22,9 @@ _UNIT_SPELLINGS = {
 _HIGHEST_LAND_M = 8900
 _LOWEST_LAND_M = -450
 _DEEPEST_SEA_M = -11100
-_USUAL_FILLS = (-32768, -32767, -9999.9, -9999, -8888, -999.9, -999, -500, -99.9, -99)
+_USUAL_FILLS = np.array(
+    [-32768, -32767, -9999.9, -9999, -8888, -999.9, -999, -500, -99.9, -99], np.float32
+)
 _ALWAYS_A_FILL = -9999
 # A usual fill value is a height after all if true heights come this close to it.
 _FILL_GAP = 20
@@ -138,9 +140,9 @@ def _survey(pieces: list[Piece], ceiling: float, skip: tuple[float, ...]) -> tup
     for piece, window in (windows[i] for i in chosen):
         values = piece.heights.read(window)
         found = values[(values < 0) | (values > ceiling)]
-        found = found[~np.isin(found, np.float32(skip))]
+        found = found[~np.isin(found, np.array(skip, np.float32))]
         odd.append(np.unique(found))
-        below += np.count_nonzero((found < 0) & ~np.isin(found, np.float32(_USUAL_FILLS)))
+        below += int(np.count_nonzero((found < 0) & ~np.isin(found, _USUAL_FILLS)))
         cells += values.size
     return np.unique(np.concatenate(odd)), below / cells
 
@@ -151,6 +153,6 @@ def _split_fills(negative: Singles, metres_per_unit: float) -> tuple[list[float]
     metres = negative * metres_per_unit
     alone = np.logical_and.accumulate((gaps > _FILL_GAP) | (metres < _DEEPEST_SEA_M))
     impossible = (metres < _LOWEST_LAND_M) & (np.count_nonzero(metres < _LOWEST_LAND_M) <= 5)
-    is_fill = alone & (impossible | np.isin(negative, np.float32(_USUAL_FILLS)))
+    is_fill = alone & (impossible | np.isin(negative, _USUAL_FILLS))
     is_fill |= (metres < _DEEPEST_SEA_M) | (negative == _ALWAYS_A_FILL)
     return negative[is_fill][:8].tolist(), negative[~is_fill]

@@ -18,7 +18,7 @@ from numpy.typing import NDArray
 from gridding.compiling import inlined, kernel
 from gridding.dem import Dem
 from gridding.grid import Grid, Singles, Window, cells_per_metre
-from gridding.lanes import if_above, interleave, load, store
+from gridding.lanes import Lanes, if_above, interleave, load, store
 from gridding.options import GridOptions
 from sunsky.sun import EARTH_RADIUS_KM, Floats
 
@@ -89,7 +89,8 @@ def _in_runs(window: Window, run: int) -> Window:
 
 
 def _level_count(grid: Grid, radius_m: float) -> int:
-    reach = min(radius_m * np.nanmax(cells_per_metre(grid.sample_frames)), max(grid.window.shape))
+    finest = float(np.nanmax(cells_per_metre(grid.sample_frames)))
+    reach = min(radius_m * finest, max(grid.window.shape))
     return 1 + max(0, math.ceil(math.log2(reach / REACH)))
 
 
@@ -169,7 +170,7 @@ def _patch_end(frames: Floats, row: int, run: int) -> int:
 @inlined
 def _handed_down(
     far: Singles, plane: int, level: _Level, row: int, column: int, half_run: int
-) -> Singles:
+) -> Lanes:
     """One plane of the coarser level's lines, interpolated to a run of this level."""
     height, width = far.shape[2:]
     row += level.top & 1
@@ -184,12 +185,12 @@ def _handed_down(
 def _tangent(
     heights_m: Singles,
     at: int,
-    eye_m: Singles,
+    eye_m: Lanes,
     offsets: NDArray[np.intp],
     weights: Singles,
     step: int,
     run: int,
-) -> Singles:
+) -> Lanes:
     one = load(heights_m, at + offsets[step, 0], run) - eye_m
     other = load(heights_m, at + offsets[step, 1], run) - eye_m
     return one * weights[step, 0] - weights[step, 2] + other * weights[step, 1]

@@ -7,26 +7,29 @@ plain numbers. Nothing here checks bounds.
 
 import operator
 from collections.abc import Callable
-from typing import Any
+from typing import Any, TypeAlias
 
 from llvmlite import ir
-from numba import types
+from numba import extending, types
 from numba.core import cgutils
-from numba.extending import intrinsic, models, overload, register_model
+from numba.extending import models, overload, register_model
 
+Lanes: TypeAlias = Any
+
+intrinsic: Any = extending.intrinsic  # callers leave out an intrinsic's first parameter
 _INDEX = ir.IntType(32)
 
 
-class _Lanes(types.Type):
+class _Type(types.Type):
     def __init__(self, count: int) -> None:
         super().__init__(f"Lanes({count})")
         self.count = count
         self.vector = ir.VectorType(ir.FloatType(), count)
 
 
-@register_model(_Lanes)
-class _LanesModel(models.PrimitiveModel):
-    def __init__(self, manager: Any, lanes: _Lanes) -> None:
+@register_model(_Type)
+class _Model(models.PrimitiveModel):
+    def __init__(self, manager: Any, lanes: _Type) -> None:
         super().__init__(manager, lanes, lanes.vector)
 
 
@@ -34,7 +37,7 @@ def _shuffle(builder: Any, first: Any, second: Any, order: list[int]) -> Any:
     return builder.shuffle_vector(first, second, ir.VectorType(_INDEX, len(order))(order))
 
 
-def _as_vector(context: Any, builder: Any, value: Any, kind: Any, lanes: _Lanes) -> Any:
+def _as_vector(context: Any, builder: Any, value: Any, kind: Any, lanes: _Type) -> Any:
     if kind == lanes:
         return value
     single = context.cast(builder, value, kind, types.float32)
@@ -44,7 +47,7 @@ def _as_vector(context: Any, builder: Any, value: Any, kind: Any, lanes: _Lanes)
 
 def _lane_by_lane(emit: Callable[..., Any], *kinds: Any) -> Any:
     """Signature and code of an operation on vectors, among which plain numbers may stand."""
-    lanes = next(kind for kind in kinds if isinstance(kind, _Lanes))
+    lanes = next(kind for kind in kinds if isinstance(kind, _Type))
 
     def generate(context: Any, builder: Any, _: Any, values: Any) -> Any:
         pairs = zip(values, kinds, strict=True)
@@ -53,7 +56,7 @@ def _lane_by_lane(emit: Callable[..., Any], *kinds: Any) -> Any:
     return lanes(*kinds), generate
 
 
-def _address(context: Any, builder: Any, signature: Any, values: Any, lanes: _Lanes) -> Any:
+def _address(context: Any, builder: Any, signature: Any, values: Any, lanes: _Type) -> Any:
     array = context.make_array(signature.args[0])(context, builder, values[0])
     return builder.bitcast(builder.gep(array.data, [values[1]]), lanes.vector.as_pointer())
 
@@ -67,7 +70,7 @@ def load(_: Any, array: Any, start: Any, count: Any) -> Any:
     """``array.flat[start : start + count]``, for a constant ``count``."""
     if not (_is_plain(array) and isinstance(count, types.IntegerLiteral)):
         return None
-    lanes = _Lanes(count.literal_value)
+    lanes = _Type(count.literal_value)
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         return builder.load(_address(context, builder, signature, values, lanes), align=4)
@@ -90,7 +93,7 @@ def full(_: Any, count: Any, value: Any) -> Any:
     """A vector that holds one number ``count`` times."""
     if not isinstance(count, types.IntegerLiteral):
         return None
-    lanes = _Lanes(count.literal_value)
+    lanes = _Type(count.literal_value)
 
     def generate(context: Any, builder: Any, _: Any, values: Any) -> Any:
         return _as_vector(context, builder, values[1], value, lanes)
@@ -128,7 +131,7 @@ def interleave(_: Any, even: Any, odd: Any) -> Any:
     def generate(_: Any, builder: Any, __: Any, values: Any) -> Any:
         return _shuffle(builder, values[0], values[1], order)
 
-    return _Lanes(2 * even.count)(even, odd), generate
+    return _Type(2 * even.count)(even, odd), generate
 
 
 def _define(operation: Any, in_place: Any, instruction: str) -> None:
@@ -140,7 +143,7 @@ def _define(operation: Any, in_place: Any, instruction: str) -> None:
         return _lane_by_lane(emit, left, right)
 
     def choose(left, right):  # type: ignore[no-untyped-def]  # noqa: ANN001, ANN202
-        if isinstance(left, _Lanes) or isinstance(right, _Lanes):
+        if isinstance(left, _Type) or isinstance(right, _Type):
             return lambda left, right: apply(left, right)
         return None
 

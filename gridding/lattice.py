@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from gridding.compiling import kernel
+from gridding.compiling import inlined, kernel
 from gridding.grid import Singles
-from gridding.lanes import load, store
+from gridding.lanes import Lanes, load, store
 from sunsky.sun import Floats
 
 Integers = NDArray[np.int32]
@@ -75,6 +75,19 @@ class Lattice:
         return at_cells
 
 
+@inlined
+def _upward(
+    at_nodes: Singles, numbers: Integers, node: int, field: int, rise: tuple[int, float]
+) -> Lanes:
+    """Fields between a node and the one above, which is the next that was computed, if any."""
+    steps, share = rise
+    at = numbers[np.uintp(node)] * at_nodes.shape[1] + field
+    low = load(at_nodes, at, _FIELDS_AT_ONCE)
+    if not steps:
+        return low
+    return low + (load(at_nodes, at + at_nodes.shape[1], _FIELDS_AT_ONCE) - low) * share
+
+
 @kernel
 def _blend(
     at_nodes: Singles,
@@ -86,23 +99,18 @@ def _blend(
     at_cells: Singles,
 ) -> None:
     fields, cells = at_cells.shape
-    width = at_nodes.shape[1]
-    above = width * strides[2]  # the next node upward is the next that was computed
+    down, across, up = strides
     for start in range(0, cells, _CELLS_AT_ONCE):
         count = min(_CELLS_AT_ONCE, cells - start)
         for field in range(0, fields, _FIELDS_AT_ONCE):
             for i in range(count):
                 cell = np.uintp(start + i)
-
-                def column(step: int) -> Singles:
-                    at = numbers[np.uintp(corner[cell] + step)] * width + field  # noqa: B023
-                    low = load(at_nodes, at, _FIELDS_AT_ONCE)
-                    high = load(at_nodes, at + above, _FIELDS_AT_ONCE)
-                    return low + (high - low) * shares[2][cell]  # noqa: B023
-
-                near, far = column(0), column(strides[0])
-                near += (column(strides[1]) - near) * shares[1][cell]
-                far += (column(strides[0] + strides[1]) - far) * shares[1][cell]
+                first, rise = corner[cell], (up, shares[2][cell])
+                a = _upward(at_nodes, numbers, first, field, rise)
+                b = _upward(at_nodes, numbers, first + across, field, rise)
+                c = _upward(at_nodes, numbers, first + down, field, rise)
+                d = _upward(at_nodes, numbers, first + down + across, field, rise)
+                near, far = a + (b - a) * shares[1][cell], c + (d - c) * shares[1][cell]
                 store(scratch, i * _FIELDS_AT_ONCE, near + (far - near) * shares[0][cell])
             for k in range(min(_FIELDS_AT_ONCE, fields - field)):
                 target = at_cells[field + k, start:]

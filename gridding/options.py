@@ -59,7 +59,7 @@ class GridOptions(BaseModel):
     @classmethod
     def _check_albedo(cls, albedo: float | tuple[float, ...] | Path) -> object:
         if isinstance(albedo, Path):
-            return albedo
+            return albedo.absolute()  # a cluster's workers start in other folders
         if isinstance(albedo, tuple) and len(albedo) != 12:
             raise ValueError(f"give one albedo, or twelve (one for each month), not {len(albedo)}")
         if not all(0 <= x <= 1 for x in (albedo if isinstance(albedo, tuple) else (albedo,))):

@@ -106,7 +106,7 @@ def onto_slopes(
     albedo = cells.albedo(sky.periods)
     for i in range(periods):
         _tilt(
-            *(np.require(flat[name][i], np.float32, "CW") for name in names),
+            *(np.require(flat[name][i], np.float32, ["C", "W"]) for name in names),
             cells.options.diffuse_sky == "anisotropic",
             terrain.beam_ratio[i],
             getattr(terrain, sky.sky_factor),

@@ -52,13 +52,13 @@ def site_horizons_deg(
     return horizons
 
 
-def _inside(dem: Dem, rows: Floats, columns: Floats) -> np.ndarray:
+def _inside(dem: Dem, rows: Floats, columns: Floats) -> list[int]:
     """Indices of the places on the DEM, from north to south so that its blocks are read once."""
     height, width = dem.grid.window.shape
     inside = (np.abs(rows + 0.5 - height / 2) < height / 2) & (
         np.abs(columns + 0.5 - width / 2) < width / 2
     )
-    return np.flatnonzero(inside)[np.argsort(rows[inside])]
+    return np.flatnonzero(inside)[np.argsort(rows[inside])].tolist()
 
 
 def _around(dem: Dem, row: float, column: float) -> Floats:

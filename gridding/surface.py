@@ -7,6 +7,8 @@ from gridding.compiling import inlined, kernel
 from gridding.dem import Dem
 from gridding.grid import Singles, Window
 
+Single = np.float32
+
 _FRAME_SPACING_KM = 5.0
 
 
@@ -31,20 +33,20 @@ def slope_and_aspect_deg(cells: Cells) -> tuple[Singles, Singles]:
 
 
 @inlined
-def _difference(before: float, middle: float, after: float) -> tuple[float, float]:
+def _difference(before: Single, middle: Single, after: Single) -> tuple[Single, Single]:
     """The rise per cell along three heights, one-sided beside nodata, and 1 if there is one."""
-    rise = (after - before) * np.float32(0.5)
+    rise = (after - before) / Single(2)
     rise = rise if rise == rise else after - middle
     rise = rise if rise == rise else middle - before
-    return (rise, np.float32(1)) if rise == rise else (np.float32(0), np.float32(0))  # type: ignore[return-value]
+    return (rise, Single(1)) if rise == rise else (Single(0), Single(0))
 
 
 @inlined
 def _one_two_one(
-    side: tuple[float, float], middle: tuple[float, float], other: tuple[float, float]
-) -> float:
+    side: tuple[Single, Single], middle: tuple[Single, Single], other: tuple[Single, Single]
+) -> Single:
     weight = side[1] + middle[1] + middle[1] + other[1]
-    return (side[0] + middle[0] + middle[0] + other[0]) / max(weight, np.float32(1))  # type: ignore[type-var, operator]
+    return (side[0] + middle[0] + middle[0] + other[0]) / (weight if weight else Single(1))
 
 
 @kernel

@@ -1,5 +1,6 @@
 """The maps that need only a DEM."""
 
+import functools
 from collections.abc import Mapping, Sequence
 
 import numpy as np
@@ -15,7 +16,8 @@ from sunsky.periods import Period
 from sunsky.sun import Floats, day_length_h, extraterrestrial_mj, period_totals
 
 _SPACING_KM = 5.0
-_LATITUDES_PER_DEGREE = 100
+_WITHIN_A_DEGREE = np.linspace(0, 1, 101)
+_DAILY = {"extraterrestrial": extraterrestrial_mj, "sunlit_hours": day_length_h}
 
 
 class TerrainJob:
@@ -37,6 +39,7 @@ class TerrainJob:
         self.layers = choose_layers(offered, options.layers)
         self.tags: Mapping[str, str] = {}
         self.fingerprint = repr(self.periods)
+        self._totals: dict[tuple[str, float], Floats] = {}
 
     def compute(self, cells: Cells) -> dict[str, Singles]:
         wanted = {layer.name for layer in self.layers}
@@ -44,23 +47,22 @@ class TerrainJob:
         if wanted & {"slope", "aspect"}:
             maps["slope"], maps["aspect"] = slope_and_aspect_deg(cells)
         if wanted - {"slope", "aspect"}:
-            periods = self.periods if wanted & {"sunlit_hours", "extraterrestrial"} else ()
-            terrain = exposure(cells, periods, None)
+            terrain = exposure(cells, self.periods if wanted & _DAILY.keys() else (), None)
             maps["sky_view"], maps["openness"] = terrain.sky_view, terrain.openness
-            if periods:
-                flat_mj, daylight_h = np.split(cells.smooth(self._on_open_ground, _SPACING_KM), 2)
-                flat_mj *= terrain.beam_ratio
-                daylight_h *= terrain.sunlit_share
-                maps["extraterrestrial"] = with_year(flat_mj)
-                maps["sunlit_hours"] = with_year(daylight_h)
+            shares = {"extraterrestrial": terrain.beam_ratio, "sunlit_hours": terrain.sunlit_share}
+            for name in wanted & _DAILY.keys():
+                values = cells.smooth(functools.partial(self._on_open_ground, name), _SPACING_KM)
+                values *= shares[name]
+                maps[name] = with_year(values)
         return {name: np.atleast_2d(values) for name, values in maps.items()}
 
-    def _on_open_ground(self, latitude_deg: Floats, *_: Floats) -> Floats:
-        """Radiation, then hours, by period. They are summed only at round latitudes."""
-        below = np.floor(latitude_deg * _LATITUDES_PER_DEGREE)
-        nodes_deg = np.minimum(np.union1d(below, below + 1) / _LATITUDES_PER_DEGREE, 90)
-        totals = [
-            period_totals(daily, nodes_deg, self.periods)
-            for daily in (extraterrestrial_mj, day_length_h)
-        ]
-        return np.array([np.interp(latitude_deg, nodes_deg, row) for row in np.vstack(totals)])
+    def _on_open_ground(self, name: str, latitude_deg: Floats, *_: Floats) -> Floats:
+        """Totals by period. They are summed at round latitudes only, and once for all tiles."""
+        degrees = np.unique(np.floor(latitude_deg).clip(max=89)).tolist()
+        for degree in degrees:
+            if (name, degree) not in self._totals:
+                nodes_deg = degree + _WITHIN_A_DEGREE
+                self._totals[name, degree] = period_totals(_DAILY[name], nodes_deg, self.periods)
+        nodes_deg = np.add.outer(degrees, _WITHIN_A_DEGREE).ravel()
+        totals = np.hstack([self._totals[name, degree] for degree in degrees])
+        return np.array([np.interp(latitude_deg, nodes_deg, period) for period in totals])
