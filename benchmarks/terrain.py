@@ -151,10 +151,9 @@ def main() -> None:
     parser.add_argument("--peers", type=Path, default=Path.home() / ".cache/heliocal-peers")
     given = parser.parse_args()
     cells = np.prod(open_dem(given.dem).shape)
-    print(f"{given.dem.name}: {cells:,} cells, {AZIMUTHS} azimuths, {RADIUS_KM} km; wall time on")
-    print(
-        f"{thread_count(GridOptions())} cores; heliocal's terrain times are medians of {_REPEATS}.\n"
-    )
+    cores = thread_count(GridOptions())
+    print(f"{given.dem.name}: {cells:,} cells, {AZIMUTHS} azimuths, {RADIUS_KM} km.")
+    print(f"Wall time on {cores} cores; heliocal's terrain times are medians of {_REPEATS}.\n")
     print("| Work | Against | heliocal | Peer | Ratio |\n|---|---|---|---|---|")
     with tempfile.TemporaryDirectory() as scratch:
         setting = Setting(given.dem.resolve(), given.peers.resolve(), Path(scratch))

@@ -98,14 +98,14 @@ def _could_be_degrees(ring: Floats) -> bool:
 def _place(grid: Grid, ring: Floats, crs: pyproj.CRS | None) -> Floats:
     """Rows and columns of a ring: in ``crs``, else in degrees if it can be, else as the grid is."""
     if crs is None and not _could_be_degrees(ring):
-        return np.column_stack((~grid.transform * (ring[:, 0], ring[:, 1]))[::-1]) - 0.5
+        return np.column_stack((~grid.transform @ (ring[:, 0], ring[:, 1]))[::-1]) - 0.5
     if len(ring) < 1000:  # long edges bend in another projection
         ring = np.linspace(ring, np.roll(ring, -1, axis=0), _POINTS_PER_EDGE, False, axis=1)
     x, y = ring.reshape(-1, 2).T
     if crs is not None:
         x, y = pyproj.Transformer.from_crs(crs, grid.crs, always_xy=True).transform(x, y)
         if not grid.in_degrees:
-            return np.column_stack((~grid.transform * (x, y))[::-1]) - 0.5
+            return np.column_stack((~grid.transform @ (x, y))[::-1]) - 0.5
     rows, columns = grid.index(y, x)
     if grid.in_degrees:  # keep the ring whole, on the turn of the Earth nearest the grid
         turn = 360 / grid.transform.a

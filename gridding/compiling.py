@@ -41,7 +41,7 @@ class _Cache(caching.FunctionCache):
 
 @functools.cache
 def _shared_source_digest() -> str:
-    """numba watches only a kernel's own file, but kernels also take code or constants from these."""
+    """numba watches only a kernel's own file, but kernels also draw on these."""
     names = "compiling.py", "horizons.py", "lanes.py", "sun_table.py"
     files = [Path(sunsky.slope.__file__), *map(Path(__file__).with_name, names)]
     return hashlib.sha256(b"".join(file.read_bytes() for file in files)).hexdigest()
@@ -57,7 +57,7 @@ def kernel(function: Callable[..., Any]) -> Any:
 
 def inlined(function: Callable[..., Any]) -> Any:
     """Compile a function as part of the kernels that call it."""
-    return numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)(function)
+    return numba.njit(**_OPTIONS | {"forceinline": True, "no_cpython_wrapper": True})(function)
 
 
 @contextlib.contextmanager

@@ -86,7 +86,7 @@ class Grid:
 
     def part(self, window: Window) -> "Grid":
         """The grid of a window."""
-        transform = self.transform * Affine.translation(window.left, window.top)
+        transform = self.transform @ Affine.translation(window.left, window.top)
         return Grid(self.crs_wkt, transform, window.height, window.width)
 
     @cached_property

@@ -40,7 +40,8 @@ def level_axis(values: Floats, step: float) -> Axis:
     position = values / step
     before = np.floor(position)
     nodes = np.arange(int(before.min()), int(before.max()) + 2) * float(step)
-    return Axis(nodes, (before - before.min()).astype(np.int32), np.float32(position - before))
+    share = (position - before).astype(np.float32)
+    return Axis(nodes, (before - before.min()).astype(np.int32), share)
 
 
 class Lattice:

@@ -31,7 +31,7 @@ class Mosaic:
         heights = np.full(window.shape, np.nan, np.float32)
         unaligned = []
         for piece in self.pieces:
-            to_grid = ~self.grid.transform * piece.transform
+            to_grid = ~self.grid.transform @ piece.transform
             if (place := _aligned_place(piece.window, to_grid)) is None:
                 unaligned.append((piece, to_grid))
             elif part := place.overlap(window):
@@ -68,7 +68,7 @@ class Mosaic:
 
 def _aligned_place(window: Window, t: Affine) -> Window | None:
     """Where a piece lies on the grid, if its cells are cells of the grid."""
-    corners = np.array([t * (0, 0), t * (window.width, window.height)])
+    corners = np.array([t @ (0, 0), t @ (window.width, window.height)])
     (left, top), size = corners.min(axis=0).round(), np.ptp(corners.round(), axis=0)
     if np.abs(corners - corners.round()).max() > _ALIGNED_WITHIN_CELLS:
         return None
@@ -157,7 +157,7 @@ def lay_out(
 
 
 def _box(piece: Piece) -> tuple[float, float, float, float]:
-    (x0, y0), (x1, y1) = piece.transform * (0, 0), piece.transform * piece.window.shape[::-1]
+    (x0, y0), (x1, y1) = piece.transform @ (0, 0), piece.transform @ piece.window.shape[::-1]
     return min(x0, x1), min(y0, y1), max(x0, x1), max(y0, y1)
 
 
@@ -178,7 +178,7 @@ def _on_one_turn(pieces: list[Piece]) -> list[Piece]:
     if westmost > 180:
         turns -= 1
     return [
-        dataclasses.replace(piece, transform=Affine.translation(360 * n, 0) * piece.transform)
+        dataclasses.replace(piece, transform=Affine.translation(360 * n, 0) @ piece.transform)
         for piece, n in zip(pieces, turns, strict=True)
     ]
 

@@ -64,8 +64,8 @@ def read_preview(folder: str | Path, name: str, max_side: int = 800) -> Preview:
         from gridding.netcdf import read_every
 
         values = read_every(_existing(folder / NETCDF), catalogue.layers, layer, step)
-        scaled = Affine.translation((1 - step) / 2, (1 - step) / 2) * Affine.scale(step)
-    coarse = Grid(grid.crs_wkt, grid.transform * scaled, height, width)
+        scaled = Affine.translation((1 - step) / 2, (1 - step) / 2) @ Affine.scale(step)
+    coarse = Grid(grid.crs_wkt, grid.transform @ scaled, height, width)
     return Preview(np.asarray(values), coarse, layer, catalogue.tags)
 
 

@@ -31,11 +31,11 @@ class RayMarch:
 
     def at(self, row, column, day):
         """Sky view, and the day's extraterrestrial beam in MJ m-2."""
-        longitude, latitude = self.to_degrees.transform(*self.transform * (column + 0.5, row + 0.5))
+        longitude, latitude = self.to_degrees.transform(*self.transform @ (column + 0.5, row + 0.5))
         # Where one metre east, and one metre north, lead on the grid.
         ends = EARTH.fwd([longitude] * 2, [latitude] * 2, [90, 0], [1, 1])[:2]
         x, y = self.to_degrees.transform(*ends, direction="INVERSE")
-        across, down = np.array(~self.transform * np.array([x, y])) - [[column + 0.5], [row + 0.5]]
+        across, down = np.array(~self.transform @ np.array([x, y])) - [[column + 0.5], [row + 0.5]]
 
         around = self.heights[row - 1 : row + 2, column - 1 : column + 2]
         horn = np.outer([1, 2, 1], [-1, 0, 1]) / 8
