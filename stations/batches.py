@@ -78,6 +78,9 @@ def read_batch(
     codes: set[float] = set()
     for name in layout.variables:
         named = layout.named[name]
+        if named.is_extreme and (times.steps != periods.DAY).any():
+            batch.remarks.append(f"{named.column.header!r} not used, being the month's extreme")
+            continue
         values, found = _numbers(layout, name, mark, options)
         codes.update(found)
         if np.isnan(values).all():

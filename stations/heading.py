@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 from itertools import zip_longest
 from typing import NamedTuple
 
+from stations.spellings import month_named
 from stations.units import is_unit
 
 Row = Sequence[str]
@@ -52,6 +53,8 @@ def find_heading(rows: Sequence[Row], judge: Judge) -> Heading:
         row = rows[index]
         if _is_ruler(row):
             body = index + 1
+        elif _counts_under_groups(headers, row):
+            headers, body = _spanned(headers, row), index + 1
         elif _is_units(row):
             pairs = zip_longest(headers, row, fillvalue="")
             headers = [f"{name} ({unit})" if name and unit else name for name, unit in pairs]
@@ -80,14 +83,23 @@ def _under_groups(upper: Row, lower: Row, judge: Judge) -> list[str] | None:
     """A header of two rows as one, if it reads better so. Upper cells may span columns."""
     if _width(upper) < 2 or _values(upper):
         return None
+    pairs = zip(_spanned(upper, lower), [*lower, *[""] * len(upper)], strict=False)
+    joined = [both if not below or judge([both]) else below for both, below in pairs]
+    return joined if judge(joined) > max(judge(upper), judge(lower)) else None
+
+
+def _spanned(upper: Row, lower: Row) -> list[str]:
     joined, group = [], ""
     for above, below in zip_longest(upper, lower, fillvalue=""):
         group = above or group
-        both = f"{group} {below}".strip() if below else above
-        joined.append(below if below and (_VALUE.fullmatch(below) or not group) else both)
-        if below and not judge([joined[-1]]):
-            joined[-1] = below
-    return joined if judge(joined) > max(judge(upper), judge(lower)) else None
+        joined.append(f"{group} {below}".strip() if below else above)
+    return joined
+
+
+def _counts_under_groups(upper: Row, lower: Row) -> bool:
+    """Whether the lower row names the months, or the days, under a cell that spans them."""
+    below = [cell for above, cell in zip_longest(upper, lower, fillvalue="") if cell and not above]
+    return [month_named(cell) for cell in below[:11]] == list(range(2, 13))
 
 
 def _is_units(row: Row) -> bool:

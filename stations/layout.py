@@ -12,7 +12,7 @@ from stations.providers import PROVIDER_KEYS, Field, Provider, headers_for, prov
 from stations.table import Column, Table
 from stations.units import Unit, our_unit, parse_unit, squeeze
 from stations.variables import ALWAYS_PRESENT, POSITION, TIME_PARTS, VARIABLES
-from stations.vocabulary import Meaning, meaning_of, quantity_of, unit_in
+from stations.vocabulary import Meaning, meaning_of, quantity_of, unit_in, unit_in_title
 from sunsky.errors import InputError
 
 
@@ -28,6 +28,7 @@ class Named(NamedTuple):
     flags: Column | None = None
     counts: Column | None = None
     trace: float | None = None
+    is_extreme: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,6 +97,12 @@ def name_columns(table: Table, options: ReadOptions) -> Layout:
         named.pop("direct_normal", None)
     if "station" not in named and "name" in named:
         named["station"] = named["name"]
+    variables = [name for name in named if name in VARIABLES]
+    quantities = set(map(quantity_of, variables))
+    if len(quantities) == 1 and (unit := unit_in_title(table.title, *quantities)):
+        for name in variables:
+            if not named[name].is_unit_stated:
+                named[name] = named[name]._replace(unit=unit, is_unit_stated=True)
     for name, spelling in options.units.items():
         if name in named:
             unit = parse_unit(spelling, quantity_of(name))
@@ -131,7 +138,7 @@ def _provided(table: Table, provider: Provider) -> Iterator[tuple[str, Named]]:
         quantity = quantity_of(name)
         unit = (parse_unit(field.unit, quantity) or our_unit(quantity)) if quantity else None
         flags, counts = (by_key.get(squeeze(h)) if h else None for h in (field.flag, field.count))
-        yield name, Named(column, unit, True, "", flags, counts, field.trace)
+        yield name, Named(column, unit, True, "", flags, counts, field.trace, field.is_extreme)
 
 
 def _mapped(

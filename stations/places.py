@@ -72,7 +72,23 @@ def read_places(
         swapped.tolist(),
         strict=True,
     )
-    return list(map(Place._make, places)), remarks
+    return [*map(Place._make, places), *_titled_places(layout, distinct)], remarks
+
+
+def _titled_places(layout: Layout, ids: list[str]) -> list[Place]:
+    pattern = layout.provider.titled_place if layout.provider else ""
+    lines = (re.fullmatch(pattern, line) for line in layout.table.title if pattern)
+    return [
+        Place(
+            line["station"],
+            line["name"],
+            latitude=float(line["latitude"]),
+            longitude=float(line["longitude"]),
+            elevation_m=float(line["elevation_m"]),
+        )
+        for line in lines
+        if line and line["station"] in ids
+    ]
 
 
 def _first_rows(station: Indices, columns: list[Column], days: Days | None) -> Indices:

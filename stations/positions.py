@@ -7,11 +7,13 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from stations import periods
 from stations.findings import joined, qc_table
+from stations.merging import Records
 from stations.network import STATION_COLUMNS, Network
 from stations.notes import some_of
 from stations.places import Place
-from sunsky.sun import EARTH_RADIUS_KM, Floats
+from sunsky.sun import EARTH_RADIUS_KM, Floats, day_length_h
 
 MOVED_KM, MOVED_M = 5.0, 50.0
 """A move beyond either is flagged."""
@@ -41,12 +43,30 @@ def settle_places(
     table = pd.DataFrame(places, columns=list(Place._fields))[list(STATION_COLUMNS)]
     table = table.astype(dict.fromkeys(("station", "name", "region"), "str"))
     for row in _lone_swaps(table["latitude"].to_numpy(), table["longitude"].to_numpy()):
-        doubts.append(swap_position(table, row))
+        doubts.append(_swap_position(table, row))
     return table, doubts
 
 
-def swap_position(stations: pd.DataFrame, row: int) -> Doubt:
-    """Exchange one station's latitude and longitude, and return the row for qc.csv."""
+def unswap_by_sunshine(stations: pd.DataFrame, records: Records) -> list[Doubt]:
+    """Exchange the coordinates where sunshine often outlasts the day, and then never does."""
+    doubts, position = [], stations[["latitude", "longitude"]].to_numpy(float)
+    edges = np.searchsorted(records.station, np.arange(len(stations) + 1))
+    for row in np.flatnonzero(np.abs(position[:, 1]) <= 90):
+        span = slice(edges[row], edges[row + 1], (edges[row + 1] - edges[row]) // 2000 + 1)
+        sunshine_h = records.values["sunshine_h"][span]
+        is_day = (records.steps[span] == periods.DAY) & ~np.isnan(sunshine_h)
+        if is_day.sum() < 30:
+            continue
+        daylight_h = day_length_h(
+            position[row, :, np.newaxis], periods.day_of_year(records.days[span][is_day])
+        )
+        as_given, swapped = (sunshine_h[is_day] > daylight_h + np.array([[1], [0.5]])).sum(axis=1)
+        if as_given >= max(10, 0.02 * is_day.sum()) and swapped <= as_given / 50:
+            doubts.append(_swap_position(stations, int(row)))
+    return doubts
+
+
+def _swap_position(stations: pd.DataFrame, row: int) -> Doubt:
     station, latitude, longitude = stations.loc[row, ["station", "latitude", "longitude"]]
     stations.loc[row, ["latitude", "longitude"]] = longitude, latitude
     return _doubt(station, "latitude", latitude, "swapped_coordinates")
@@ -136,7 +156,13 @@ def _lone_swaps(latitude: Floats, longitude: Floats) -> list[int]:
     reach = np.quantile(from_centre, 0.75, method="lower")
     is_alone = (from_centre > _ALONE_KM + 3 * reach) & (np.abs(longitude) <= 90)
     would_be_among = _distance_km(longitude, latitude, *centre) < _AMONG_KM + 2 * reach
-    return known[is_alone & would_be_among].tolist()
+    is_suspect = is_alone & would_be_among
+    others = latitude[~is_suspect], longitude[~is_suspect]
+    return [
+        int(known[row])
+        for row in np.flatnonzero(is_suspect)
+        if _distance_km(latitude[row], longitude[row], *others).min() > _ALONE_KM
+    ]
 
 
 def _distance_km(

@@ -25,6 +25,8 @@ class Field(NamedTuple):
     """The header of the number of days that a monthly value rests on."""
     trace: float | None = None
     """The number that means "too little to measure"."""
+    is_extreme: bool = False
+    """Whether a month's value is its extreme, and so of no use as the mean of its days'."""
 
 
 @dataclass(frozen=True)
@@ -44,6 +46,8 @@ class Provider:
     sunshine_derived: bool = False
     part_month_signs: tuple[str, ...] = ()
     """Headers of the mean temperature and the sunshine percentage, where no days are counted."""
+    titled_place: str = ""
+    """The pattern of a line above the header that gives a station's position."""
     headerless: Mapping[str, str] = field(default_factory=dict)
     """The headers of files that have none, by a pattern of their name."""
 
@@ -78,35 +82,17 @@ def _cma_file(element: str, values: str) -> dict[str, str]:
 
 
 _FRENCH_STATION = {"NUM_POSTE": Field("station"), "NOM_USUEL": Field("name")}
-_KMA_STATION = {"지점": Field("station"), "지점명": Field("name")}
+_FRENCH_SUMS = (
+    _french("GLOT", "global_mj", "J/cm2") | _french("DIFT", "diffuse_mj", "J/cm2")
+    | _french("DIRT", "direct_normal", "J/cm2") | _french("INST", "sunshine_h", "min")
+    | _french("TX", "tmax_c") | _french("TN", "tmin_c") | _french("TM", "tmean_c")
+    | _french("RR", "precipitation_mm") | _french("TSVM", "vapour_pressure_hpa")
+    | _french("UMM", "humidity_pct", count="NBUM") | _french("UM", "humidity_pct")
+)  # fmt: skip
 
 PROVIDERS = (
     Provider(
-        "Météo-France monthly",
-        ["NUM_POSTE AAAAMM"],
-        _FRENCH_STATION | {"AAAAMM": Field("date")}
-        | _french("GLOT", "global_mj", "J/cm2") | _french("DIFT", "diffuse_mj", "J/cm2")
-        | _french("DIRT", "direct_normal", "J/cm2") | _french("INST", "sunshine_h", "min")
-        | _french("TX", "tmax_c") | _french("TN", "tmin_c")
-        | _french("TM", "tmean_c") | _french("TMM", "tmean_c") | _french("RR", "precipitation_mm")
-        | _french("UMM", "humidity_pct", count="NBUM") | _french("TSVM", "vapour_pressure_hpa"),
-        doubtful=(2,),
-        id_digits=8,
-    ),
-    Provider(
-        "Météo-France daily",
-        ["NUM_POSTE AAAAMMJJ"],
-        _FRENCH_STATION | {"AAAAMMJJ": Field("date")}
-        | _french("GLOT", "global_mj", "J/cm2") | _french("DIFT", "diffuse_mj", "J/cm2")
-        | _french("DIRT", "direct_normal", "J/cm2") | _french("INST", "sunshine_h", "min")
-        | _french("TX", "tmax_c") | _french("TN", "tmin_c")
-        | _french("TM", "tmean_c") | _french("RR", "precipitation_mm")
-        | _french("UM", "humidity_pct") | _french("TSVM", "vapour_pressure_hpa"),
-        doubtful=(2,),
-        id_digits=8,
-    ),
-    Provider(
-        "Météo-France hourly",
+        "Météo-France",
         ["NUM_POSTE AAAAMMJJHH"],
         _FRENCH_STATION | {"AAAAMMJJHH": Field("date")}
         | _french("GLO", "global_mj", "J/cm2") | _french("DIF", "diffuse_mj", "J/cm2")
@@ -119,20 +105,27 @@ PROVIDERS = (
         stamps_end_hour=True,
     ),
     Provider(
+        "Météo-France",
+        ["NUM_POSTE AAAAMM", "NUM_POSTE AAAAMMJJ", "NUM_POSTE NOM_USUEL"],
+        _FRENCH_STATION | _FRENCH_SUMS | {"AAAAMM": Field("date"), "AAAAMMJJ": Field("date")},
+        doubtful=(2,),
+        id_digits=8,
+    ),
+    Provider(
         "MeteoSwiss",
         ["station/location", "station_abbr reference_timestamp", "station_abbr station_canton",
          "gre000d0", "sre000d0", "tre200dx", "gre000h0", "sre000h0", "gre000m0", "sre000m0"],
         {
             "station/location": Field("station"), "station_abbr": Field("station"),
-            "station_name": Field("name"), "Station": Field("name"),
+            "station_name": Field("name"), "Station": Field("name"), "stn": Field("station"),
             "reference_timestamp": Field("date"),
             "station_coordinates_wgs84_lat": Field("latitude"),
             "station_coordinates_wgs84_lon": Field("longitude"),
             "station_height_masl": Field("elevation_m"),
             "Station height m. a. sea level": Field("elevation_m"),
             # The monthly tre200mx and tre200mn are extremes, not means of the daily ones.
-            "tre2dymx": Field("tmax_c"), "tre200dx": Field("tmax_c"), "tre200hx": Field("tmax_c"),
-            "tre2dymn": Field("tmin_c"), "tre200dn": Field("tmin_c"), "tre200hn": Field("tmin_c"),
+            "tre200dx": Field("tmax_c"), "tre200hx": Field("tmax_c"),
+            "tre200dn": Field("tmin_c"), "tre200hn": Field("tmin_c"),
         }
         | _swiss("gre000", "global_mj", "W/m2") | _swiss("ods000", "diffuse_mj", "W/m2")
         | _swiss("sre000", "sunshine_h", "min") | _swiss("tre200", "tmean_c")
@@ -181,6 +174,8 @@ PROVIDERS = (
         },
         stamps_end_hour=True,
         sunshine_derived=True,
+        titled_place=r"#\s*(?P<station>\d+):?\s+(?P<longitude>-?\d+\.\d+)\s+(?P<latitude>\d+\.\d+)"
+        r"\s+(?P<elevation_m>-?\d+\.\d+)\s+(?P<name>.+)",
     ),
     Provider(
         "ECA&D",
@@ -198,13 +193,15 @@ PROVIDERS = (
     Provider(
         "KMA",
         ["지점 일시", "지점 시작일"],
-        _KMA_STATION | {
+        {
+            "지점": Field("station"), "지점명": Field("name"),
             "일시": Field("date"), "시작일": Field("date"), "노장해발고도(m)": Field("elevation_m"),
             "합계 일사량(MJ/m2)": Field("global_mj"), "합계 일사(MJ/m2)": Field("global_mj"),
             "일사(MJ/m2)": Field("global_mj"),
             "합계 일조시간(hr)": Field("sunshine_h"), "일조(hr)": Field("sunshine_h"),
-            "평균최고기온(°C)": Field("tmax_c"), "최고기온(°C)": Field("tmax_c"),
-            "평균최저기온(°C)": Field("tmin_c"), "최저기온(°C)": Field("tmin_c"),
+            "평균최고기온(°C)": Field("tmax_c"), "평균최저기온(°C)": Field("tmin_c"),
+            "최고기온(°C)": Field("tmax_c", is_extreme=True),
+            "최저기온(°C)": Field("tmin_c", is_extreme=True),
             "평균기온(°C)": Field("tmean_c"), "기온(°C)": Field("tmean_c"),
             "월합강수량(00~24h만)(mm)": Field("precipitation_mm"),
             "일강수량(mm)": Field("precipitation_mm"),

@@ -83,17 +83,6 @@ def control_quality(
         done(station + 1)
 
 
-def has_wrong_latitude(
-    sunshine_h: Floats, daylight_h: Floats, daylight_if_swapped_h: Floats
-) -> bool:
-    """Whether sunshine often outlasts the day, but never would with the coordinates exchanged."""
-    too_long = (sunshine_h > daylight_h + 1).sum()
-    return bool(
-        too_long >= max(10, 0.02 * (~np.isnan(sunshine_h)).sum())
-        and (sunshine_h > daylight_if_swapped_h + 0.5).sum() <= too_long / 50
-    )
-
-
 def _each_series(records: Records) -> Iterator[tuple[int, int, Indices | slice]]:
     edges = np.flatnonzero(np.diff(records.station, prepend=-1, append=-1))
     for start, end in pairwise(edges):

@@ -19,7 +19,7 @@ from stations.network import Network
 from stations.notes import add_cautions
 from stations.options import ReadOptions
 from stations.places import Place
-from stations.positions import settle_places
+from stations.positions import settle_places, unswap_by_sunshine
 from stations.quality import control_quality
 from stations.sources import files_in
 from stations.variables import ALWAYS_PRESENT, STEPS
@@ -56,6 +56,8 @@ def read_network(
         batch.station = rows[batch.station]
         drop_rejected(batch, findings)
     merged = merge([taken.batch for taken in intake.taken], findings)
+    doubts += unswap_by_sunshine(table, merged)
+    latitudes = table["latitude"].to_numpy(float)
     control_quality(
         merged, latitudes, findings, lambda done: report("Checking stations", done, len(ids))
     )

@@ -2,11 +2,12 @@
 
 import re
 import unicodedata
+from collections.abc import Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
 from stations.units import Unit, our_unit, parse_unit, squeeze
-from stations.variables import MEASURES
+from stations.variables import MEASURES, VARIABLES
 
 _STATION = "(?:station|stations|stn|sta|site|wmo)"
 _RADIATION = "(?:solar|horizontal|shortwave)*(?:radiation|rad|irradiation|irradiance|exposure)"
@@ -85,6 +86,9 @@ _QUALIFIED = re.compile(
     )
 )
 _BRACKETED = re.compile(r"(.+?)\s*[(\[{【〔]\s*(.*?)\s*[)\]}】〕]?")
+_TITLED_UNIT = re.compile(
+    r"(?:单位|\bunits?\b)\s*[:=]?\s*([^\n,;)]+)|[(\[]([^()\[\]:]+)[)\]]", re.I
+)
 _LONGEST_HEADER = 90
 
 
@@ -135,6 +139,33 @@ def unit_in(header: str, quantity: str) -> Unit | None:
     starts = [mark.end() for mark in re.finditer(r"[(\[{【〔_,:/ ]", text)]
     units = (parse_unit(text[start:], quantity) for start in starts if squeeze(text[start:]))
     return next(filter(None, units), None)
+
+
+def unit_in_title(lines: Sequence[str], quantity: str | None) -> Unit | None:
+    """The unit that a title gives in brackets, or after the word "unit"."""
+    text = unicodedata.normalize("NFKC", "\n".join(lines))
+    spellings = (found[1] or found[2] for found in _TITLED_UNIT.finditer(text))
+    return next(filter(None, (parse_unit(spelling, quantity) for spelling in spellings)), None)
+
+
+def variable_in(text: str) -> tuple[str, str] | None:
+    """Our name for the one variable that a title or a file name speaks of, and its words."""
+    words = re.findall(r"[\u4e00-\u9fff]|[^\W\d_]+", re.sub(r"[\u4e00-\u9fff]", r" \g<0> ", text))[
+        :60
+    ]
+    found: dict[str, str] = {}
+    start = 0
+    while start < len(words):
+        phrases = [words[start:end] for end in range(min(start + 10, len(words)), start, -1)]
+        for phrase in phrases:
+            spelled = ("" if len(phrase[0]) == 1 else " ").join(phrase)
+            meaning = meaning_of(spelled) if len(spelled.encode()) > 2 else None
+            if meaning and meaning.name in VARIABLES:
+                found[meaning.name] = spelled
+                start += len(phrase) - 1
+                break
+        start += 1
+    return next(iter(found.items())) if len(found) == 1 else None
 
 
 def _with_unit(key: str) -> Meaning | None:
