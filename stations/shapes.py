@@ -42,12 +42,12 @@ def _filled_down(layout: Layout, options: ReadOptions) -> Layout:
     if not layout.has_dates and not layout.variables and len(table.columns) < 12:
         return layout
     is_summary = np.zeros(len(table.rows), bool)
-    for name in (*TIME_PARTS, "station"):
+    for name in TIME_PARTS:
         if column := layout.column(name):
-            # Three capitals are as likely a station's code.
-            is_summary |= column.where(_SUMMARY) & ~(
-                name == "station" and column.where(r"(?-i:[A-Z]{3})")
-            )
+            is_summary |= column.where(_SUMMARY)
+    if column := layout.column("station"):
+        # Three capitals, such as ANN, are as likely a station's code.
+        is_summary |= column.where(_SUMMARY) & ~column.where(r"(?-i:[A-Z]{3})")
     if is_summary.any():
         remark = f"rows of totals skipped, from row {table.rows[is_summary][0]}"
         layout = name_columns(table := table.take(~is_summary).remarking(remark), options)
