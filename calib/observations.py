@@ -144,7 +144,7 @@ class Observations:
     def _rows(self, records: pd.DataFrame, scale: Scale) -> pd.DataFrame:
         dates, daily = records["date"].dt, scale == "day"
         site = station_rows(records, self.stations)
-        month_index = dates.month.to_numpy(np.int8) - 1
+        month_index = dates.month.to_numpy(np.int32) - 1
         day = dates.dayofyear.to_numpy()
         days = np.ones(len(site), np.int8) if daily else dates.days_in_month.to_numpy(np.int8)
         extraterrestrial_mj, day_length_h = possible(records, self.stations)

@@ -93,6 +93,13 @@ def _slopes(series: pd.DataFrame) -> tuple[float, ...]:
     return *span, *per_decade, autocorrelation, *stats.kendalltau(years, values)
 
 
+def _spans(series: pd.DataFrame, measured_years: pd.Series) -> list[pd.DataFrame]:
+    """The measured years, so that slopes compare; and all years, if a model reaches further."""
+    shared = series[series["year"].isin(measured_years)]
+    spans = [shared, series] if len(shared) < len(series) else [series]
+    return [span for span in spans if len(span) >= FEWEST_YEARS]
+
+
 def _sources(calibration: Calibration, observations: Observations) -> dict[str, Array]:
     """Monthly series in MJ m-2. The models get no word of any particular year's radiation."""
     rows, own = observations.months, np.arange(observations.sites.size)
@@ -136,7 +143,8 @@ def trend(network: Network, calibration: Calibration) -> Trend:
                 anomaly_mj,
             )
             tables.append(pd.DataFrame(dict(zip(_SERIES, columns, strict=True))).dropna())
-            if len(tables[-1]) >= FEWEST_YEARS:
-                slopes.append((region, source, *_slopes(tables[-1])))
+            if source == "measured":
+                measured_years = tables[-1]["year"]
+            slopes += [(region, source, *_slopes(x)) for x in _spans(tables[-1], measured_years)]
     series = pd.concat(tables, ignore_index=True) if tables else pd.DataFrame(columns=_SERIES)
     return Trend(series.round(2), pd.DataFrame(slopes, columns=_SLOPES))
