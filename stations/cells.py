@@ -22,6 +22,7 @@ from stations.workbooks import split_workbook
 from sunsky.errors import InputError
 from sunsky.sun import Floats
 
+_TOTALS = r"(?:grand )?totals?:?|average:?|summe|合计|总计|小计|平均值?"
 _SUFFIXES = re.compile(r"(\.(csv|tsv|txt|dat|tab|xls[xmb]?|ods|gz|bz2|xz))+$", re.IGNORECASE)
 
 
@@ -107,10 +108,13 @@ def without_stray_rows(table: Table) -> Table:
     first = table.columns[0]
     is_prose = filled == 1
     if is_prose.any():
-        is_prose[is_prose] = first.take(is_prose).where(r"(?s).*\pL.*")
+        is_prose[is_prose] = first.take(is_prose).where(r"(?s).*\pL.*|\D+")
     if pc.any(pc.starts_with(first.texts, "#")).as_py():
         is_prose |= first.where(r"#([^N\d].*)?")
+    is_prose |= first.where(_TOTALS)
     stray = (filled == 0) | (echoes >= 2) | is_prose
     if is_prose.any():
-        table = table.remarking(f"rows of text skipped, from row {table.rows[is_prose][0]}")
+        table = table.remarking(
+            f"rows of text or totals skipped, from row {table.rows[is_prose][0]}"
+        )
     return table.take(~stray) if stray.any() else table

@@ -1,7 +1,6 @@
 """Text to dates: one column in any usual spelling, or columns of year, month and day."""
 
 import re
-import unicodedata
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +12,7 @@ from stations import periods
 from stations.layout import Layout
 from stations.options import ReadOptions
 from stations.periods import DAY, MONTH, NORMAL, Days
-from stations.spellings import depends_on_order, month_named, parse_date, split_clock
+from stations.spellings import depends_on_order, month_named, parse_date, plain_digits, split_clock
 from stations.table import Column, Indices, Mask, Table, matches
 from stations.variables import STEPS
 from sunsky.errors import InputError
@@ -183,14 +182,8 @@ def _from_parts(layout: Layout) -> tuple[Days, NDArray[np.int8]]:
 
 
 def _whole_numbers(table: Table, column: Column, lowest: int, highest: int) -> Indices:
-    texts = (unicodedata.normalize("NFKC", text) for text in column.texts.to_pylist())
-    found = (
-        re.fullmatch(
-            r"(\d{1,4})(?:[.,]0*)?[年日号分]?", re.sub(r"(?<=^\d)[,. ](?=\d{3}$)", "", text)
-        )
-        for text in texts
-    )
-    numbers = np.array([int(match[1]) if match else -1 for match in found], np.int32)[column.codes]
+    texts = (plain_digits(text.rstrip("年日号分"), ",.") for text in column.texts.to_pylist())
+    numbers = np.array([int(text[:9]) if text else -1 for text in texts], np.int32)[column.codes]
     if (bad := (numbers < lowest) | (numbers > highest)).any():
         raise table.fault(
             column, bad, f"is not a whole number from {lowest} to {highest}. Correct it."

@@ -1,5 +1,7 @@
 """Rules that judge a station's record against the rest of itself."""
 
+from itertools import pairwise
+
 import numpy as np
 
 from stations import periods
@@ -136,7 +138,7 @@ def _change_points(anomaly: Floats) -> list[int]:
         if cuts := _best_cuts(running[start : end + 1], noise):
             bounds = sorted({start, start + cuts[0], start + cuts[1], end})
             edges.update(bounds)
-            pending += zip(bounds[:-1], bounds[1:], strict=True)
+            pending += pairwise(bounds)
     return sorted(edges)
 
 

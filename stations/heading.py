@@ -7,7 +7,7 @@ from itertools import zip_longest
 from typing import NamedTuple
 
 from stations.spellings import month_named
-from stations.units import is_unit
+from stations.units import is_unit, squeeze
 
 Row = Sequence[str]
 Judge = Callable[[Row], int]
@@ -57,7 +57,7 @@ def find_heading(rows: Sequence[Row], judge: Judge) -> Heading:
             headers, body = _spanned(headers, row), index + 1
         elif _is_units(row):
             pairs = zip_longest(headers, row, fillvalue="")
-            headers = [f"{name} ({unit})" if name and unit else name for name, unit in pairs]
+            headers = [_with_unit(name, unit) for name, unit in pairs]
             body = index + 1
         elif not _values(row) and (joined := _under_groups(headers, row, judge)):
             headers, body = joined, index + 1
@@ -103,9 +103,13 @@ def _counts_under_groups(upper: Row, lower: Row) -> bool:
 
 
 def _is_units(row: Row) -> bool:
-    units = [cell for cell in row if is_unit(cell)]
-    numbers = [cell for cell in row if _VALUE.fullmatch(cell) and cell not in ("0.1", "0.01")]
-    return not numbers and any(not _VALUE.fullmatch(unit) for unit in units)
+    words = [cell for cell in row if not re.fullmatch(r"0\.0?1|[-–/()\[\]]*", cell)]
+    return not _values(words) and (not words or any(map(is_unit, words)))
+
+
+def _with_unit(header: str, unit: str) -> str:
+    is_new = header and squeeze(unit) and not header.endswith((")", "）", "]"))
+    return f"{header} ({unit.strip('()[]（）')})" if is_new else header
 
 
 def _is_ruler(row: Row) -> bool:

@@ -116,5 +116,6 @@ def _night(grid: Floats, month: Indices, dusk_share: float) -> Mask:
     is_seen = counts > 0
     is_edge = is_seen & ~(np.roll(is_seen, 1, axis=1) & np.roll(is_seen, -1, axis=1))
     ends_in_dusk = (np.where(is_edge, means, 0) <= dusk_share * peaks).all(axis=1, keepdims=True)
-    is_dark = (means <= _NIGHT_SHARE * peaks) & (peaks > 0)
-    return np.where(is_seen, is_dark, ends_in_dusk)[month]
+    has_seen_day = peaks > _NIGHT_SHARE * np.nanmax(grid, initial=0)
+    is_dark = means <= _NIGHT_SHARE * peaks
+    return np.where(is_seen, is_dark, ends_in_dusk)[month] & has_seen_day[month]

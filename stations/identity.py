@@ -7,6 +7,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from stations.layout import Layout
+from stations.spellings import plain_digits
 from stations.storage import unescape
 from stations.table import Indices
 from stations.vocabulary import meaning_of
@@ -32,23 +33,34 @@ def station_ids(layout: Layout) -> tuple[list[str], Indices] | None:
     if (empty := column.is_empty()).any():
         raise layout.table.fault(column, empty, "names no station. Fill it in.")
     digits = layout.provider.id_digits if layout.provider else None
-    ids, codes = np.unique(
-        [_tidy(text, digits) for text in column.texts.to_pylist()], return_inverse=True
-    )
+    texts = [_tidy(text, digits) for text in column.texts.to_pylist()]
+    # Of spellings that differ only as typing does, the most frequent is the id.
+    usual: dict[str, str] = {}
+    for index in np.argsort(-np.bincount(column.codes), kind="stable"):
+        usual.setdefault(_as_typed(texts[index]), texts[index])
+    ids, codes = np.unique([usual[_as_typed(text)] for text in texts], return_inverse=True)
     return ids.tolist(), codes.astype(np.int32)[column.codes]
 
 
 def _tidy(text: str, digits: int | None) -> str:
-    text = unescape(text)
-    if number := re.fullmatch(r"(?:'|=\")?(\d+)(?:[.,]0{1,2})?\"?", text):
-        text = unicodedata.normalize("NFKC", number[1])
-        return text.lstrip("0").zfill(digits) if digits else text
+    text = tidy_label(text)
+    if number := plain_digits(text, "," if digits is None else ",."):
+        return number.lstrip("0").zfill(digits) if digits else number
     return text
+
+
+def tidy_label(text: str) -> str:
+    """A name with its accents in one piece, and without the mark that guards a formula."""
+    return unicodedata.normalize("NFC", unescape(text))
+
+
+def _as_typed(label: str) -> str:
+    return " ".join(unicodedata.normalize("NFKC", label).casefold().rstrip(".").split())
 
 
 def loosely(label: str) -> str:
     """A label without the letter case and leading zeros that files of one network differ in."""
-    label = unicodedata.normalize("NFKC", label).casefold()
+    label = plain_digits(label, ",.") or _as_typed(label)
     return label.lstrip("0") if label.isdecimal() and int(label) else label
 
 

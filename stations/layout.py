@@ -8,7 +8,7 @@ import numpy as np
 
 from stations.heading import Judge, Row
 from stations.options import ReadOptions
-from stations.providers import PROVIDER_KEYS, Field, Provider, headers_for, provider_of
+from stations.providers import PROVIDER_KEYS, Field, Provider, headers_for, keys_of, provider_of
 from stations.table import Column, Table
 from stations.units import Unit, our_unit, parse_unit, squeeze
 from stations.variables import ALWAYS_PRESENT, POSITION, TIME_PARTS, VARIABLES
@@ -74,7 +74,7 @@ def header_judge(options: ReadOptions) -> Judge:
     def judge(row: Row) -> int:
         words = [cell for cell in row[:400] if cell and len(cell) < 200]
         names = {meaning.name for cell in words if (meaning := meaning_of(cell))}
-        others = {squeeze(cell) for cell in words if not meaning_of(cell)} - {""}
+        others = {key for cell in words if not meaning_of(cell) for key in keys_of(cell)} - {""}
         # A title row may give a station's position, but only a header has dates and variables.
         is_records = bool(names & set(TIME_PARTS)) + bool(names & set(VARIABLES))
         return len(names) + len(others & PROVIDER_KEYS) + 2 * len(others & mapped) + 2 * is_records
@@ -129,7 +129,7 @@ def _with_provider_headers(table: Table) -> Table:
 
 
 def _provided(table: Table, provider: Provider) -> Iterator[tuple[str, Named]]:
-    by_key = {squeeze(column.header): column for column in reversed(table.columns)}
+    by_key = {key: column for column in reversed(table.columns) for key in keys_of(column.header)}
     found: dict[str, tuple[Column, Field]] = {}
     for header, field in provider.fields.items():
         if column := by_key.get(squeeze(header)):
@@ -165,11 +165,7 @@ def _mapped(
 def _find(table: Table, wanted: int | str) -> Column | None:
     text = str(wanted).strip()
     if text and isinstance(wanted, str):
-        for spell in (
-            str,
-            squeeze,
-            lambda header: squeeze(header.replace("（", "(").split("(")[0]),
-        ):
+        for spell in (str, squeeze, lambda header: keys_of(header)[1]):
             headers = [spell(header) for header in table.headers]
             if spell(text) and spell(text) in headers:
                 return table.columns[headers.index(spell(text))]

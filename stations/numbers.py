@@ -52,7 +52,7 @@ def decimal_mark(table: Table, columns: Sequence[Column], options: ReadOptions) 
     commas = texts.filter(pc.match_substring(texts, ","))
     commas = commas.filter(matches(commas, r"[-+−]?[\d.,'\pZ]*\d(?:e[-+]?\d+)?\pZ?%?"))
     if not len(commas):
-        return "."
+        return "," if any(map(_groups_with_points, columns)) else "."
     if matches(commas, r".*,\d+(?:e[-+]?\d+)?\pZ?%?")[~matches(commas, _GROUPED.format(","))].any():
         return ","
     if matches(texts, r"[-+−]?[\d,]*\.\d+|.*,.*,.*\d").any():
@@ -63,6 +63,19 @@ def decimal_mark(table: Table, columns: Sequence[Column], options: ReadOptions) 
         column.where(_GROUPED.format(",")),
         "may have a decimal comma or a thousands separator. "
         "Say which with --decimal-mark , or --decimal-mark .",
+    )
+
+
+def _groups_with_points(column: Column) -> bool:
+    """Whole numbers that run up to 999 and go on as 1.000."""
+    if not pc.any(pc.starts_with(column.texts, "1.")).as_py():
+        return False
+    is_dotted = pc.match_substring(column.texts, ".")
+    dotted = column.texts.filter(is_dotted)
+    return bool(
+        matches(dotted[:20], _GROUPED.format(".")).all()
+        and matches(dotted, _GROUPED.format(".")).all()
+        and matches(column.texts, "[1-8][0-9][0-9]|9[0-8][0-9]").any()
     )
 
 

@@ -7,11 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from stations import periods
+from stations.identity import tidy_label
 from stations.layout import Layout
 from stations.numbers import decimal_mark, parse_angle, parse_numbers
 from stations.options import ReadOptions
 from stations.periods import Days
-from stations.storage import unescape
 from stations.table import Column, Indices, Table
 from stations.variables import POSITION
 from sunsky.sun import Floats
@@ -109,7 +109,7 @@ def _first_rows(station: Indices, columns: list[Column], days: Days | None) -> I
 def _labels(column: Column | None, rows: Indices) -> list[str]:
     if column is None:
         return [""] * len(rows)
-    return [unescape(text) for text in column.texts.take(column.codes[rows]).to_pylist()]
+    return [tidy_label(text) for text in column.texts.take(column.codes[rows]).to_pylist()]
 
 
 def _position(

@@ -240,9 +240,14 @@ _SIGNATURES = [
 ]
 
 
+def keys_of(header: str) -> tuple[str, str]:
+    """A header squeezed, with and without a unit that someone has added in brackets."""
+    return squeeze(header), squeeze(re.split(r"[(（\[]", header)[0])
+
+
 def provider_of(headers: Sequence[str]) -> Provider | None:
     """The provider whose files have these headers."""
-    keys = set(map(squeeze, headers))
+    keys = {key for header in headers for key in keys_of(header)}
     return next((provider for signature, provider in _SIGNATURES if signature <= keys), None)
 
 

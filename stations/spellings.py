@@ -26,18 +26,33 @@ _EXCEL_EPOCH = datetime.date(1899, 12, 30)
 _NO_DATE = (-1, -1, -1, 0)
 
 
+def plain_digits(text: str, groupers: str) -> str | None:
+    """An id or a date that a spreadsheet took for a number: 54511.0, 54,511 or 5.4511E+04."""
+    text = re.sub(r"^'|^=\"(.*)\"$", r"\1", unicodedata.normalize("NFKC", text))
+    if whole := re.fullmatch(r"([0-9]+)(?:[.,]0{1,2})?", text):
+        return whole[1]
+    if re.fullmatch(rf"[1-9]\d{{0,2}}(?:[ {groupers}]\d{{3}})+", text):
+        return re.sub(r"\D", "", text)
+    power = re.fullmatch(r"(\d)(?:[.,](\d+))?[eE]\+(\d\d?)", text)
+    if power and len(digits := (power[1] + (power[2] or "")).rstrip("0")) <= int(power[3]) + 1:
+        return digits.ljust(int(power[3]) + 1, "0")
+    return None
+
+
 def month_named(text: str) -> int | None:
     """The month that "3", "Mar", "3月" or "三月" stands for."""
-    text = unicodedata.normalize("NFKC", text).strip(". ").removesuffix("份")
+    text = plain_digits(text, ",") or unicodedata.normalize("NFKC", text).strip(". ").removesuffix(
+        "份"
+    )
     if word := _MONTH_WORD.fullmatch(text):
         return word.lastindex
-    number = re.fullmatch(r"(?:m|mon|month)?[ _]?(0?[1-9]|1[0-2])(?:\.0+)?[月월]?", text.casefold())
+    number = re.fullmatch(r"(?:m|mon|month)?[ _]?(0?[1-9]|1[0-2])[月월]?", text.casefold())
     return int(number[1]) if number else None
 
 
 def split_clock(text: str) -> tuple[str, int]:
     """The date in a text, and the minute of the day that follows it."""
-    text = unicodedata.normalize("NFKC", text).lstrip("'")
+    text = plain_digits(text, ",.") or unicodedata.normalize("NFKC", text).lstrip("'")
     if compact := re.fullmatch(r"(\d{8})[ T_]?(\d\d)(\d\d)?(?:\d\d)?(?:\.0)?", text):
         return compact[1], int(compact[2]) * 60 + int(compact[3] or 0)
     clock = _CLOCK.search(text) or re.search(r"(?<=\d{4}-\d\d-\d\d)[ T](\d\d)()()()$", text)

@@ -3,6 +3,9 @@
 import codecs
 import re
 from collections.abc import Callable
+from itertools import islice
+
+import charset_normalizer
 
 from stations.table import NotATableError
 from sunsky.errors import InputError
@@ -16,6 +19,8 @@ _MARKS = {
 }
 _CODE_PAGES = ("gb18030", "cp949", "cp1252", "big5")
 _SAMPLE_BYTES = 2**16
+_CONTROL = re.compile(rb"[\x00-\x08\x0e-\x19]")
+_NOT_ASCII = re.compile(r"[^\x00-\x7f]")
 _HIGH_RUN = re.compile(rb"[\x80-\xff]+")
 
 
@@ -29,18 +34,19 @@ def to_utf8(
     marked = next((page for mark, page in _MARKS.items() if content.startswith(mark)), None)
     page = marked or _unmarked_utf16(content)
     if page is None:
-        if b"\0" in content[:_SAMPLE_BYTES].rstrip(b"\0"):
+        if len(_CONTROL.findall(content, 0, 4096)) > 0.04 * min(len(content), 4096):
             raise NotATableError(f"{name} is neither text nor a workbook. Save it as CSV or xlsx.")
         if content.isascii() or _decodes(content, "utf-8"):
             return content, "UTF-8"
-        page = encoding or _code_page(content, familiar)
+        page = encoding or _code_page(content, name, familiar)
     try:
-        return content.decode(page).encode(), page.upper().removesuffix("-SIG")
+        label = page.upper().removesuffix("-SIG").replace("GB18030", "GBK")
+        return content.decode(page).encode(), label
     except UnicodeDecodeError as error:
         line = content.count(b"\n", 0, error.start) + 1
         raise InputError(
-            f"{name}, line {line}, is not {page} text. Name the right encoding with --encoding, "
-            "or save the file as UTF-8."
+            f"{name}, line {line}, has a character that is not {page}. Retype it, name the "
+            "encoding with --encoding, or save the file as UTF-8."
         ) from None
 
 
@@ -62,19 +68,29 @@ def _decodes(content: bytes, encoding: str) -> bool:
     return True
 
 
-def _code_page(content: bytes, familiar: Callable[[str], int]) -> str:
-    """The page under which most headers are known, or else the one that the bytes suggest."""
+def _code_page(content: bytes, name: str, familiar: Callable[[str], int]) -> str:
+    """The page under which most headers are known, or else the one that gives everyday letters."""
+    runs = set(islice((run[0] for run in _HIGH_RUN.finditer(content)), 100_000))
+    as_utf8 = b" ".join(runs).decode(errors="replace")
+    if len(_NOT_ASCII.findall(as_utf8)) >= 4 * as_utf8.count("\ufffd"):
+        return "utf-8"  # but for a few stray bytes, which the caller points at
     pages = [page for page in _CODE_PAGES if _decodes(content, page)]
-    if len(pages) < 2:
-        return pages[0] if pages else "latin-1"
     known = {page: familiar(content[:_SAMPLE_BYTES].decode(page, "ignore")) for page in pages}
     pages = [page for page in pages if known[page] == max(known.values())]
-    runs = _HIGH_RUN.findall(content[: 64 * _SAMPLE_BYTES])
+    if len(pages) == 1 and known[pages[0]] > min(known.values()):
+        return pages[0]
     # Accents stand alone among plain letters, while Chinese and Korean take bytes in pairs.
-    if "cp1252" in pages and sum(len(run) == 1 for run in runs) >= len(runs) / 2:
-        return "cp1252"
-    # Korean syllables fill only the first half of the range that Chinese characters take.
-    leads = [byte for run in set(runs) for byte in run[::2]]
-    if "cp949" in pages and len(leads) >= 12 and all(0xB0 <= byte <= 0xC8 for byte in leads):
+    are_letters = sum(run[0] >= 0xA0 for run in runs) > len(runs) / 2 or len(runs) < 3
+    if are_letters and sum(len(run) == 1 for run in runs) >= len(runs) / 2:
+        return "cp1252" if _decodes(content, "cp1252") else "latin-1"
+    # Korean syllables fill the first half of the range that everyday Chinese characters take.
+    leads = [byte for run in runs for byte in run[::2]]
+    if "cp949" in pages and len(leads) >= 12 and all(0xA1 <= byte <= 0xC8 for byte in leads):
         return "cp949"
-    return pages[0]
+    if "gb18030" in pages and sum(0xA1 <= byte <= 0xD7 for byte in leads) >= len(leads) / 2:
+        return "gb18030"
+    guess = charset_normalizer.from_bytes(content[:_SAMPLE_BYTES]).best()
+    raise InputError(
+        f"{name} is not in an encoding that we can recognise. Name it with --encoding"
+        f"{f' (it may be {guess.encoding})' if guess else ''}, or save the file as UTF-8."
+    )
