@@ -66,7 +66,11 @@ def publish(folder: Path, catalogue: Catalogue, sources: Mapping[str, Path], spa
     earlier = _own_files(folder)
     meanwhile, final = spare / "meanwhile.json", spare / "final.json"
     meanwhile.write_text(json.dumps({"files": sorted({*earlier, *files})}), "utf-8")
-    entry: dict[str, object] = {"files": files, "layers": [layer._asdict() for layer in layers], "tags": tags}
+    entry: dict[str, object] = {
+        "files": files,
+        "layers": [layer._asdict() for layer in layers],
+        "tags": tags,
+    }
     entry |= {"crs": grid.crs_wkt, "transform": grid.transform[:6], "shape": grid.window.shape}
     final.write_text(json.dumps(entry, indent=1, ensure_ascii=False), "utf-8")
     for name in files:

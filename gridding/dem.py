@@ -79,10 +79,13 @@ class Dem:
         return heights
 
     def mapped(self, window: Window) -> Singles:
-        """Heights in metres, with NaN also outside the polygons that are mapped."""
+        """Heights in metres, with NaN also outside the mapped polygons and off the Earth."""
         heights = self.read(window)
         if self.area.polygons:
             heights[~self.area.contains(window)] = np.nan
+        if self.grid.reaches_off_the_earth:
+            latitude_deg, _ = self.grid.locate(window.rows[:, np.newaxis], window.columns)
+            heights[np.isnan(latitude_deg)] = np.nan
         return heights
 
     def outline(self, n: int = 1000) -> tuple[Floats, Floats, Floats]:

@@ -3,7 +3,7 @@
 Rays pass every cell out to `REACH` cells. Beyond, they pass every second cell out to twice as
 far, and so on, so that a step is a few percent of the distance. Far ground looks much the same
 from neighbouring cells, so each level of the pyramid casts its rays only from its own cells and
-hands the highest point down as a line in the viewer's height z: tangent = rise - nearness * z.
+hands down the height and distance of the skyline. Interpolated, they are exact on any plane.
 
 All cells of a patch share the offsets of their rays, which makes a ray a running maximum over
 contiguous memory. Patches and levels are fixed to the whole grid, so tiles agree exactly.
@@ -38,7 +38,7 @@ class Horizons(NamedTuple):
 
     window: Window
     tangents: Singles
-    """Of shape (rows, runs, azimuths, RUN); negative where the ground falls away all the way."""
+    """Of shape (rows, runs, azimuths, RUN); negative, down to -inf, where nothing rises."""
     frames: Floats
     """Of shape (rows, runs, 4): the `Grid.frame` by which each run's rays were aimed."""
 
@@ -69,7 +69,7 @@ def find_horizons(dem: Dem, window: Window, options: GridOptions) -> Horizons:
         windows.append(_in_runs(coarser, _FAR_RUN))
     frames = _frames(dem.grid, windows[:-1])
 
-    far = np.zeros((options.azimuths, 2, *windows[-1].shape), np.float32)
+    far = np.full((options.azimuths, 2, *windows[-1].shape), np.nan, np.float32)
     for i in reversed(range(len(frames))):
         here = windows[i]
         heights_m = dem.read(here.grown(_MARGIN), 2**i)
@@ -151,9 +151,8 @@ def _aim(
         share = aside - whole if aside - whole > 1e-3 else 0.0
         offsets[i, 0] = (first + i) * forward + whole * sideways
         offsets[i, 1] = offsets[i, 0] + (sideways if share else 0)  # nodata must not enter at 0
-        nearness = 1 / distance_m
-        weights[i, 0], weights[i, 1] = (1 - share) * nearness, share * nearness
-        weights[i, 2], weights[i, 3] = distance_m * _DROP_PER_M, nearness
+        weights[i, 0], weights[i, 1] = (1 - share) / distance_m, share / distance_m
+        weights[i, 2], weights[i, 3] = distance_m * _DROP_PER_M, distance_m
     return count
 
 
@@ -169,9 +168,20 @@ def _patch_end(frames: Floats, row: int, run: int) -> int:
 
 @inlined
 def _handed_down(
+    far: Singles, azimuth: int, level: _Level, row: int, column: int, eye_m: Lanes, half_run: int
+) -> tuple[Lanes, Lanes]:
+    """Tangent and distance of the skyline that coarser levels found; -inf and NaN if none."""
+    height_m = _refined(far, 2 * azimuth, level, row, column, half_run)
+    distance_m = _refined(far, 2 * azimuth + 1, level, row, column, half_run)
+    tangent = (height_m - eye_m) / distance_m
+    return if_above(tangent, -np.inf, tangent, -np.inf), distance_m
+
+
+@inlined
+def _refined(
     far: Singles, plane: int, level: _Level, row: int, column: int, half_run: int
 ) -> Lanes:
-    """One plane of the coarser level's lines, interpolated to a run of this level."""
+    """One plane of the coarser level, interpolated to a run of this level."""
     height, width = far.shape[2:]
     row += level.top & 1
     upper = (plane * height + row // 2) * width + level.left_in_coarser + column // 2
@@ -212,9 +222,7 @@ def _cast_near(
                 for row in range(top, end):
                     at = (row + _MARGIN) * heights_m.shape[1] + _MARGIN + run * RUN
                     eye_m = load(heights_m, at, RUN)
-                    rise = _handed_down(far, 2 * k, level, row, run * RUN, _HALF_RUN)
-                    nearness = _handed_down(far, 2 * k + 1, level, row, run * RUN, _HALF_RUN)
-                    best = rise - nearness * eye_m
+                    best, _ = _handed_down(far, k, level, row, run * RUN, eye_m, _HALF_RUN)
                     for step in range(steps):
                         seen = _tangent(heights_m, at, eye_m, offsets, weights, step, RUN)
                         best = if_above(seen, best, seen, best)
@@ -243,14 +251,13 @@ def _cast_far(
                 for row in range(top, end):
                     at = (row + _MARGIN) * heights_m.shape[1] + _MARGIN + column
                     eye_m = load(viewpoints_m, row * width + column, _FAR_RUN)
-                    rise = _handed_down(coarser, 2 * k, level, row, column, _HALF_FAR_RUN)
-                    nearness = _handed_down(coarser, 2 * k + 1, level, row, column, _HALF_FAR_RUN)
-                    best = if_above(nearness, 0, rise - nearness * eye_m, -np.inf)
+                    best, away_m = _handed_down(
+                        coarser, k, level, row, column, eye_m, _HALF_FAR_RUN
+                    )
                     for step in range(steps):
                         seen = _tangent(heights_m, at, eye_m, offsets, weights, step, _FAR_RUN)
-                        nearness = if_above(seen, best, weights[step, 3], nearness)
+                        away_m = if_above(seen, best, weights[step, 3], away_m)
                         best = if_above(seen, best, seen, best)
-                    rise = if_above(nearness, 0, best + nearness * eye_m, 0)
-                    store(far, (2 * k * rows + row) * width + column, rise)
-                    store(far, ((2 * k + 1) * rows + row) * width + column, nearness)
+                    store(far, (2 * k * rows + row) * width + column, eye_m + best * away_m)
+                    store(far, ((2 * k + 1) * rows + row) * width + column, away_m)
             top = end

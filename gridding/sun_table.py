@@ -15,7 +15,7 @@ from sunsky.sun import Floats
 
 BeamWeight = Callable[[Floats], Floats] | None
 
-HEIGHTS = 96
+HEIGHTS = 64
 """A horizon h is at ``HEIGHTS * sqrt(sin h)`` in a table: low ones are told apart best."""
 PERIODS = 12
 ENTRY = 4 * PERIODS
@@ -29,8 +29,8 @@ _building = threading.Lock()
 class SunTable(NamedTuple):
     """Sums over the moments at which the sun is above a horizon, in each sector of azimuth.
 
-    There is a sector around each ray. A single period also has one between each two rays, to
-    tell better at which moment the sun clears a rising skyline.
+    There is a sector around each ray, and one between each two, to tell better at which moment
+    the sun clears a rising skyline.
     """
 
     rays: NDArray[np.intp]
@@ -63,12 +63,11 @@ def _tables(azimuths: int) -> Callable[..., SunTable]:
 def _tabulate(
     latitude_deg: float, periods: Sequence[Period], azimuths: int, beam_weight: BeamWeight
 ) -> SunTable:
-    per_ray = 2 if len(periods) == 1 else 1
-    sectors, eastern = per_ray * azimuths, per_ray * azimuths // 2 + 1
+    sectors, eastern = 2 * azimuths, azimuths + 1
     mornings = np.zeros((eastern, HEIGHTS + 2, 4, PERIODS), np.float32)
     for i, period in enumerate(periods):
         parts, azimuth_rad, sin_height = _morning(latitude_deg, period, beam_weight)
-        sector = np.minimum((azimuth_rad * (sectors / 2 / np.pi) + 0.5).astype(int), eastern - 1)
+        sector = (azimuth_rad * (azimuths / np.pi) + 0.5).astype(int)
         bins = sector * (HEIGHTS + 2) + (HEIGHTS * np.sqrt(sin_height)).astype(int)
         for k, part in enumerate(parts):
             sums = np.bincount(bins.ravel(), part.ravel(), eastern * (HEIGHTS + 2))
@@ -82,7 +81,7 @@ def _tabulate(
     days[-np.arange(eastern)] += mornings
     sunny = np.flatnonzero(days[:, 0, 3].any(axis=1))
     above = _aligned_to_cache(days[sunny].reshape(-1, HEIGHTS + 2, ENTRY))
-    rays = np.column_stack([sunny // per_ray, -(-sunny // per_ray) % azimuths])
+    rays = np.column_stack([sunny // 2, (sunny + 1) // 2 % azimuths])
     return SunTable(rays, above, np.pad(above[:, 0].sum(axis=0), (0, ENTRY)))
 
 

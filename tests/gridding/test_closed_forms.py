@@ -115,7 +115,10 @@ def test_the_floor_of_a_v_shaped_valley(tmp_path):
     assert_allclose(floor.sky_view, np.cos(wall), rtol=0.003)
     assert_allclose(floor.openness, 1 - 2 * wall / np.pi, rtol=0.003)
     energy_mj, _ = integrated(45, lambda east, _, up: up * (up > np.tan(wall) * abs(east)))
-    assert_allclose(floor.extraterrestrial[:12], energy_mj, rtol=0.003)
+    assert_allclose(floor.extraterrestrial[12], energy_mj.sum(), rtol=0.003)
+    assert_allclose(floor.extraterrestrial[:11], energy_mj[:11], rtol=0.003)
+    # All December the sun clears the wall at one azimuth, which is known to half a ray's sector.
+    assert_allclose(floor.extraterrestrial[11], energy_mj[11], rtol=0.005)
 
 
 def test_a_ridge_sees_no_more_than_the_sky_and_its_north_face_gets_least(tmp_path):

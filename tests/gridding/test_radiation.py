@@ -100,5 +100,4 @@ def test_the_clear_beam_weight_is_closer_to_mannheim(tmp_path, mannheim_hours, s
             float((cell.direct / (0.6 * cell.global_horizontal))[month - 1])
             for cell in (clear, paper)
         )
-        print(month, measured, ours, theirs)
         assert abs(ours - measured) < abs(theirs - measured)
