@@ -4,6 +4,7 @@ import contextlib
 import itertools
 import os
 import pickle
+import threading
 import time
 from collections.abc import Callable, Generator, Sequence
 from concurrent import futures
@@ -21,6 +22,7 @@ Result = TypeVar("Result")
 _CONNECT_S = 10
 _WITHOUT_WORKERS_S = 60
 _POLL_S = 1
+_FETCH_S = 30
 
 
 def thread_count(options: GridOptions) -> int:
@@ -61,6 +63,7 @@ def _on_cluster(
 ) -> Generator[tuple[Window, Result], None, None]:
     address, waiting = job.options.scheduler, iter(tiles)
     running: dict[Any, Window] = {}
+    news = threading.Event()
     with _connect(str(address)) as client:
         import distributed
 
@@ -71,14 +74,15 @@ def _on_cluster(
                 slots = 2 * _await_threads(client, str(address))
                 for tile in itertools.islice(waiting, max(0, slots - len(running))):
                     task = client.submit(_apply, function, remote_job, *tile, pure=False)
+                    task.add_done_callback(lambda _: news.set())
                     running[task] = tile
                 if not running:
                     return
-                with contextlib.suppress(TimeoutError):
-                    distributed.wait(list(running), _POLL_S, return_when="FIRST_COMPLETED")
+                news.wait(_POLL_S)
+                news.clear()
                 for task in [task for task in running if task.done()]:
                     with contextlib.suppress(TimeoutError):  # lost with its worker: it runs again
-                        result = task.result(_POLL_S)
+                        result = task.result(_FETCH_S)
                         yield running.pop(task), result
         except distributed.KilledWorker as error:
             raise InputError(

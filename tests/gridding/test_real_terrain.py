@@ -34,3 +34,19 @@ def test_against_r_sun(shared, band, day, limit):
     assert (
         relative_difference(maps.extraterrestrial.values[0][compared], expected[compared]) <= limit
     )
+
+
+@pytest.mark.parametrize(
+    ("name", "settings"),
+    [
+        ("rofental_no_crs.asc", {"crs": "EPSG:32632"}),
+        ("several_variables.nc", {}),
+        ("south_up_undeclared_fill.nc", {}),
+        ("state_plane_feet.tif", {}),
+    ],
+)
+def test_awkward_files_give_plausible_maps(shared, name, settings):
+    maps = terrain_maps(shared / "data/dem/awkward" / name, JUNE_21, azimuths=16, **settings)
+    assert maps.slope.count() > 0.3 * maps.slope.size
+    assert maps.slope.max() < 80 and maps.sky_view.median() > 0.7
+    assert 35 < maps.extraterrestrial.median() < 43
