@@ -70,7 +70,10 @@ class AtStations:
 
     @cached_property
     def coefficients(self) -> dict[Scale, Coefficients]:
-        found = {scale: model.at(self.places) for scale, model in self.calibration.sunshine.items()}
+        found = {
+            scale: model.at(self.places, self.base_share)
+            for scale, model in self.calibration.sunshine.items()
+        }
         if self.own is not None:
             models = self.calibration.sunshine
             found = {scale: models[scale].with_own(found[scale], self.own) for scale in found}

@@ -142,7 +142,7 @@ class Horizontal:
     def coefficients(self) -> Coefficients:
         climate = self.climate
         assert climate.model is not None
-        normal = climate.model.at(self.places, climate.months)
+        normal = climate.model.at(self.places, self._base_share, climate.months)
         return climate.model.in_year(normal, np.array(climate.year_index), np.c_[climate.months])
 
     @cached_property

@@ -1,6 +1,6 @@
 """From values at stations to a kriged field that knows its own error."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 from scipy.special import ndtri
@@ -36,12 +36,12 @@ def error_scale(errors: Array, spread: Array) -> Array | None:
 
     Station errors have long tails, so where there are enough the 90 % quantile sets the size.
     """
-    if len(errors) < FEWEST_STATIONS:
+    standardised = (errors / spread[:, None])[~np.isnan(errors).all(axis=1)]
+    if len(standardised) < FEWEST_STATIONS:
         return None
-    standardised = errors / spread[:, None]
     variance = fill_seasons(known_mean(standardised**2, 0))
     scale = np.sqrt(variance @ SEASON / SEASON.sum(axis=0)) + 1e-12
-    if len(errors) >= _FEWEST_FOR_A_QUANTILE:
+    if len(standardised) >= _FEWEST_FOR_A_QUANTILE:
         scale *= np.nanquantile(np.abs(standardised) / scale, 0.9) / INTERVAL_90
     return scale
 
@@ -53,13 +53,13 @@ def interpolate(
     noise: Array,
     donors: Mask,
     variogram: Variogram | None,
-    sunshine: Array | None = None,
+    miss: Callable[[Array], Array] | None = None,
     judges: Mask | None = None,
 ) -> Interpolated:
     """Krige values (members, columns) with one variogram, or with None PyKrige's for each column.
 
-    With ``sunshine``, the columns are twelve first and twelve second coefficients, and the error
-    is that of their level there. It is measured at the ``judges``: by default, all donors.
+    ``miss`` turns the members' leave-one-out values into monthly errors; by default they are the
+    differences from ``values``. Errors are measured at the ``judges``: by default, all donors.
     """
     lending = donors[members]
     if variogram:
@@ -74,8 +74,7 @@ def interpolate(
         variograms = [pykrige_variogram(sites, each) for each in values[lending].T]
     field = Field.of(network, members, values, noise, variograms)
     lent, judged = field.only(donors), lending if judges is None else lending & judges
-    errors = lent.left_out(network)[:, members[judged]].T - values[judged]
-    if sunshine is not None:
-        errors = errors[:, :12] + errors[:, 12:] * sunshine
+    left_out = lent.left_out(network)[:, members].T
+    errors = (miss(left_out) if miss else left_out - values)[judged]
     spread = lent.left_out_spread(network)[members[judged]]
     return Interpolated(field=field, error_scale=error_scale(errors, spread))

@@ -46,8 +46,8 @@ class Sums(NamedTuple):
         return cls(*(observations.totals(rows, each)[members] for each in products))
 
     def per(self, divisor: Array) -> "Sums":
-        """The sums for y divided by a value for each station and month."""
-        scale = 1 / divisor[:, None]
+        """The sums for y divided by a value for each station, year and month."""
+        scale = 1 / divisor
         return self._replace(xy=self.xy * scale, zy=self.zy * scale, yy=self.yy * scale**2)
 
     def total(self, axis: int, where: Mask | bool = True) -> "Sums":
@@ -124,15 +124,17 @@ def _residual_variance(cells: Sums, slope: Array, donors: Mask) -> Array:
     return np.maximum((squares.sum(0) @ SEASON) / (freedom.sum(0) @ SEASON), 1e-12)
 
 
-def _steady_level(
-    sums: Sums, slope: Array, variance: Array, sites: Sites, donors: Mask, around: Array
-) -> tuple[Array, Array]:
-    """First coefficients of the common period, steadied; and the variance of their levels."""
-    cells, usual = sums.total(1), usual_sunshine(sums, donors)
+def _period_shift(sums: Sums, slope: Array, sites: Sites, donors: Mask) -> Array:
+    """What a station's first coefficient would gain had it seen all the network's years."""
     yearly = sums.first(slope[:, None])
     nearby = neighbours.closeness(sites, donors, neighbours.WEATHER_REACH_KM)
-    period_shift = known_mean(neighbours.completed(yearly, nearby), 1) - known_mean(yearly, 1)
-    own = cells.first(slope) + period_shift + slope * usual
+    return known_mean(neighbours.completed(yearly, nearby), 1) - known_mean(yearly, 1)
+
+
+def _steady_level(
+    own: Array, cells: Sums, variance: Array, donors: Mask, around: Array
+) -> tuple[Array, Array]:
+    """Levels drawn toward their neighbours' yearly course, and their variance."""
     prior = neighbours.expected(own, cells.xx, around)
     own_variance = ratio(variance, cells.xx, np.inf)
     excess = ((own - prior) ** 2 - own_variance)[donors]
@@ -141,8 +143,7 @@ def _steady_level(
     )
     spread = max(float(known_mean(excess.ravel(), 0, precision[donors].ravel() ** 2)), 0.005**2)
     trust = spread / (spread + own_variance)
-    level = prior + trust * np.nan_to_num(own - prior)
-    return level - slope * usual, (1 - trust) * spread
+    return prior + trust * np.nan_to_num(own - prior), (1 - trust) * spread
 
 
 def fit_stations(
@@ -164,12 +165,19 @@ def fit_stations(
         variance, prior_weight = np.maximum(variance, 0), np.where(pooled, prior_weight, 0)
     slope = (zy + prior_weight * prior) / (zz + prior_weight)
     slope_variance = variance / (zz + prior_weight)
+    first, usual = cells.first(slope), usual_sunshine(sums, donors)
     if steady:
-        first, level_variance = _steady_level(sums, slope, variance, sites, donors, around)
+        # Direct follows global to the common period: its few stations cannot tell one year's air.
+        if share == "clearness":
+            first = first + _period_shift(sums, slope, sites, donors)
+        level, level_variance = _steady_level(
+            first + slope * usual, cells, variance, donors, around
+        )
+        first = level - slope * usual
     else:
-        first, level_variance = cells.first(slope), ratio(variance, cells.xx)
+        level_variance = ratio(variance, cells.xx)
         slope = np.where(np.isnan(first), np.nan, slope)
-    lever = ratio(cells.xz, cells.xx, usual_sunshine(sums, donors))
+    lever = ratio(cells.xz, cells.xx, usual)
     return StationFits(
         first=first,
         second=slope,

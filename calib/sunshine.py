@@ -43,9 +43,9 @@ class Pair(Interpolated):
     fits: StationFits
 
 
-def direct_gain(level: Array) -> Array:
-    level = np.maximum(level, 0.01)
-    return level**DIRECT_GAIN
+def direct_gain(level: Array, base_share: Array | float = 1.0) -> Array:
+    """What multiplies the kriged c and d, where global is ``level`` times the base."""
+    return (np.maximum(level, 0.01) * base_share) ** DIRECT_GAIN / base_share
 
 
 class SunshineModel(Stored):
@@ -58,24 +58,31 @@ class SunshineModel(Stored):
     offsets: Array | None = None
     """Added to a in a particular year and month: (the calibration's years, months)."""
 
-    def at(self, places: Places, months: Sequence[int] = range(12)) -> Coefficients:
+    def at(
+        self, places: Places, base_share: Array, months: Sequence[int] = range(12)
+    ) -> Coefficients:
         """The kriged coefficients for months counted from 0."""
         first, second = list(months), [month + 12 for month in months]
         if self.global_pair is None:
-            one = places.smooth(lambda sites: np.ones((len(first), sites.size)))
+            one = np.ones((len(first), len(places.elevation_m)), base_share.dtype)
             return Coefficients(formulas.FAO_A * one, formulas.FAO_B * one, None, None)
         kriged = places.kriged(self.global_pair.field)
         a, b = kriged[first], kriged[second]
         if self.direct_pair is None:
             return Coefficients(a, b, None, None)
-        kriged, gain = places.kriged(self.direct_pair.field), self.gain(a, b, months)
+        kriged, gain = (
+            places.kriged(self.direct_pair.field),
+            self.gain(a, b, np.c_[first], base_share),
+        )
         return Coefficients(a, b, kriged[first] * gain, kriged[second] * gain)
 
-    def gain(self, a: Array, b: Array, months: Sequence[int]) -> Array | float:
+    def gain(
+        self, a: Array, b: Array, month: Indices, base_share: Array | float = 1.0
+    ) -> Array | float:
         if self.gain_sunshine is None:
             return 1.0
-        sunshine = self.gain_sunshine[list(months), None].astype(a.dtype)
-        return direct_gain(formulas.angstrom(a, b, sunshine))
+        sunshine = self.gain_sunshine[month].astype(a.dtype)
+        return direct_gain(formulas.angstrom(a, b, sunshine), base_share)
 
     def level_errors(
         self, places: Places, months: Sequence[int] = range(12)
@@ -91,8 +98,12 @@ class SunshineModel(Stored):
         """The coefficients of real months. A year's index of -1 leaves them as they are."""
         if self.offsets is None:
             return normal
-        offset = np.where(year >= 0, self.offsets[year, month], 0).astype(normal.a.dtype)
-        return normal._replace(a=normal.a + offset)
+        a, b, c, d = normal
+        shifted = a + np.where(year >= 0, self.offsets[year, month], 0).astype(a.dtype)
+        if c is None or d is None:
+            return normal._replace(a=shifted)
+        gain = self.gain(shifted, b, month) / self.gain(a, b, month)
+        return Coefficients(shifted, b, c * gain, d * gain)
 
     def with_own(self, kriged: Coefficients, rows: Indices) -> Coefficients:
         """Put in the stations' own fits. ``rows`` gives each place's station, or -1."""

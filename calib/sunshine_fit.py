@@ -11,10 +11,17 @@ from calib.neighbours import fill_seasons, known_mean
 from calib.observations import SCALES, Observations, Scale
 from calib.options import FitOptions
 from calib.places import FromDonors
-from calib.regression import StationFits, Sums, fit_stations, monthly_offsets, usual_sunshine
+from calib.regression import (
+    FEWEST_YEARS,
+    StationFits,
+    Sums,
+    fit_stations,
+    monthly_offsets,
+    usual_sunshine,
+)
 from calib.stored import Array, Indices, Mask
-from calib.sunshine import Pair, SunshineModel, direct_gain
-from calib.variograms import Choice, choose_shared, record_noise
+from calib.sunshine import Pair, SunshineModel
+from calib.variograms import FEWEST_STATIONS, Choice, choose_shared, record_noise
 from sunsky.bases import BASES, Base
 
 FEWEST_ROWS = 6
@@ -55,6 +62,16 @@ class Fitted(NamedTuple):
     def levels(self) -> Array:
         return self.fits.level(self.usual_sunshine)
 
+    def miss(self, coefficients: Array, offsets: Array | None, donors: Mask) -> Array:
+        """How far first and second coefficients (stations, 24) miss each measured normal."""
+        first, second = np.split(coefficients[:, None], 2, axis=-1)
+        error = first + (0 if offsets is None else offsets) - self.sums.first(second)
+        error = known_mean(error, 1, self.sums.xx)
+        long_enough = self.fits.years >= FEWEST_YEARS
+        if long_enough[donors[self.members]].any(axis=1).sum() < FEWEST_STATIONS:
+            return error
+        return np.where(long_enough, error, np.nan)
+
     @property
     def noise(self) -> Array:
         return record_noise(self.fits.years.mean(axis=1))
@@ -74,7 +91,7 @@ class SunshineFitter:
         self.global_sample, self.direct_sample = samples
 
     def stations(self, sample: Sample, scale: Scale, divisor: Array) -> Fitted | None:
-        """Fit ``sample`` divided by a value for each month and station of the network."""
+        """Fit ``sample`` divided by a value for each station of the network, year and month."""
         steady = self.options.steady
         # A straight line holds at any scale. A parabola does not, though the papers assume so.
         borrows_days = scale == "month" and (sample.share == "clearness" or not steady)
@@ -86,8 +103,7 @@ class SunshineFitter:
         members = sample.members[present]
         sites, donors = self.network.take(members), self.donors[members]
         sums = [
-            Sums(*(x[present] for x in sample.sums[each])).per(divisor.T[members])
-            for each in scales
+            Sums(*(x[present] for x in sample.sums[each])).per(divisor[members]) for each in scales
         ]
         fits = [
             fit_stations(each, sample.share, name == "day", steady, sites, donors)
@@ -109,7 +125,13 @@ class SunshineFitter:
             self.network.take(first.members[lending]), first.noise[lending], levels
         )
 
-    def pair(self, fitted: Fitted, variogram: Variogram | None, gain: Array | float = 1.0) -> Pair:
+    def pair(
+        self,
+        fitted: Fitted,
+        variogram: Variogram | None,
+        offsets: Array | None,
+        gain: Array | float = 1.0,
+    ) -> Pair:
         values = np.hstack([fitted.fits.first, fitted.fits.second])
         if self.options.kriging == "separate":
             variogram = None
@@ -123,7 +145,7 @@ class SunshineFitter:
             fitted.noise,
             self.donors,
             variogram,
-            fitted.usual_sunshine,
+            lambda left_out: fitted.miss(left_out, offsets, self.donors),
         )
         return Pair(
             **dict(kriged), members=fitted.members, fits=fitted.fits.times(np.asarray(gain))
@@ -145,7 +167,7 @@ class SunshineFitter:
             for base in BASES
             if (
                 found := self.stations(
-                    self.global_sample, "month", air.base_share(base, self.network)
+                    self.global_sample, "month", _by_station(air.base_share(base, self.network))
                 )
             )
         ]
@@ -159,22 +181,31 @@ class SunshineFitter:
     def model(
         self, scale: Scale, base_share: Array, variogram: Variogram | None = None
     ) -> SunshineModel | None:
-        total = self.stations(self.global_sample, scale, base_share)
+        total = self.stations(self.global_sample, scale, _by_station(base_share))
         if total is None:
             return None
-        global_pair = self.pair(total, variogram)
-        lending = self.donors[total.members]
-        steady = self.options.steady
-        offsets = monthly_offsets(total.sums, total.fits, lending) if steady else None
-        model = SunshineModel(global_pair=global_pair, offsets=offsets)
-        gain, gain_sunshine = np.ones_like(base_share), None
-        if self.options.kriging == "shared":
-            gain_sunshine = total.usual_sunshine
-            around = model.at(FromDonors(self.network, self.donors))
-            a, b, _, _ = model.with_own(around, np.arange(self.network.size))
-            gain = direct_gain(a + b * gain_sunshine[:, None])
-        direct = self.stations(self.direct_sample, scale, base_share * gain)
+        lending, shared = self.donors[total.members], self.options.kriging == "shared"
+        offsets = monthly_offsets(total.sums, total.fits, lending) if self.options.steady else None
+        model = SunshineModel(
+            global_pair=self.pair(total, variogram, offsets),
+            gain_sunshine=total.usual_sunshine if shared else None,
+            offsets=offsets,
+        )
+        around = model.at(FromDonors(self.network, self.donors), base_share)
+        own = model.with_own(around, np.arange(self.network.size))
+        a, b, share = map(_by_station, (own.a, own.b, base_share))
+        # Each year's direct is taken against that year's global level, so c and d suit the normal.
+        normal, yearly = (
+            np.ones_like(a) * model.gain(a + shift, b, np.arange(12), share)
+            for shift in (0, 0 if offsets is None else offsets)
+        )
+        direct = self.stations(self.direct_sample, scale, share * yearly)
         if direct is None:
             return model
-        direct_pair = self.pair(direct, None, gain.T[direct.members])
-        return model.model_copy(update={"direct_pair": direct_pair, "gain_sunshine": gain_sunshine})
+        direct_pair = self.pair(direct, None, None, normal[direct.members, 0])
+        return model.model_copy(update={"direct_pair": direct_pair})
+
+
+def _by_station(monthly: Array) -> Array:
+    """Values (months, stations) in the shape of the sums: (stations, any year, months)."""
+    return monthly.T[:, None]

@@ -4,7 +4,7 @@ import numpy as np
 
 from calib import formulas
 from calib.stored import Array
-from calib.sunshine import DIRECT_GAIN, Coefficients, SunshineModel
+from calib.sunshine import DIRECT_GAIN, Coefficients, SunshineModel, direct_gain
 
 
 def standard_errors(
@@ -31,7 +31,7 @@ def standard_errors(
     if model.gain_sunshine is not None:
         level = np.maximum(formulas.angstrom(a, b, sunshine), 0.01)
         per_level = 1 - DIRECT_GAIN * formulas.direct_share(c, d, sunshine) / level
-        per_direct = sunshine * level**DIRECT_GAIN
+        per_direct = sunshine * direct_gain(level, base_share)
     variance = (per_level * global_level_se) ** 2 + (per_direct * direct_level_se) ** 2
     return global_se, base_share * np.sqrt(
         variance + (b - c - 2 * d * sunshine) ** 2 * sunshine_variance
