@@ -19,6 +19,8 @@ _MOST_FOR_PYKRIGE = 1000
 _RANGES_PER_EXTENT = (0.15, 0.4, 1.0, 2.5)
 LONGEST_RANGE_KM = 6000.0
 _NUGGETS = np.logspace(-3, 1, 9)
+_USUAL_NUGGET = 0.1
+"""A prior, give or take a factor of ten. A few stations would otherwise often choose none."""
 _ELEVATION_USES = {0.0: (False, True), 100.0: (False, True), 300.0: (False,)}
 """The vertical scales tried, and whether each is tried with a drift."""
 
@@ -92,6 +94,7 @@ def _likeliest(
             rotated = rotate @ (values - values.mean(axis=0))
             for drift, nugget in itertools.product(drifts, _NUGGETS):
                 deviance = _deviance(spectrum + nugget, trend[:, : 1 + drift], rotated)
+                deviance += np.log10(nugget / _USUAL_NUGGET) ** 2
                 if (index, drift) not in best or deviance < best[index, drift][0]:
                     found = shape.model_copy(update={"nugget": float(nugget), "drift": drift})
                     best[index, drift] = deviance, found
@@ -99,9 +102,9 @@ def _likeliest(
 
 
 def clearly_less(errors: Array, than: Array) -> bool:
-    """Whether stations' errors are smaller by more than the standard error of the gain."""
-    gain = than - errors
-    return bool(gain.mean() > gain.std(ddof=1) / np.sqrt(len(gain)) + 1e-9)
+    """Whether stations' errors are smaller by a standard error of the gain, or two for a dozen."""
+    gain, count = than - errors, len(errors)
+    return bool(gain.mean() > (1 + 12 / count) * gain.std(ddof=1) / np.sqrt(count) + 1e-9)
 
 
 def _best_validated(
