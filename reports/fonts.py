@@ -1,0 +1,36 @@
+"""The installed fonts that saved pictures are lettered with."""
+
+from collections.abc import Sequence
+from functools import cached_property
+
+from matplotlib import font_manager
+
+_LATIN = ("Arial", "Liberation Sans")
+_BUNDLED = "DejaVu Sans"
+_CJK = (
+    "Noto Sans CJK SC", "Noto Sans SC", "Source Han Sans SC", "Source Han Sans CN",
+    "Microsoft YaHei", "PingFang SC", "Hiragino Sans GB", "Heiti SC", "SimHei",
+    "WenQuanYi Micro Hei", "WenQuanYi Zen Hei", "Noto Sans CJK JP", "Droid Sans Fallback",
+    "Arial Unicode MS", "SimSun",
+)  # fmt: skip
+
+
+def installed_families() -> set[str]:
+    return {font.name for font in font_manager.fontManager.ttflist}
+
+
+class Fonts:
+    """Each character is drawn by the first of ``families`` that has it."""
+
+    def __init__(self) -> None:
+        installed = installed_families()
+        latin, cjk = ([name for name in names if name in installed] for names in (_LATIN, _CJK))
+        self.families = [*latin[:1], _BUNDLED, *cjk[:1]]
+
+    @cached_property
+    def _faces(self) -> Sequence[font_manager.ft2font.FT2Font]:
+        wanted = (font_manager.FontProperties(family=[name]) for name in self.families)
+        return [font_manager.get_font(font_manager.findfont(each)) for each in wanted]
+
+    def can_draw(self, text: str) -> bool:
+        return all(any(face.get_char_index(ord(c)) for face in self._faces) for c in set(text))

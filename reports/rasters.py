@@ -1,0 +1,107 @@
+"""The finished maps, read no finer than a report needs."""
+
+import math
+from functools import cached_property
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+import rasterio
+from affine import Affine
+
+from gridding.catalogue import geotiff_name, read_catalogue
+from gridding.grid import Grid, Singles
+from gridding.layers import YEAR
+from gridding.reading import Preview, read_preview
+
+_COARSE_SIDE, _FINE_SIDE = 480, 2000
+
+
+class Band(NamedTuple):
+    values: Singles
+    grid: Grid
+
+    @property
+    def known(self) -> Singles:
+        return self.values[np.isfinite(self.values)]
+
+
+class Rasters:
+    """Layers go by their last name: ``a`` is coefficients/a."""
+
+    def __init__(self, folder: Path) -> None:
+        self.folder, catalogue = folder, read_catalogue(folder)
+        self.grid, self.tags = catalogue.grid, catalogue.tags
+        in_netcdf = not any(name.endswith(".tif") for name in catalogue.files)
+        self.layers = {
+            layer.name.rpartition("/")[2]: layer
+            for layer in catalogue.layers
+            if in_netcdf or (folder / geotiff_name(layer)).exists()
+        }
+        self._coarse: dict[str, Preview] = {}
+        self._fine: dict[str, Band] = {}
+
+    def unit(self, name: str) -> str:
+        unit = self.layers[name].unit
+        return "" if unit == "1" else unit.replace(" m-2", "/m²")
+
+    def coarse(self, name: str) -> Preview:
+        """All bands, from the overviews."""
+        if name not in self._coarse:
+            side = max(self.grid.window.shape)
+            # Between the grid and its first overview, a quarter as fine, every cell would be read.
+            side = _COARSE_SIDE if side < 2 * _COARSE_SIDE else min(-(-side // 4), _COARSE_SIDE)
+            self._coarse[name] = read_preview(self.folder, self.layers[name].name, side)
+        return self._coarse[name]
+
+    def fine(self, name: str) -> Band:
+        """The last band, which is the year. Cells are picked, not averaged: shares stay true."""
+        if name not in self._fine:
+            self._fine[name] = self._read_fine(name)
+        return self._fine[name]
+
+    def _read_fine(self, name: str) -> Band:
+        layer, grid = self.layers[name], self.grid
+        path = self.folder / geotiff_name(layer)
+        if not path.exists():
+            side = _FINE_SIDE // 2 if layer.bands else _FINE_SIDE
+            preview = read_preview(self.folder, layer.name, side)
+            return Band(preview.values[-1].copy(), preview.grid)
+        step = math.ceil(max(grid.window.shape) / _FINE_SIDE)
+        height, width = -(-grid.height // step), -(-grid.width // step)
+        with rasterio.open(path, OVERVIEW_LEVEL="NONE") as raster:
+            values = raster.read(raster.count, out_shape=(height, width))
+        transform = grid.transform @ Affine.scale(grid.width / width, grid.height / height)
+        return Band(values, Grid(grid.crs_wkt, transform, height, width))
+
+    @cached_property
+    def main(self) -> str | None:
+        """The layer of radiation that stands for all."""
+        totals = [name for name, layer in self.layers.items() if YEAR in layer.bands]
+        return min(
+            totals, key=lambda name: name not in ("global", "global_horizontal"), default=None
+        )
+
+    @cached_property
+    def months(self) -> list[int]:
+        """Those that have values, counted from 0."""
+        monthly = self.main or next((name for name, x in self.layers.items() if x.bands), None)
+        if monthly is None:
+            return []
+        return np.flatnonzero(np.isfinite(self.coarse(monthly).values[:12]).any((1, 2))).tolist()
+
+    def total(self, name: str) -> Band:
+        """The year or, where it is incomplete, the sum of the months that there are."""
+        if len(self.months) == 12:
+            return self.fine(name)
+        preview = self.coarse(name)
+        return Band(preview.values[self.months].sum(axis=0), preview.grid)
+
+    def mean(self, name: str) -> Band:
+        preview = self.coarse(name)
+        return Band(preview.values[self.months].mean(axis=0), preview.grid)
+
+    def percent(self, part: str, whole: str) -> Band:
+        """One layer's total as a percentage of another's."""
+        (above, grid), (below, _) = self.total(part), self.total(whole)
+        return Band(100 * above / np.where(below > 0, below, np.nan), grid)

@@ -1,0 +1,65 @@
+"""The report's texts in one language, from ``texts/LANGUAGE.toml``."""
+
+import math
+import string
+import tomllib
+from collections.abc import Iterable, Iterator
+from importlib import resources
+from typing import Any
+
+import pandas as pd
+
+UNKNOWN = "–"
+
+
+class _Formatter(string.Formatter):
+    """Adds plurals, as in ``{count:station|stations}``."""
+
+    def format_field(self, value: Any, format_spec: str) -> str:
+        if "|" in format_spec:
+            one, many = format_spec.split("|")
+            return f"{value:,} {one if value == 1 else many}"
+        return number(value, format_spec) if format_spec else str(value)
+
+
+def number(value: Any, spec: str = ",.0f") -> str:
+    """With a true minus sign, never a signed zero, and a dash for what is unknown."""
+    if pd.isna(value) or math.isinf(value):
+        return UNKNOWN
+    text = format(value, spec)
+    return text.replace("-", "−") if text.strip("+-0.") else text.lstrip("+-")
+
+
+def _flattened(table: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, str]]:
+    for key, value in table.items():
+        if isinstance(value, dict):
+            yield from _flattened(value, f"{prefix}{key}.")
+        else:
+            yield prefix + key, value
+
+
+class Words:
+    """Called with a dotted key and the values of its blanks. All texts are plain, never HTML."""
+
+    def __init__(self, language: str) -> None:
+        source = resources.files("reports") / "texts" / f"{language}.toml"
+        self.language = language
+        self.texts = dict(_flattened(tomllib.loads(source.read_text("utf-8"))))
+
+    def __call__(self, key: str, /, **blanks: Any) -> str:
+        return _Formatter().format(self.texts[key], **blanks)
+
+    def term(self, group: str, name: str) -> str:
+        """The text for a name in the results. One that has none stands for itself."""
+        return self.texts.get(f"{group}.{name}", name)
+
+    def listed(self, items: Iterable[str], most: int = 12) -> str:
+        items = list(items)
+        shown = self("comma").join(items[:most])
+        return shown if len(items) <= most else self("more", list=shown, count=len(items) - most)
+
+    def sentences(self, *sentences: str) -> str:
+        return self("between_sentences").join(filter(None, sentences))
+
+    def months(self) -> list[str]:
+        return self("months").split()
