@@ -24,7 +24,7 @@ from gridding.engine import compute_maps
 from gridding.options import GridOptions
 from gridding.sun_table import forget_tables
 from gridding.terrain import TerrainJob
-from gridding.workers import thread_count
+from gridding.workers import core_count
 from sunsky.periods import MONTHS
 
 AZIMUTHS, RADIUS_KM = 36, 20
@@ -122,7 +122,7 @@ def whole_command(setting: Setting) -> tuple[float, float]:
         f"r.horizon elevation=dem step={step} maxdistance={1000 * RADIUS_KM} output=horizon",
         *(
             f"r.sun elevation=dem slope=slope aspect=aspect horizon_basename=horizon "
-            f"horizon_step={step} day={month.days[14]} nprocs={thread_count(GridOptions())} "
+            f"horizon_step={step} day={month.days[14]} nprocs={core_count()} "
             f"beam_rad=beam{month.month} insol_time=hours{month.month}"
             for month in MONTHS
         ),
@@ -151,9 +151,10 @@ def main() -> None:
     parser.add_argument("--peers", type=Path, default=Path.home() / ".cache/heliocal-peers")
     given = parser.parse_args()
     cells = np.prod(open_dem(given.dem).shape)
-    cores = thread_count(GridOptions())
     print(f"{given.dem.name}: {cells:,} cells, {AZIMUTHS} azimuths, {RADIUS_KM} km.")
-    print(f"Wall time on {cores} cores; heliocal's terrain times are medians of {_REPEATS}.\n")
+    print(
+        f"Wall time on {core_count()} cores; heliocal's terrain times are medians of {_REPEATS}.\n"
+    )
     print("| Work | Against | heliocal | Peer | Ratio |\n|---|---|---|---|---|")
     with tempfile.TemporaryDirectory() as scratch:
         setting = Setting(given.dem.resolve(), given.peers.resolve(), Path(scratch))

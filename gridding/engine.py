@@ -2,6 +2,7 @@
 
 import contextlib
 import errno
+import functools
 import hashlib
 import threading
 from collections.abc import Callable, Iterator, Sequence
@@ -21,7 +22,7 @@ from gridding.layers import RADIATION_UNIT, Layer
 from gridding.options import GridOptions
 from gridding.pieces import file_fingerprint
 from gridding.reading import Preview, open_maps, read_preview
-from gridding.workers import over_tiles, thread_count
+from gridding.workers import core_count, over_tiles, thread_count
 from sunsky.errors import InputError
 
 if TYPE_CHECKING:
@@ -39,6 +40,8 @@ _MAPPING, _RESUMING = "Mapping", "Mapping (resumed)"
 _OVERVIEWS, _NETCDF = "Adding overviews", "Writing NetCDF"
 _DRAFT = ".unfinished-maps"
 _MJ_PER_KWH = 3.6
+_WORKING_BYTES = 1.2e9
+_COPIES_OF_A_BAND = 4
 _CHANGE_NO_VALUE = {"threads", "scheduler", "output_format", "tile_size"}
 
 
@@ -49,7 +52,7 @@ def write_maps(job: Job, folder: str | Path, progress: Progress | None = None) -
     finished tiles, if inputs and settings are the same.
     """
     folder, options, progress = Path(folder), job.options, progress or _ignore
-    layers, side = _stored_layers(job), _tile_side(options)
+    layers, side = _stored_layers(job), _tile_side(job)
     files = [] if options.output_format == "netcdf" else list(map(geotiff_name, layers))
     files += [] if options.output_format == "geotiff" else [NETCDF]
     catalogue = Catalogue(job.dem.map_grid, layers, _tags(job), tuple(files))
@@ -58,7 +61,7 @@ def write_maps(job: Job, folder: str | Path, progress: Progress | None = None) -
         check_free(folder, files, inputs)
         with open_draft(folder / _DRAFT, _fingerprint(job), layers, catalogue.grid, side) as draft:
             tiles = [tile for tile in _tiles(job) if _place(job, tile) not in draft.tiles]
-            for tile, blocks in _run(_packed_tile, job, tiles, progress):
+            for tile, blocks in _run(functools.partial(_packed_tile, side), job, tiles, progress):
                 draft.add(*_place(job, tile), blocks)
             if draft.is_blank:
                 raise job.dem.nothing_to_map()
@@ -96,8 +99,8 @@ def _tile(job: Job, window: Window) -> list[Singles]:
     return maps
 
 
-def _packed_tile(job: Job, window: Window) -> list[Blocks]:
-    maps, side = _tile(job, window), _tile_side(job.options)
+def _packed_tile(side: int, job: Job, window: Window) -> list[Blocks]:
+    maps = _tile(job, window)
     return [pack(maps[i], side, layer) if maps else [] for i, layer in enumerate(job.layers)]
 
 
@@ -145,18 +148,22 @@ def _ignore(stage: str, done: int, total: int) -> None:
     """The progress of a caller who wants none."""
 
 
-def _tile_side(options: GridOptions) -> int:
+def _tile_side(job: Job) -> int:
+    """Large tiles are quicker, but every core holds one."""
+    options = job.options
     if options.tile_size:
         return max(2 ** (options.tile_size - 1).bit_length(), 64)
-    return 256 if options.azimuths <= 180 else 128
+    values = options.azimuths + _COPIES_OF_A_BAND * sum(layer.band_count for layer in job.layers)
+    cores = 1 if options.scheduler else core_count()
+    return 256 if 4 * values * 256**2 * cores <= _WORKING_BYTES else 128
 
 
 def _tiles(job: Job) -> list[Window]:
-    return list(job.dem.area.window.split(_tile_side(job.options)))
+    return list(job.dem.area.window.split(_tile_side(job)))
 
 
 def _place(job: Job, tile: Window) -> tuple[int, int]:
-    area, side = job.dem.area.window, _tile_side(job.options)
+    area, side = job.dem.area.window, _tile_side(job)
     return (tile.top - area.top) // side, (tile.left - area.left) // side
 
 
@@ -183,7 +190,7 @@ def _fingerprint(job: Job) -> str:
     parts = (
         sorted(map(file_fingerprint, code)),
         (type(job).__name__, job.fingerprint, job.layers, job.dem.fingerprint),
-        (job.options.model_dump_json(exclude=_CHANGE_NO_VALUE), _tile_side(job.options)),
+        (job.options.model_dump_json(exclude=_CHANGE_NO_VALUE), _tile_side(job)),
     )
     return hashlib.sha256(ascii(parts).encode()).hexdigest()
 

@@ -23,7 +23,7 @@ class Layer(NamedTuple):
     bands: tuple[str, ...] = ()
     """Names of the periods. A map that does not change with time has none, and one band."""
     circular: bool = False
-    """Whether the values are directions, which must not be averaged."""
+    """Whether the values are directions or codes, which must not be averaged."""
 
     @property
     def band_count(self) -> int:

@@ -95,6 +95,11 @@ def open_raster(path: Path) -> rasterio.DatasetReader:
     """Open a raster, or say why it is not one."""
     try:
         return rasterio.open(path)
+    except UnicodeEncodeError as error:
+        raise InputError(
+            f"The path {str(path)!a} is not UTF-8, as happens to names from a Windows archive. "
+            "Rename the file or its folder."
+        ) from error
     except RasterioError as error:
         raise InputError(
             f"{path} cannot be read as a raster ({error}). Give a GeoTIFF, NetCDF, ASCII grid or "

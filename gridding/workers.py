@@ -25,11 +25,13 @@ _POLL_S = 1
 _FETCH_S = 30
 
 
-def thread_count(options: GridOptions) -> int:
-    """The ``threads`` setting, or the number of cores that this process may use."""
-    if options.threads:
-        return options.threads
+def core_count() -> int:
+    """The number of cores that this process may use."""
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def thread_count(options: GridOptions) -> int:
+    return options.threads or core_count()
 
 
 def over_tiles(

@@ -38,7 +38,7 @@ def write_raster(path, values, transform, crs="EPSG:32632", **profile):
 
 
 def write_surface(path, surface, latitude=45.0, crs=None, cell=30.0, size=41, longitude=10.0):
-    """``surface(east_m, north_m)`` around a place, which is the middle cell of a grid in ``crs``."""
+    """``surface(east_m, north_m)`` around a place, the middle cell of a grid in ``crs``."""
     local = local_crs(latitude, longitude)
     crs = crs or local
     across, down = np.broadcast_to(cell, 2)

@@ -21,8 +21,8 @@ import asyncio, sys, distributed
 async def serve():
     address, folder = sys.argv[1:]
     settings = dict(host="127.0.0.1", dashboard=False, dashboard_address="127.0.0.1:0")
-    async with distributed.Worker(address, nthreads=1, local_directory=folder, **settings) as worker:
-        await worker.finished()
+    worker = await distributed.Worker(address, nthreads=1, local_directory=folder, **settings)
+    await worker.finished()
 asyncio.run(serve())
 """
 

@@ -24,7 +24,9 @@ from tests.gridding.terrains import (
 
 
 def test_the_same_hills_in_degrees_and_in_two_projections(tmp_path):
-    latitude, longitude = np.random.default_rng(0).uniform(-0.02, 0.02, (2, 500)) + [[45], [10]]
+    latitude, longitude = (
+        np.random.default_rng(0).uniform([44.98, 9.98], [45.02, 10.02], (500, 2)).T
+    )
     found = []
     for crs, cell in [("EPSG:4326", 1 / 2400), ("EPSG:32632", 35), ("EPSG:3413", 40)]:
         path = write_surface(

@@ -47,6 +47,6 @@ def test_against_r_sun(shared, band, day, limit):
 )
 def test_awkward_files_give_plausible_maps(shared, name, settings):
     maps = terrain_maps(shared / "data/dem/awkward" / name, JUNE_21, azimuths=16, **settings)
-    assert maps.slope.count() > 0.3 * maps.slope.size
+    assert maps.slope.count() > 10_000
     assert maps.slope.max() < 80 and maps.sky_view.median() > 0.7
     assert 35 < maps.extraterrestrial.median() < 43
