@@ -16,6 +16,7 @@ import sunsky.slope
 # NaN marks nodata, so no option may assume it away; and sums keep their order, so that a cell's
 # value does not depend on its place in a tile.
 _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+_INLINED_OPTIONS: dict[str, Any] = _OPTIONS | {"forceinline": True, "no_cpython_wrapper": True}
 
 
 class _Cache(caching.FunctionCache):
@@ -57,7 +58,7 @@ def kernel(function: Callable[..., Any]) -> Any:
 
 def inlined(function: Callable[..., Any]) -> Any:
     """Compile a function as part of the kernels that call it."""
-    return numba.njit(**_OPTIONS | {"forceinline": True, "no_cpython_wrapper": True})(function)
+    return numba.njit(**_INLINED_OPTIONS)(function)
 
 
 @contextlib.contextmanager

@@ -19,7 +19,6 @@ from gridding.draft import Blocks, Draft, open_draft, pack
 from gridding.grid import Singles, Window
 from gridding.job import Job
 from gridding.layers import RADIATION_UNIT, Layer
-from gridding.options import GridOptions
 from gridding.pieces import file_fingerprint
 from gridding.reading import Preview, open_maps, read_preview
 from gridding.workers import core_count, over_tiles, thread_count

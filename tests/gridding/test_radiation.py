@@ -71,7 +71,7 @@ def mannheim_hours(shared):
     table = table.dropna(subset=["FG_LBERG", "FD_LBERG"])
     time = pd.to_datetime(table.MESS_DATUM_WOZ, format="%Y%m%d%H:%M") - pd.Timedelta(minutes=30)
     hour_angle = (time.dt.hour.to_numpy() - 11.5) * np.pi / 12
-    towards = np.array(sun.sun_vector(MANNHEIM_DEG, time.dt.dayofyear, hour_angle))
+    towards = np.array(sun.sun_vector(MANNHEIM_DEG, time.dt.day_of_year, hour_angle))
     beam = (table.FG_LBERG - table.FD_LBERG).clip(lower=0).to_numpy()
     up = towards[2] > np.sin(np.radians(3))  # lower, the division by the sine is mostly noise
     return time.dt.month.to_numpy()[up], beam[up], towards[:, up]
