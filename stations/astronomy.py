@@ -1,5 +1,7 @@
 """The most radiation and sunshine that each record could hold."""
 
+from functools import lru_cache
+
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
@@ -39,10 +41,8 @@ def possible_at(
     latitudes_deg: ArrayLike, station: ArrayLike, days: Days, is_month: ArrayLike
 ) -> tuple[Floats, Floats]:
     """As ``possible``, for rows given by an index into the latitudes and their first day."""
-    latitudes = np.reshape(latitudes_deg, (-1, 1))
+    tables, running = _tables(tuple(np.ravel(latitudes_deg).tolist()))
     rows, whole_months = np.broadcast_to(station, days.shape), np.broadcast_to(is_month, days.shape)
-    tables = [daily(latitudes, _DAYS_OF_YEAR) for daily in (extraterrestrial_mj, day_length_h)]
-    running = [table.cumsum(axis=1).ravel() for table in tables]
     totals = np.empty((2, len(days)))
     for start in range(0, len(days), _ROWS_AT_ONCE):
         part = slice(start, start + _ROWS_AT_ONCE)
@@ -53,3 +53,11 @@ def possible_at(
             total[:] = table.ravel()[first]
             total[months] += summed[last] - summed[first[months]]
     return totals[0], totals[1]
+
+
+@lru_cache(maxsize=2)
+def _tables(latitudes_deg: tuple[float, ...]) -> tuple[list[Floats], list[Floats]]:
+    """Each day's figures at each latitude, and their running sums through the year."""
+    latitudes = np.reshape(latitudes_deg, (-1, 1))
+    tables = [daily(latitudes, _DAYS_OF_YEAR) for daily in (extraterrestrial_mj, day_length_h)]
+    return tables, [table.cumsum(axis=1).ravel() for table in tables]

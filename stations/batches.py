@@ -11,8 +11,7 @@ from stations import periods
 from stations.astronomy import possible_at
 from stations.dates import Times
 from stations.layout import Layout, Named
-from stations.numbers import decimal_mark, parse_duration_h, parse_numbers
-from stations.options import ReadOptions
+from stations.numbers import parse_duration_h, parse_numbers
 from stations.periods import Days
 from stations.table import Column, Indices, Mask
 from stations.units import Unit, squeeze
@@ -65,15 +64,12 @@ class Batch:
         self.rejections = [entry._replace(rows=entry.rows[rows]) for entry in self.rejections]
 
 
-def read_batch(
-    layout: Layout, times: Times, ids: tuple[list[str], Indices] | None, options: ReadOptions
-) -> Batch:
+def read_batch(layout: Layout, times: Times, ids: tuple[list[str], Indices] | None) -> Batch:
     """The numbers of a table of records, with the provider's verdict on each."""
     table, provider = layout.table, layout.provider
     distinct, station = ids or ([], np.zeros(len(table.rows), np.int32))
     batch = Batch(table.name, distinct, station, times.days, times.steps, {})
-    mark = decimal_mark(table, layout.measures, options)
-    if mark == ",":
+    if layout.decimal_mark == ",":
         batch.remarks.append("decimal commas")
     codes: set[float] = set()
     for name in layout.variables:
@@ -81,7 +77,7 @@ def read_batch(
         if named.is_extreme and (times.steps != periods.DAY).any():
             batch.remarks.append(f"{named.column.header!r} not used, being the month's extreme")
             continue
-        values, found = _numbers(layout, name, mark, options)
+        values, found = _numbers(layout, name)
         codes.update(found)
         if np.isnan(values).all():
             if not provider:
@@ -92,12 +88,12 @@ def read_batch(
             named.column.header, values, named.unit, named.is_unit_stated, named.unread
         )
         if provider and named.flags:
-            is_doubtful = np.isin(_plain(layout, named.flags, mark), provider.doubtful)
+            is_doubtful = np.isin(_plain(layout, named.flags), provider.doubtful)
             batch.rejections.append(Rejection(name, "provider_flag", is_doubtful))
         if named.counts:
-            batch.rejections.append(_too_few_days(batch, name, _plain(layout, named.counts, mark)))
+            batch.rejections.append(_too_few_days(batch, name, _plain(layout, named.counts)))
     if provider and provider.part_month_signs:
-        is_part = _part_months(layout, batch, mark, *provider.part_month_signs)
+        is_part = _part_months(layout, batch, *provider.part_month_signs)
         batch.rejections += [
             Rejection(name, "incomplete_month", is_part) for name in batch.readings
         ]
@@ -106,11 +102,10 @@ def read_batch(
     return batch
 
 
-def _numbers(
-    layout: Layout, name: str, mark: str, options: ReadOptions
-) -> tuple[Floats, tuple[float, ...]]:
+def _numbers(layout: Layout, name: str) -> tuple[Floats, tuple[float, ...]]:
     named, provider = layout.named[name], layout.provider
-    missing = (*options.missing, *(provider.missing if provider else ()))
+    mark = layout.decimal_mark
+    missing = (*layout.options.missing, *(provider.missing if provider else ()))
     values, codes = parse_numbers(
         layout.table,
         named.column,
@@ -150,8 +145,8 @@ def _without_rain_codes(values: Floats, named: Named) -> Floats:
     return np.select([is_snow, is_trace], [amount, 0], values)
 
 
-def _plain(layout: Layout, column: Column, mark: str) -> Floats:
-    return parse_numbers(layout.table, column, mark, (), usual_codes=False).values
+def _plain(layout: Layout, column: Column) -> Floats:
+    return parse_numbers(layout.table, column, layout.decimal_mark, (), usual_codes=False).values
 
 
 def _too_few_days(batch: Batch, name: str, counts: Floats) -> Rejection:
@@ -161,7 +156,7 @@ def _too_few_days(batch: Batch, name: str, counts: Floats) -> Rejection:
     return Rejection(name, "incomplete_month", counts < needed)
 
 
-def _part_months(layout: Layout, batch: Batch, mark: str, mean: str, percentage: str) -> Mask:
+def _part_months(layout: Layout, batch: Batch, mean: str, percentage: str) -> Mask:
     """KMA counts no days. A part month has no mean temperature, or too few possible hours."""
     by_key = {squeeze(column.header): column for column in layout.table.columns}
     is_part = np.zeros(len(batch.days), bool)
@@ -169,6 +164,6 @@ def _part_months(layout: Layout, batch: Batch, mark: str, mean: str, percentage:
         is_part |= column.is_empty()
     if (column := by_key.get(squeeze(percentage))) and "sunshine_h" in batch.readings:
         _, whole_month_h = possible_at([_KOREA_LATITUDE_DEG], 0, batch.days, True)
-        expected_h = _plain(layout, column, mark) / 100 * whole_month_h
+        expected_h = _plain(layout, column) / 100 * whole_month_h
         is_part |= batch.readings["sunshine_h"].values < 0.93 * expected_h
     return is_part & (batch.steps != periods.DAY)

@@ -22,7 +22,7 @@ from sunsky.errors import InputError
 from sunsky.sun import Floats
 
 DECIMALS = 4
-_SAMPLE_ROWS = 3000
+_SAMPLE_ROWS = 1500
 _LEAST_TO_INFER = 10
 # What a day can hold at the brightest latitudes, for stations whose own is unknown.
 _NOMINAL_MJ, _NOMINAL_H = 42.0, 16.0

@@ -32,11 +32,11 @@ class Times(NamedTuple):
     """Of the day, for rows that are shorter than one."""
 
 
-def read_times(layout: Layout, options: ReadOptions) -> Times:
+def read_times(layout: Layout) -> Times:
     """The day of each row, and whether the row covers that day, its month or less."""
     table, whole = layout.table, _date_column(layout)
     if whole:
-        distinct = _parse_dates(table, whole, options)
+        distinct = _parse_dates(table, whole, layout.options)
         days = _day_numbers(distinct)
         if (days < periods.FIRST_DAY).any():
             bad = (days < periods.FIRST_DAY)[whole.codes]
@@ -53,7 +53,7 @@ def read_times(layout: Layout, options: ReadOptions) -> Times:
         minutes = minutes + _whole_numbers(table, column, 0, 59)
     if _is_shorter_than_days(layout, days, minutes):
         return Times(days, steps, minutes)
-    is_month = _stated_months(layout, options)
+    is_month = _stated_months(layout)
     if is_month is None:
         is_month = _are_months(table, days[steps == DAY])
     if np.any(is_month):
@@ -216,11 +216,11 @@ def _is_shorter_than_days(layout: Layout, days: Days, minutes: Indices) -> bool:
     return len(np.unique(key * 2048 + minutes)) > 1.5 * len(np.unique(key))
 
 
-def _stated_months(layout: Layout, options: ReadOptions) -> Mask | bool | None:
+def _stated_months(layout: Layout) -> Mask | bool | None:
     column = layout.column("step")
     if column and column.where("|".join(STEPS)).all():
         return ~column.where("day")
-    return options.time_step == "month" if options.time_step else None
+    return layout.options.time_step == "month" if layout.options.time_step else None
 
 
 def _are_months(table: Table, days: Days) -> bool:

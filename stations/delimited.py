@@ -22,15 +22,20 @@ _SEPARATORS = {
 _LINE = re.compile(rb"[^\r\n]*(?:\r\n|\r|\n)|[^\r\n]+")
 _WORD = re.compile(r'"([^"]*)"|(\S+)')
 _RULER = re.compile(r"-{3,}(?: +-{3,})+\s*")
+_FIRST_LOOK_ROWS = 8
+"""Enough for most files, whose first row is plainly the header."""
 _HEAD_BYTES = 2**22
 _CODED_TEXT = pa.dictionary(pa.int32(), pa.string())
 
 
 def split_text(content: bytes, name: str, judge: Judge) -> Table:
     """The table in a UTF-8 text."""
-    raw_head = [line[0] for line in islice(_LINE.finditer(content, 0, _HEAD_BYTES), HEAD_ROWS)]
-    head = [line.decode(errors="ignore").rstrip("\r\n") for line in raw_head]
-    separator, heading = _best_reading(head, judge)
+    for count in (_FIRST_LOOK_ROWS, HEAD_ROWS):
+        raw_head = [line[0] for line in islice(_LINE.finditer(content, 0, _HEAD_BYTES), count)]
+        head = [line.decode(errors="ignore").rstrip("\r\n") for line in raw_head]
+        separator, heading = _best_reading(head, judge)
+        if heading.score > 5 and not heading.title and separator != " ":
+            break
     body = memoryview(content)[sum(map(len, raw_head[: heading.body])) :]
     widths = [len(_split(line, separator)) for line in head[heading.body :][:20] if trim(line)]
     if separator != " ":

@@ -3,11 +3,12 @@
 from itertools import pairwise
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from stations import periods
 from stations.rules import above_day_length, above_extraterrestrial, physical_limits
 from stations.series import Series
-from stations.table import Mask
+from stations.table import Indices, Mask
 from stations.variables import RADIATION, TEMPERATURES
 from sunsky.sun import Floats
 
@@ -78,10 +79,10 @@ def sensor_shift(series: Series, name: str) -> Mask:
 
 
 def _expected_mj(series: Series) -> Floats:
-    """Global radiation by a general Ångström line, bent for days as Ögelman's is."""
+    """Global radiation by an Ångström line typical of French stations, bent for single days."""
     share = series.values["sunshine_h"] / np.where(series.daylight_h > 0, series.daylight_h, np.nan)
     bend = 0.25 * share * (1 - share) - 0.03 if series.is_daily else 0
-    return series.top_mj * (0.2 + 0.55 * share + bend)
+    return series.top_mj * (0.21 + 0.57 * share + bend)
 
 
 def _monthly_level(series: Series, values: Floats, expected: Floats) -> Floats:
@@ -99,9 +100,9 @@ def _usual_for_month(level: Floats) -> Floats:
     if not counts.any():
         return np.zeros(len(level))
     middle = (by_year[(counts - 1) // 2, range(12)] + by_year[counts // 2, range(12)]) / 2
-    known = level[~np.isnan(level)]
+    known = np.sort(level[~np.isnan(level)])
     # Of two years that disagree, the one nearer the expected is the sound one.
-    overall = min(np.quantile(known, (0.3, 0.5, 0.7)), key=abs)
+    overall = min((known[int(share * len(known))] for share in (0.3, 0.5, 0.7)), key=abs)
     return np.tile(np.where(counts >= 3, middle, overall), len(by_year))
 
 
@@ -128,9 +129,8 @@ def _change_points(anomaly: Floats) -> list[int]:
     """The edges of stretches of even level, by circular binary segmentation."""
     noise = max(1.05 * np.median(np.abs(np.diff(anomaly))), 0.005)
     # Lone wild months must not pass for a stretch.
-    nearby = np.median(
-        np.lib.stride_tricks.sliding_window_view(np.pad(anomaly, 3, "reflect"), 7), axis=1
-    )
+    windows = sliding_window_view(np.r_[anomaly[3:0:-1], anomaly, anomaly[-2:-5:-1]], 7)
+    nearby = np.sort(windows, axis=1)[:, 3]
     running = np.r_[0, np.clip(anomaly, nearby - 2 * noise, nearby + 2 * noise).cumsum()]
     edges, pending = {0, len(anomaly)}, [(0, len(anomaly))]
     while pending:
@@ -149,10 +149,17 @@ def _best_cuts(running: Floats, noise: float) -> tuple[int, int] | None:
         return None
     excess = running - running[0] - np.arange(count + 1) * (running[-1] - running[0]) / count
     places = np.r_[0, least : count - least + 1, count]
-    lengths = places - places[:, np.newaxis]
-    is_allowed = (lengths >= least) & (lengths <= count - least)
+    # Every pair of months would be slow: search every sixth, then around the best pair.
+    first, last, _ = _best_pair(excess, np.r_[places[1:-1:least], 0, count])
+    is_near = (np.abs(places - first) < least) | (np.abs(places - last) < least)
+    first, last, score = _best_pair(excess, places[is_near])
+    return (first, last) if score > (_SHIFT_SIGNIFICANCE * noise) ** 2 else None
+
+
+def _best_pair(excess: Floats, places: Indices) -> tuple[int, int, float]:
+    count, lengths = len(excess) - 1, places - places[:, np.newaxis]
+    is_allowed = np.minimum(lengths, count - lengths) >= _SHORTEST_SHIFT_MONTHS
     spread = np.where(is_allowed, lengths * (count - lengths) / count, np.inf)
     scores = (excess[places] - excess[places, np.newaxis]) ** 2 / spread
     first, last = np.unravel_index(scores.argmax(), scores.shape)
-    is_sure = scores[first, last] > (_SHIFT_SIGNIFICANCE * noise) ** 2
-    return (int(places[first]), int(places[last])) if is_sure else None
+    return int(places[first]), int(places[last]), float(scores[first, last])

@@ -123,9 +123,9 @@ class Intake:
 
     def _add_records(self, layout: Layout) -> None:
         table, provider = layout.table, layout.provider
-        times, ids = read_times(layout, self.options), station_ids(layout)
-        places, remarks = read_places(layout, ids, times.days, self.options)
-        batch = read_batch(layout, times, ids, self.options)
+        times, ids = read_times(layout), station_ids(layout)
+        places, remarks = read_places(layout, ids, times.days)
+        batch = read_batch(layout, times, ids)
         if times.minutes is not None:
             batch = sum_to_days(batch, times.minutes, bool(provider and provider.stamps_end_hour))
         batch.remarks[:0] = [*table.remarks, *remarks]
@@ -139,8 +139,8 @@ class Intake:
         if ids and len(ids[0]) < len(ids[1]) and layout.has_dates:
             if not is_given and len(ids[1]) > 50 * len(ids[0]):
                 raise NotATableError(_what_is_lacking(layout, as_list=False))
-            since = _dates_if_readable(layout, self.options)
-        places, remarks = read_places(layout, ids, since, self.options)
+            since = _dates_if_readable(layout)
+        places, remarks = read_places(layout, ids, since)
         (self.listed if is_given else self.found).extend(places)
         columns = [
             f"{name} from {layout.named[name].column.header!r}"
@@ -160,10 +160,10 @@ def each_input(given: Input | Sequence[Input] | None) -> Iterator[Input]:
         yield from given
 
 
-def _dates_if_readable(layout: Layout, options: ReadOptions) -> periods.Days | None:
+def _dates_if_readable(layout: Layout) -> periods.Days | None:
     """A list's dates only order a station's positions; without them, the rows' order does."""
     try:
-        return read_times(layout, options).days
+        return read_times(layout).days
     except InputError:
         return None
 

@@ -2,11 +2,13 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from stations.heading import Judge, Row
+from stations.numbers import decimal_mark
 from stations.options import ReadOptions
 from stations.providers import PROVIDER_KEYS, Field, Provider, headers_for, keys_of, provider_of
 from stations.table import Column, Table
@@ -38,16 +40,18 @@ class Layout:
     table: Table
     provider: Provider | None
     named: dict[str, Named]
+    options: ReadOptions
+
+    @cached_property
+    def decimal_mark(self) -> str:
+        """Judged from all the columns of numbers together."""
+        columns = [named.column for named in self.named.values() if named.unit]
+        return decimal_mark(self.table, columns, self.options)
 
     @property
     def variables(self) -> list[str]:
         """The measured variables that the table has."""
         return [name for name in (*VARIABLES, "direct_normal") if name in self.named]
-
-    @property
-    def measures(self) -> list[Column]:
-        """The columns of numbers."""
-        return [named.column for named in self.named.values() if named.unit]
 
     @property
     def has_dates(self) -> bool:
@@ -107,7 +111,7 @@ def name_columns(table: Table, options: ReadOptions) -> Layout:
         if name in named:
             unit = parse_unit(spelling, quantity_of(name))
             named[name] = named[name]._replace(unit=unit, is_unit_stated=True, unread="")
-    return Layout(table, provider, named)
+    return Layout(table, provider, named, options)
 
 
 def _free(named: dict[str, Named], mapped: dict[str, Named]) -> dict[str, Named]:

@@ -9,8 +9,7 @@ import numpy as np
 from stations import periods
 from stations.identity import tidy_label
 from stations.layout import Layout
-from stations.numbers import decimal_mark, parse_angle, parse_numbers
-from stations.options import ReadOptions
+from stations.numbers import parse_angle, parse_numbers
 from stations.periods import Days
 from stations.table import Column, Indices, Table
 from stations.variables import POSITION
@@ -41,17 +40,16 @@ class Place(NamedTuple):
 
 
 def read_places(
-    layout: Layout, ids: tuple[list[str], Indices] | None, days: Days | None, options: ReadOptions
+    layout: Layout, ids: tuple[list[str], Indices] | None, days: Days | None
 ) -> tuple[list[Place], list[str]]:
     """A place for each station and position in the table, and remarks on how they were read."""
     distinct, station = ids or ([""], np.zeros(len(layout.table.rows), np.int32))
     described = [layout.column(name) for name in ("name", "region", *POSITION)]
     rows = _first_rows(station, [column for column in described if column], days)
     table = Table(layout.table.name, (), layout.table.rows[rows])
-    mark = decimal_mark(layout.table, layout.measures, options)
     remarks: list[str] = []
     latitude, longitude, elevation = (
-        _position(layout, table, name, rows, mark, options, remarks) for name in POSITION
+        _position(layout, table, name, rows, remarks) for name in POSITION
     )
     swapped = _are_swapped(latitude, longitude)
     latitude, longitude = np.where(swapped, (longitude, latitude), (latitude, longitude))
@@ -117,8 +115,6 @@ def _position(
     table: Table,
     name: str,
     rows: Indices,
-    mark: str,
-    options: ReadOptions,
     remarks: list[str],
 ) -> Floats:
     if name not in layout.named:
@@ -128,12 +124,20 @@ def _position(
     column, unit = named.column.take(rows), named.unit
     assert unit is not None
     # 999 m and 8888 ft are real heights, and CMA's 32766 is 3276.6 m.
-    missing = (*options.missing, -999, -999.9, -9999, -99999, 999999, *(32766, -99, 999) * is_angle)
+    missing = (
+        *layout.options.missing,
+        -999,
+        -999.9,
+        -9999,
+        -99999,
+        999999,
+        *(32766, -99, 999) * is_angle,
+    )
     missing += (9999, 99999, 32766) * (unit.name == "m")
     values = parse_numbers(
         table,
         column,
-        mark,
+        layout.decimal_mark,
         missing,
         usual_codes=False,
         other_form=parse_angle if is_angle else _parse_metres,

@@ -79,7 +79,7 @@ def is_possible(evidence: Evidence) -> bool:
     scaled, window = _scaled(name, evidence), _WINDOWS[name]
     if not len(scaled):
         return True
-    upper, high = np.quantile(scaled, (0.75, 0.95))
+    upper, high = _quantiles(scaled, 0.75, 0.95)
     return bool(upper <= window.most and high >= window.least * _leniency(name, evidence, scaled))
 
 
@@ -94,7 +94,7 @@ def is_usual(evidence: Evidence) -> bool:
     if not len(scaled):
         return False
     least = window.usual_least * _leniency(name, evidence, scaled) ** 0.5
-    return bool(least <= np.quantile(scaled, 0.95) <= window.usual_most)
+    return bool(least <= _quantiles(scaled, 0.95)[0] <= window.usual_most)
 
 
 def _scaled(name: str, evidence: Evidence) -> Floats:
@@ -122,9 +122,14 @@ def _leniency(name: str, evidence: Evidence, scaled: Floats) -> float:
 def _temperature_summary(evidence: Evidence, tail: float) -> tuple[float, float, float]:
     """The low and high values, and the usual daily range, which is NaN if unknown."""
     columns = [values[~np.isnan(values)] for values in evidence.values.values()]
-    ends = np.array([np.quantile(values, (tail, 1 - tail)) for values in columns if len(values)])
+    ends = np.array([_quantiles(values, tail, 1 - tail) for values in columns if len(values)])
     spread = np.nan
     if {"tmax_c", "tmin_c"} <= set(evidence.values):
         ranges = np.abs(evidence.values["tmax_c"] - evidence.values["tmin_c"])
         spread = float(np.median(ranges[ranges > 0])) if (ranges > 0).any() else np.nan
     return float(ends.min()), float(ends.max()), spread
+
+
+def _quantiles(values: Floats, *shares: float) -> Floats:
+    """Actual values, so that one wild value among few is not blended in."""
+    return np.sort(values)[[round(share * (len(values) - 1)) for share in shares]]

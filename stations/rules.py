@@ -111,11 +111,13 @@ def stuck_value(series: Series, name: str) -> Mask:
 def filled_constant(series: Series, name: str) -> Mask:
     """One value far more frequent than any other: gaps were filled with it."""
     values = series.values[name]
-    distinct, counts = np.unique(values[_is_free_to_vary(series, name)], return_counts=True)
-    if len(distinct) < 20:
+    hundredths = np.rint(values[_is_free_to_vary(series, name)] * 100).astype(np.intp)
+    counts = np.bincount(hundredths - hundredths.min(initial=0), minlength=1)
+    commonest, first = counts.argmax(), counts.max()
+    counts[commonest] = 0
+    if np.count_nonzero(counts) < 20 or first < 10 + 4 * counts.max():
         return np.zeros(len(values), bool)
-    second, first = np.partition(counts, -2)[-2:]
-    return values == (distinct[counts.argmax()] if first >= 10 + 4 * second else np.nan)
+    return np.rint(values * 100) == commonest + hundredths.min(initial=0)
 
 
 def _is_free_to_vary(series: Series, name: str) -> Mask:

@@ -40,4 +40,10 @@ class Series:
 
     def by_month(self, weights: np.ndarray) -> Floats:
         """Sums for every month of whole years, with zero where there are no rows."""
-        return np.bincount(self.months, weights, minlength=(self.months[-1] // 12 + 1) * 12)
+        sums = np.zeros((self.months[-1] // 12 + 1) * 12)
+        sums[self.months[self._starts]] = np.add.reduceat(weights, self._starts, dtype=float)
+        return sums
+
+    @cached_property
+    def _starts(self) -> Indices:
+        return np.flatnonzero(np.diff(self.months, prepend=-1))

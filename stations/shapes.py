@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from stations.layout import Layout, name_columns
 from stations.numbers import NO_VALUE
@@ -30,24 +31,24 @@ def tidy_layouts(table: Table, options: ReadOptions, as_list: bool) -> Iterator[
     if as_list or layout.provider or not len(table.rows):
         yield layout
         return
-    for long, settings in lengthened(_filled_down(layout, options), options):
+    for long in lengthened(_filled_down(layout)):
         if long.variables and long.has_dates:
-            long = _without_empty_rows(_with_year(long, settings), settings)
+            long = _without_empty_rows(_with_year(long))
         yield long
 
 
-def _filled_down(layout: Layout, options: ReadOptions) -> Layout:
+def _filled_down(layout: Layout) -> Layout:
     """Without rows of totals, and with merged cells filled from the cell above."""
-    table = layout.table
+    table, options = layout.table, layout.options
     if not layout.has_dates and not layout.variables and len(table.columns) < 12:
         return layout
     is_summary = np.zeros(len(table.rows), bool)
     for name in TIME_PARTS:
         if column := layout.column(name):
-            is_summary |= column.where(_SUMMARY)
+            is_summary |= _names_a_total(column)
     if column := layout.column("station"):
         # Three capitals, such as ANN, are as likely a station's code.
-        is_summary |= column.where(_SUMMARY) & ~column.where(r"(?-i:[A-Z]{3})")
+        is_summary |= _names_a_total(column) & ~column.where(r"(?-i:[A-Z]{3})")
     if is_summary.any():
         remark = f"rows of totals skipped, from row {table.rows[is_summary][0]}"
         layout = name_columns(table := table.take(~is_summary).remarking(remark), options)
@@ -64,6 +65,12 @@ def _filled_down(layout: Layout, options: ReadOptions) -> Layout:
     )
 
 
+def _names_a_total(column: Column) -> Mask:
+    if pc.min(column.texts).as_py()[:1].isdigit() and pc.max(column.texts).as_py()[:1].isdigit():
+        return np.zeros(len(column.codes), bool)
+    return column.where(_SUMMARY)
+
+
 def _is_merged(column: Column, layout: Layout, name: str) -> bool:
     """Merged cells leave most of a column empty. A stray empty cell is a fault."""
     empty = column.is_empty()
@@ -76,9 +83,9 @@ def _fill_down(column: Column) -> Column:
     return column.take(np.maximum.accumulate(rows))
 
 
-def _with_year(layout: Layout, options: ReadOptions) -> Layout:
+def _with_year(layout: Layout) -> Layout:
     """A sheet for each year has the year only in its name or title."""
-    table = layout.table
+    table, options = layout.table, layout.options
     if "month" not in layout.named or {"year", "date", "time"} & set(layout.named):
         return layout
     texts = [*table.title, *table.labels]
@@ -93,9 +100,9 @@ def _with_year(layout: Layout, options: ReadOptions) -> Layout:
     return name_columns(table.remarking("year taken from the title, sheet or file name"), options)
 
 
-def _without_empty_rows(layout: Layout, options: ReadOptions) -> Layout:
+def _without_empty_rows(layout: Layout) -> Layout:
     """Rows with no reading need no date: 30 February in a grid of days, or a row left blank."""
-    table = layout.table
+    table, options = layout.table, layout.options
     is_odd = np.zeros(len(table.rows), bool)
     for name in (*TIME_PARTS, "station"):
         if column := layout.column(name):

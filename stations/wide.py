@@ -11,9 +11,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from stations.layout import Layout, name_columns
-from stations.options import ReadOptions
 from stations.spellings import month_named
-from stations.table import Column, NotATableError, Table
+from stations.table import Column, NotATableError
 from stations.units import squeeze
 from stations.variables import TIME_PARTS, VARIABLES
 from stations.vocabulary import meaning_of, quantity_of, unit_in_title, variable_in
@@ -34,32 +33,32 @@ class _Spread(NamedTuple):
     """What their headers share, which may name the variable."""
 
 
-def lengthened(layout: Layout, options: ReadOptions) -> Iterator[tuple[Layout, ReadOptions]]:
-    """The table in long form, and the settings that name its columns."""
+def lengthened(layout: Layout) -> Iterator[Layout]:
+    """The table in long form: one for each variable, or itself if it is long already."""
     element, value = _headed(layout, _ELEMENT), _headed(layout, _VALUE)
-    spreads = _spreads(layout, options)
+    spreads = _spreads(layout)
     if not spreads and value and not layout.variables and layout.has_dates:
         spreads = [_Spread("", {value: ""})]
     found = False
     for spread in spreads:
         for rows, words in _by_element(layout, element, spread):
-            if named := _variable(layout.table, words, options):
+            if named := _variable(words, layout.options.wide_variable):
                 found = True
-                yield _melted(layout, spread, rows, *named, options)
+                yield _melted(layout, spread, rows, *named)
     if spreads and spreads[0].over not in ("", "station") and not found:
         raise NotATableError(
             f"{layout.table.name} has a column for each {spreads[0].over}, but does not say what "
             "they hold. Pass --wide-variable, such as --wide-variable sunshine_h."
         )
     if not found:
-        yield layout, options
+        yield layout
 
 
 def _headed(layout: Layout, pattern: re.Pattern[str]) -> Column | None:
     return next((c for c in layout.unused if pattern.fullmatch(squeeze(c.header))), None)
 
 
-def _spreads(layout: Layout, options: ReadOptions) -> list[_Spread]:
+def _spreads(layout: Layout) -> list[_Spread]:
     times = set(layout.named) & set(TIME_PARTS)
     if layout.variables and times - {"year"}:
         return []
@@ -90,7 +89,7 @@ def _spreads(layout: Layout, options: ReadOptions) -> list[_Spread]:
         return []
     dated = [layout.column(name) for name in times]
     ids = {c: c.header for c in layout.table.columns if c.header and c not in dated}
-    is_telling = len(ids) > 1 or options.wide_variable
+    is_telling = len(ids) > 1 or layout.options.wide_variable
     return [_Spread("station", ids)] if ids and is_telling and not _headed(layout, _VALUE) else []
 
 
@@ -132,22 +131,20 @@ def _by_element(
             )
 
 
-def _variable(table: Table, texts: Sequence[str], options: ReadOptions) -> tuple[str, str] | None:
+def _variable(texts: Sequence[str], wanted: str | None) -> tuple[str, str] | None:
     """Our name for what the cells hold, and a header that says so with its unit."""
     if (meaning := meaning_of(texts[0])) and meaning.name in VARIABLES:
         return meaning.name, texts[0]
     name, words = next(filter(None, map(variable_in, texts)), (None, "values"))
-    if options.wide_variable and options.wide_variable != name:
-        name, words = options.wide_variable, "values"
+    if wanted and wanted != name:
+        name, words = wanted, "values"
     if name is None or len(texts) == 1:
         return None
     unit = unit_in_title(texts, quantity_of(name))
     return name, f"{words} ({unit.name})" if unit else words
 
 
-def _melted(
-    layout: Layout, spread: _Spread, rows: np.ndarray, name: str, header: str, options: ReadOptions
-) -> tuple[Layout, ReadOptions]:
+def _melted(layout: Layout, spread: _Spread, rows: np.ndarray, name: str, header: str) -> Layout:
     table, count = layout.table, len(spread.columns)
     kept = {
         role: named.column.take(np.tile(rows, count))
@@ -170,5 +167,4 @@ def _melted(
     if spread.over:
         long = long.remarking(f"a column for each {spread.over}")
     positions = {role: position for position, role in enumerate(kept, 1)}
-    settings = options.model_copy(update={"columns": positions})
-    return name_columns(long, settings), settings
+    return name_columns(long, layout.options.model_copy(update={"columns": positions}))
