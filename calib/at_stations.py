@@ -8,9 +8,10 @@ import pandas as pd
 
 from calib import formulas
 from calib.calibration import Calibration
+from calib.neighbours import ratio
 from calib.observations import SCALES, Observations, Scale, first_known
 from calib.places import Points
-from calib.shading import shaded
+from calib.shading import likely_direct, shaded
 from calib.stored import Array, Indices, Mask
 from calib.sunshine import Coefficients
 from calib.uncertainty import standard_errors
@@ -34,9 +35,17 @@ class Estimate(NamedTuple):
         clearness: Array,
         direct: Array,
         errors: tuple[Array | None, Array | None] = (None, None),
+        shaded_direct: Array | None = None,
     ) -> "Estimate":
+        """``shaded_direct`` is what the horizon takes its share of global from, if not ``direct``."""
         clearness, direct, clipped = formulas.within_limits(clearness, direct)
         total, beam = shaded(clearness, direct, rows)
+        if shaded_direct is not None:
+            open_total, total = (
+                total,
+                shaded(clearness, np.clip(shaded_direct, 0, clearness), rows)[0],
+            )
+            beam = beam * ratio(total, open_total, 1)
         top_mj = rows["extraterrestrial_mj"].to_numpy()
         global_se, diffuse_se = (top_mj * (np.nan if se is None else se) for se in errors)
         return cls(top_mj * total, top_mj * (total - beam), clipped, global_se, diffuse_se)
@@ -102,7 +111,11 @@ class AtStations:
             levels = (None if x is None else x[where] for x in model.level_errors(self.places))
             errors = standard_errors(model, coefficients, sunshine, base_share, *levels, error)
         shares = coefficients.clearness(sunshine, base_share, daily=scale == "day")
-        return Estimate.of(rows, *shares, errors)
+        if coefficients.c is not None:
+            return Estimate.of(rows, *shares, errors)
+        return Estimate.of(
+            rows, *shares, errors, likely_direct(shares[0], sunshine, scale == "day")
+        )
 
     def implied_sunshine(self, clearness: Array) -> Array:
         """The relative sunshine that would give a series (stations, years, months) of clearness."""

@@ -17,6 +17,7 @@ from sunsky.shade import DAYS, level_shade
 from sunsky.slope import on_slope_mj
 
 _SURROUNDING_ALBEDO = 0.2
+_BEAM_SHARE_PER_SUNSHINE = 0.9
 
 
 def beam_weight(options: FitOptions) -> Callable[[Array], Array] | None:
@@ -68,14 +69,23 @@ def shaded(clearness: Array, direct: Array, rows: pd.DataFrame) -> tuple[Array, 
     return sum(parts), parts[0]
 
 
+def likely_direct(clearness: Array, sunshine: Array, daily: bool) -> Array:
+    """The direct clearness that a horizon is taken to act on, where none is measured or fitted.
+
+    Sunshine tells it better than a split of global, which mistakes the glare of snow for beam.
+    """
+    by_sunshine = _BEAM_SHARE_PER_SUNSHINE * sunshine * clearness
+    return np.where(np.isnan(sunshine), published_direct(clearness, daily), by_sunshine)
+
+
 def unshaded(
     measured: Array, measured_direct: Array, rows: pd.DataFrame, daily: bool
 ) -> tuple[Array, Array]:
-    """The inverse of ``shaded``. Where direct is not measured, a published split stands in."""
+    """The inverse of ``shaded``."""
     direct = ratio(measured_direct, rows["beam_ratio"].to_numpy())
-    clearness = measured
+    clearness, sunshine = measured, rows["sunshine"].to_numpy()
     for _ in range(6):
-        split = np.where(np.isnan(direct), published_direct(clearness, daily), direct)
+        split = np.where(np.isnan(direct), likely_direct(clearness, sunshine, daily), direct)
         seen = shaded(clearness, np.minimum(split, clearness), rows)[0]
         clearness = np.minimum(clearness * ratio(measured, seen, 1.0), np.maximum(measured, 1))
     return clearness, np.minimum(direct, clearness)

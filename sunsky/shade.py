@@ -8,9 +8,9 @@ import numpy as np
 from sunsky import sun
 from sunsky.sun import Floats
 
-# A recorder needs a beam of 120 W m-2, which a lower sun cannot give: a lower horizon costs it
-# nothing.
-_RECORDED_ABOVE_DEG = 3.0
+# A low sun is more often behind cloud or haze, so the hours that a horizon takes are the poorest.
+# Hourly records of Mannheim show the chance of sunshine rising as 1 - exp(-height/this).
+_SUNSHINE_HEIGHT_DEG = 16.0
 _HOUR_ANGLES_RAD = (np.arange(360) + 0.5) * np.pi / 180 - np.pi
 _SAMPLED_DAYS = np.linspace(1, 366, 74)
 DAYS = np.arange(1, 367)
@@ -38,9 +38,9 @@ def level_shade(
         share = np.divide((weight * seen).sum(axis=1), whole, np.ones_like(whole), where=whole > 0)
         return np.interp(DAYS, _SAMPLED_DAYS, share)
 
-    beam = np.maximum(up, 0)
+    beam = np.clip(up, 0, 1)
     return Shade(
-        sunshine=share_seen(1.0 * (up > np.sin(np.radians(_RECORDED_ABOVE_DEG)))),
+        sunshine=share_seen(-np.expm1(-np.degrees(np.arcsin(beam)) / _SUNSHINE_HEIGHT_DEG)),
         beam=share_seen(beam * beam_weight(beam) if beam_weight else beam),
         sky_view=float(np.mean(1 - sin_horizon**2)),
     )
