@@ -27,6 +27,7 @@ class Bullets:
 @dataclass(frozen=True)
 class Facts:
     pairs: Sequence[tuple[str, str]]
+    style: str = ""
 
 
 class Cell(NamedTuple):

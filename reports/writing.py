@@ -8,13 +8,18 @@ import jinja2
 from reports.blocks import Charts
 from reports.figures import Figures
 from reports.findings import Findings
-from reports.sections import maps, verdict
+from reports.sections import calibration, data, maps, method, trends, validation, verdict
 from reports.subject import Subject
 from reports.words import Words, number
 
 _SECTIONS = {
     "verdict": verdict.blocks,
+    "data": data.blocks,
+    "calibration": calibration.blocks,
+    "validation": validation.blocks,
     "maps": maps.blocks,
+    "trends": trends.blocks,
+    "method": method.blocks,
 }
 
 

@@ -17,7 +17,14 @@ from reports.charts import geography
 from reports.charts.sheet import BLUE, COLUMN_IN, FAINT, GREY, INK, ORANGE, PAGE_IN, PURPLE, Sheet
 from reports.rasters import Band
 
-RADIATION, PLAIN, DIVERGING = "inferno", "viridis", "RdBu_r"
+RADIATION, PLAIN, SHARE, DIVERGING = "radiation", "plain", "share", "diverging"
+COLOUR_MAPS = {
+    # Without its black end, in which the relief would be lost.
+    RADIATION: ListedColormap(colormaps["inferno"](np.linspace(0.13, 0.98, 256))),
+    PLAIN: colormaps["viridis"],
+    SHARE: colormaps["cividis_r"],
+    DIVERGING: colormaps["RdBu_r"],
+}
 EXTRAPOLATION_COLOURS = (FAINT, ORANGE, BLUE, PURPLE)
 _PIXELS_AN_INCH = 220
 _MOST_SAMPLED = 200_000
@@ -79,7 +86,7 @@ def _colour_bar(sheet: Sheet, legend: Legend, norm: Normalize, values: Singles) 
     axes = sheet.place((page_in - width_in) / 2 + 0.16, 0.54 if wide else 0.36, width_in, 0.08)
     below, above = (values < norm.vmin).any(), (values > norm.vmax).any()
     bar = sheet.figure.colorbar(
-        ScalarMappable(norm, legend.colours),
+        ScalarMappable(norm, COLOUR_MAPS[legend.colours]),
         axes,
         orientation="horizontal",
         extend=("neither", "min", "max", "both")[below + 2 * above],
@@ -105,7 +112,7 @@ def one_map(
     if legend.colours == DIVERGING:
         low, high = -max(-low, high), max(-low, high)
     norm = Normalize(low, high)
-    _paint(axes, shown, colormaps[legend.colours], norm, extent=geography.extent(band.grid))
+    _paint(axes, shown, COLOUR_MAPS[legend.colours], norm, extent=geography.extent(band.grid))
     _colour_bar(sheet, legend, norm, band.values)
     if sites:
         _mark(axes, band, sites, "white")
@@ -143,7 +150,7 @@ def twelve_months(preview: Preview, legend: Legend, sheet: Sheet) -> None:
             axes.text(middle, top - height_in / 2, missing, ha="center", color=GREY)
         else:
             place = middle - width_in / 2, middle + width_in / 2, top - height_in, top
-            _paint(axes, values, colormaps[legend.colours], norm, extent=place)
+            _paint(axes, values, COLOUR_MAPS[legend.colours], norm, extent=place)
     axes.set(xlim=(0, PAGE_IN), ylim=(0, total_in))
     axes.set_axis_off()
     _colour_bar(sheet, legend, norm, preview.values[:12])

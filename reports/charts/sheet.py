@@ -94,5 +94,5 @@ class Sheet:
         return axes
 
 
-def legend_above(axes: Axes, columns: int = 2) -> None:
-    axes.legend(loc="lower left", bbox_to_anchor=(0, 1.02), ncols=columns)
+def legend_above(axes: Axes, columns: int = 2, **style: Any) -> None:
+    axes.legend(loc="lower left", bbox_to_anchor=(0, 1.02), ncols=columns, **style)

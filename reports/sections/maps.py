@@ -5,9 +5,10 @@ from functools import partial
 
 import numpy as np
 
-from reports.blocks import Block, Chart, Charts, Paragraph
+from reports.blocks import Block, Chart, Charts, Panel, Paragraph
 from reports.charts import maps
 from reports.charts.maps import Legend
+from reports.explorer import packed
 from reports.rasters import Band, Rasters
 from reports.subject import Subject
 
@@ -25,6 +26,8 @@ def blocks(subject: Subject) -> Iterator[Block]:
         yield Charts(list(_radiation(subject, rasters, rasters.main, span)))
     if explaining := list(_explaining(subject, rasters, span)):
         yield Charts(explaining)
+    if layers := packed(rasters, words):
+        yield Panel("explorer", layers)
 
 
 def _spread(band: Band) -> dict[str, float]:
@@ -60,7 +63,7 @@ def _explaining(subject: Subject, rasters: Rasters, span: str) -> Iterator[Chart
 
     for part, whole in (("diffuse", "global"), ("diffuse_horizontal", "global_horizontal")):
         if {part, whole} <= has:
-            yield chart("diffuse_share", rasters.percent(part, whole), "cividis_r")
+            yield chart("diffuse_share", rasters.percent(part, whole), maps.SHARE)
             break
     if {"global", "global_horizontal"} <= has:
         ratio = rasters.percent("global", "global_horizontal")

@@ -1,0 +1,48 @@
+"""Stations' names beside their points, as many as fit without touching."""
+
+import unicodedata
+from collections.abc import Iterable
+
+from matplotlib.axes import Axes
+from matplotlib.transforms import Bbox
+
+from reports.charts.sheet import GREY, Sheet
+
+_SIZE_PT, _GAP_PT, _LONGEST = 6, 3.5, 18
+
+
+def _shortened(text: str) -> str:
+    text = "".join(c if c.isprintable() else " " for c in text)
+    return text if len(text) <= _LONGEST else text[: _LONGEST - 1] + "…"
+
+
+def _width_pt(text: str) -> float:
+    wide = (unicodedata.east_asian_width(c) in "WF" for c in text)
+    ems = (
+        1 if is_wide else 0.72 if c.isupper() else 0.56
+        for c, is_wide in zip(text, wide, strict=True)
+    )
+    return _SIZE_PT * sum(ems)
+
+
+def label_stations(
+    sheet: Sheet, axes: Axes, points: Iterable[tuple[float, float, str, str]]
+) -> None:
+    """Each point is x, y, name and id. Earlier ones come first. The axes' limits must be final."""
+    to_pt, points = 72 / sheet.figure.dpi, list(points)
+    frame = Bbox(axes.bbox.get_points() * to_pt)
+    places = [axes.transData.transform(point[:2]) * to_pt for point in points]
+    taken = [Bbox.from_bounds(x - 1.5, y - 1.5, 3, 3) for x, y in places]
+    for (x, y, name, station), (x_pt, y_pt) in zip(points, places, strict=True):
+        text = sheet.legible([_shortened(each) for each in (name, station) if each])
+        width_pt = _width_pt(text)
+        for side, align in ((1, "left"), (-1, "right")):
+            left_pt = x_pt + side * _GAP_PT - width_pt * (side < 0)
+            box = Bbox.from_bounds(left_pt, y_pt - _SIZE_PT / 2, width_pt, _SIZE_PT)
+            if frame.x0 < box.x0 and box.x1 < frame.x1 and not box.count_overlaps(taken):
+                style = {"ha": align, "va": "center", "size": _SIZE_PT, "color": GREY}
+                axes.annotate(
+                    text, (x, y), (side * _GAP_PT, 0), textcoords="offset points", **style
+                )
+                taken.append(box)
+                break

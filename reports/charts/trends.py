@@ -1,0 +1,33 @@
+"""Yearly anomalies of global radiation."""
+
+import numpy as np
+import pandas as pd
+from matplotlib.ticker import MaxNLocator
+
+from reports.charts.sheet import COLOURS, GREY, ORANGE, PAGE_IN, Sheet, legend_above
+
+
+def anomalies(series: pd.DataFrame, slopes: pd.DataFrame, sheet: Sheet) -> None:
+    """One line for each source, and the measured slope or else the first."""
+    words = sheet.words
+    sheet.resize(PAGE_IN, 3.1)
+    axes = sheet.place(0.85, 0.55, PAGE_IN - 1.05, 2.2)
+    axes.set_xlabel(words("axis.year"), labelpad=8)
+    axes.set_ylabel(words("axis.anomaly"), labelpad=14)
+    axes.xaxis.set_major_locator(MaxNLocator(8, steps=[1, 2, 5, 10], integer=True))
+    axes.yaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
+    axes.grid(axis="y")
+    axes.axhline(0, color=GREY, lw=0.5)
+    slope = slopes.iloc[0]
+    for source, part in series.groupby("source", sort=False):
+        values = part.set_index("year")["anomaly_mj"]
+        colour, is_main = COLOURS.get(source, ORANGE), source == slope["source"]
+        unbroken = values.reindex(range(values.index.min(), values.index.max() + 1))
+        style = {"lw": 1.3, "ms": 3, "zorder": 3} if is_main else {"lw": 0.7, "ms": 1.5}
+        axes.plot(unbroken, "o-", color=colour, label=words.term("trend_source", source), **style)
+        if is_main:
+            fitted = values.loc[slope["first_year"] : slope["last_year"]]
+            ends = fitted.index.to_numpy(float)[[0, -1]]
+            rise = slope["slope_mj_per_decade"] / 10 * (ends - np.mean(fitted.index))
+            axes.plot(ends, fitted.mean() + rise, "--", color=colour, lw=0.9)
+    legend_above(axes, 3, columnspacing=9)

@@ -1,0 +1,88 @@
+"""The maps packed for the page, where a reader chooses a layer and points at it."""
+
+import base64
+from typing import Any
+
+import numpy as np
+from isal import isal_zlib
+
+from gridding.grid import Grid, Singles
+from reports.charts import geography, maps
+from reports.rasters import Rasters
+from reports.words import Words
+
+_LAYERS = (
+    "global", "direct", "diffuse", "global_horizontal", "diffuse_horizontal",
+    "global_standard_error", "relative_sunshine", "clearness", "a", "b", "c", "d",
+)  # fmt: skip
+_MOST_BYTES = 3_600_000
+_LEVELS = 254
+"""A cell is one byte: 0 for nodata, then steps from the band's least value to its greatest."""
+_LATTICE = 17
+
+
+def packed(rasters: Rasters, words: Words) -> dict[str, Any] | None:
+    """None if no layer has any values."""
+    names = [name for name in _LAYERS if name in rasters.layers]
+    names = names or [name for name, layer in rasters.layers.items() if layer.bands]
+    if not names or not rasters.months:
+        return None
+    layers, room = [], _MOST_BYTES
+    for index, name in enumerate(names):
+        # The first layers show the terrain and need the room; the later ones are smooth.
+        layers.append(_layer(rasters, name, words, room / min(len(names) - index, 3)))
+        room -= len(layers[-1]["cells"])
+    return {
+        "layers": layers,
+        "bands": [*words.months(), words("explorer.year")],
+        "tallness": geography.tallness(rasters.grid),
+        "lattice": _lattice(rasters.grid),
+        "palettes": {
+            name: maps.COLOUR_MAPS[name](np.arange(256), bytes=True)[:, :3].tolist()
+            for name in (maps.RADIATION, maps.PLAIN)
+        },
+        "noData": words("maps.no_data"),
+    }
+
+
+def _layer(rasters: Rasters, name: str, words: Words, most_bytes: float) -> dict[str, Any]:
+    values = rasters.coarse(name).values
+    while len((found := encoded(values))["cells"]) > most_bytes:
+        scale = 0.92 * np.sqrt(most_bytes / len(found["cells"]))
+        rows, columns = (_picked(side, scale) for side in values.shape[1:])
+        values = values[:, rows][:, :, columns]
+    is_radiation = rasters.unit(name) and not name.endswith("_error")
+    return found | {
+        "name": words.term("layer", name),
+        "unit": rasters.unit(name),
+        "palette": maps.RADIATION if is_radiation else maps.PLAIN,
+        "limits": [maps.colour_limits(band) for band in values],
+    }
+
+
+def _picked(side: int, scale: float) -> np.ndarray:
+    count = max(int(side * scale), 1)
+    return ((np.arange(count) + 0.5) * side / count).astype(int)
+
+
+def encoded(values: Singles) -> dict[str, Any]:
+    """Bytes as differences along the rows, which deflate well, in base 64."""
+    low, high = (extreme.reduce(values, (1, 2), keepdims=True) for extreme in (np.fmin, np.fmax))
+    step = np.maximum((high - low) / _LEVELS, 1e-9)
+    levels = np.fmax((values - low) / step + 1.5, 0).astype(np.uint8).ravel()
+    deflated = isal_zlib.compress(np.diff(levels, prepend=np.uint8(0)).tobytes(), 2)
+    return {
+        "shape": values.shape[1:],
+        "ranges": [
+            None if np.isnan(first) else (float(first), float(each))
+            for first, each in zip(low.ravel(), step.ravel(), strict=True)
+        ],
+        "cells": base64.b64encode(deflated).decode(),
+    }
+
+
+def _lattice(grid: Grid) -> list[list[list[float | None]]]:
+    """Latitudes and longitudes from edge to edge, between which the page interpolates."""
+    rows, columns = (np.linspace(-0.5, side - 0.5, _LATTICE) for side in grid.window.shape)
+    found = np.round(grid.locate(rows[:, None], columns), 5)
+    return np.where(np.isnan(found), None, found).tolist()  # type: ignore[call-overload]

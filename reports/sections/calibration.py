@@ -1,0 +1,154 @@
+"""The base radiation, the fitted coefficients, and how they were carried between stations."""
+
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from calib.calibration import Calibration
+from calib.kriging import Field, Surface
+from calib.temperature import WHOLE_NETWORK
+from reports.blocks import Block, Cell, Chart, Charts, Heading, Paragraph, Row, Table
+from reports.charts import calibration as charts
+from reports.charts.maps import Legend, one_map
+from reports.subject import Subject
+from reports.variograms import semivariances
+from reports.words import Words, number
+
+_JULY = 6
+_CLOSE_BASES = 0.05
+"""Bases whose errors are all within this share of the least are as good as tied."""
+
+
+def blocks(subject: Subject) -> Iterator[Block]:
+    words, findings, calibration = subject.words, subject.findings, subject.findings.calibration
+    if calibration is None:
+        return
+    if preset := calibration.options.preset:
+        yield Paragraph(words("caution.preset.text", preset=words(f"preset.{preset}")))
+    elif findings.coefficients is not None and len(findings.coefficients):
+        yield from _bases(words, calibration)
+        yield from _coefficients(subject, findings.coefficients)
+    if variograms := list(_variograms(words, calibration)):
+        yield Heading(words("calibration.interpolation"))
+        assert calibration.sky is not None
+        sources = calibration.sky.stations_by_source.items()
+        listed = words.listed(f"{words.term('source', name)} {count:,}" for name, count in sources)
+        yield Paragraph(words("calibration.kriging", sources=listed))
+        yield Charts(variograms)
+    if findings.bristow_campbell is not None and len(findings.bristow_campbell):
+        yield Heading(words("calibration.temperature"))
+        yield _bristow_campbell(words, findings.bristow_campbell)
+
+
+def _bases(words: Words, calibration: Calibration) -> Iterator[Block]:
+    base, errors = calibration.base, calibration.base_errors
+    why = "chosen" if errors else "untested" if calibration.options.base == "auto" else "set"
+    tied = errors and max(errors.values()) <= (1 + _CLOSE_BASES) * min(errors.values())
+    defaults = words.listed(words.term("air", part) for part in calibration.air.defaults(base))
+    yield Heading(words("calibration.base"))
+    yield Paragraph(
+        words.sentences(
+            words(f"calibration.base_{why}", base=words(f"base.{base}.name")),
+            words("calibration.bases_tied") if tied else "",
+            words("calibration.defaults", parts=defaults) if defaults else "",
+        )
+    )
+    if errors:
+        rows = [
+            Row(
+                [words(f"base.{name}.name"), words(f"base.{name}.air"), number(100 * error, ".2f")],
+                strong=name == base,
+            )
+            for name, error in errors.items()
+        ]
+        header = [words("column.base"), words("column.air"), Cell(words("column.left_out"), "%")]
+        yield Table(words("calibration.bases"), header, rows, text_columns=2)
+
+
+def _coefficients(subject: Subject, table: pd.DataFrame) -> Iterator[Block]:
+    words, rasters, figures = subject.words, subject.rasters, []
+    for pair in ("ab", "cd"):
+        if count := table.dropna(subset=pair[0])["station"].nunique():
+            spread = words("calibration.spread", stations=count) if count > 1 else ""
+            caption = words.sentences(words(f"calibration.{pair}"), spread)
+            draw = partial(charts.coefficients_by_month, table, pair)
+            figures.append(Chart(f"coefficients_{pair}", caption, draw))
+    for name in "ab":
+        if rasters and rasters.months and name in rasters.layers:
+            caption = words("calibration.mapped", layer=words(f"layer.{name}"))
+            draw = partial(one_map, rasters.mean(name), Legend(name))
+            figures.append(Chart(f"map_coefficient_{name}", caption, draw))
+    pooled = table["pooled"].astype("boolean").sum()
+    yield Heading(words("calibration.coefficients"))
+    yield Paragraph(
+        words.sentences(
+            words("calibration.fits", fits=len(table), stations=table["station"].nunique()),
+            words("calibration.pooled", count=pooled) if pooled else "",
+        )
+    )
+    yield Charts(figures)
+
+
+def _variograms(words: Words, calibration: Calibration) -> Iterator[Chart]:
+    if calibration.sky is None:
+        return
+    surfaces = {calibration.sky.quantity: _shown(calibration.sky.field, calibration.sky.covered)}
+    model = calibration.sunshine.get("month")
+    if model and model.global_pair:
+        field, sunshine = model.global_pair.field, model.gain_sunshine
+        if field.shared and sunshine is not None:
+            a, b = np.split(field.surfaces[0].values, 2, axis=1)
+            surfaces["level"] = _shown(
+                Field(surfaces=(field.surfaces[0].with_values(a + b * sunshine),)),
+                calibration.sky.covered,
+            )
+        elif not field.shared:
+            surfaces["a"] = _shown(field, calibration.sky.covered)
+    for name, (surface, month) in surfaces.items():
+        if found := semivariances(surface):
+            caption = _described(words, name, surface, month)
+            yield Chart(f"variogram_{name}", caption, partial(charts.variogram, found))
+
+
+def _shown(field: Field, covered: np.ndarray) -> tuple[Surface, int | None]:
+    """All recorded months if they share a variogram; else the one nearest July, and its index."""
+    if field.shared:
+        return field.surfaces[0].with_values(field.surfaces[0].values[:, covered]), None
+    month = int(min(np.flatnonzero(covered), key=lambda month: abs(month - _JULY)))
+    return field.surfaces[month], month
+
+
+def _described(words: Words, name: str, surface: Surface, month: int | None) -> str:
+    fitted = surface.variogram
+    when = words("variogram.pooled") if month is None else words.months()[month]
+    return words.sentences(
+        words(
+            "variogram.caption",
+            of=words(f"variogram.{name}"),
+            when=when,
+            stations=surface.sites.size,
+            km=fitted.range_km,
+            nugget=fitted.nugget * surface.noise.mean(),
+        ),
+        words("variogram.vertical", km=fitted.vertical) if fitted.vertical else "",
+        words("variogram.drift") if fitted.drift else "",
+    )
+
+
+def _bristow_campbell(words: Words, table: pd.DataFrame) -> Table:
+    yearly, rows = table[table["month"].isna()], []
+    for line in yearly.itertuples():
+        name = words("whole_network") if line.region == WHOLE_NETWORK else str(line.region)
+        borrowed = line.pooled and line.region != WHOLE_NETWORK
+        numbers = [number(x, ".3f") for x in (line.B, line.C)] + [number(line.nse, ".2f")]
+        region = Cell(name, words("calibration.borrowed") if borrowed else "")
+        rows.append(Row([region, *numbers, number(line.stations), number(line.n)]))
+    header = [words("column.region"), "B", "C"]
+    header += [words(f"column.{name}") for name in ("nse_fitted", "stations", "values")]
+    caption = words.sentences(
+        words("calibration.bristow_campbell", scale=words(f"scale.{table['time_scale'].iloc[0]}")),
+        words("calibration.by_month") if len(yearly) < len(table) else "",
+    )
+    return Table(caption, header, rows, style="long" if len(rows) > 20 else "")

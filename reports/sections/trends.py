@@ -1,0 +1,60 @@
+"""Whether radiation has changed over the years."""
+
+from collections.abc import Iterator
+from functools import partial
+
+import pandas as pd
+
+from calib.temperature import WHOLE_NETWORK
+from reports.blocks import Block, Cell, Chart, Charts, Paragraph, Row, Table
+from reports.charts.trends import anomalies
+from reports.subject import Subject, where
+from reports.words import Words, number
+
+
+def blocks(subject: Subject) -> Iterator[Block]:
+    words, trend = subject.words, subject.findings.trend
+    if trend is None or trend.slopes.empty:
+        return
+    if len(whole := where(trend.slopes, region=WHOLE_NETWORK)):
+        first = whole.iloc[0]
+        clear = first["low_95_mj_per_decade"] * first["high_95_mj_per_decade"] > 0
+        finding = ("rose" if first["slope_mj_per_decade"] > 0 else "fell") if clear else "flat"
+        what = words(f"trends.of.{first['source']}")
+        said = words(
+            f"trends.{finding}", what=what, pct=abs(first["slope_pct_per_decade"]), **first
+        )
+        yield Paragraph(words.sentences(said, words("trends.caution")))
+        draw = partial(anomalies, where(trend.series, region=WHOLE_NETWORK), whole)
+        yield Charts([Chart("trend", words("trends.chart"), draw, wide=True)])
+    yield _slopes(words, trend.slopes)
+
+
+def _slopes(words: Words, slopes: pd.DataFrame) -> Table:
+    several = slopes["region"].nunique() > 1
+    names = {WHOLE_NETWORK: words("whole_network") if several else ""}
+    rows = [
+        Row(
+            [
+                words.term("trend_source", line.source),
+                f"{line.first_year}–{line.last_year}",
+                number(line.stations),
+                number(line.slope_mj_per_decade, "+.0f"),
+                words(
+                    "trends.range", low=line.low_95_mj_per_decade, high=line.high_95_mj_per_decade
+                ),
+                number(line.slope_pct_per_decade, "+.1f"),
+                "< 0.001" if line.mann_kendall_p < 0.001 else number(line.mann_kendall_p, ".3f"),
+            ],
+            names.get(line.region, str(line.region)),
+        )
+        for line in slopes.itertuples()
+    ]
+    header = [
+        *(words(f"column.{name}") for name in ("source", "years", "stations")),
+        Cell(words("column.slope"), words("unit.decade")),
+        Cell(words("column.interval"), words("unit.decade")),
+        Cell(words("column.slope"), words("unit.percent_decade")),
+        "Mann-Kendall p",
+    ]
+    return Table(words("trends.table"), header, rows, style="long" if len(rows) > 20 else "")
