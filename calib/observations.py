@@ -145,7 +145,7 @@ class Observations:
         dates, daily = records["date"].dt, scale == "day"
         site = station_rows(records, self.stations)
         month_index = dates.month.to_numpy(np.int32) - 1
-        day = dates.dayofyear.to_numpy()
+        day = dates.day_of_year.to_numpy()
         days = np.ones(len(site), np.int8) if daily else dates.days_in_month.to_numpy(np.int8)
         extraterrestrial_mj, day_length_h = possible(records, self.stations)
         shade, when = self._shade[scale], (site, day - 1 if daily else month_index)

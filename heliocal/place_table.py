@@ -80,7 +80,7 @@ class PlaceTable:
         texts = self.cells["date"].str.replace(r"[/.]", "-", regex=True).str.split("[ T]").str[0]
         dates = pd.to_datetime(texts, format="%Y-%m-%d", errors="coerce")
         self._refuse(dates.isna().to_numpy(), "date", "is not a day. Write it as 2003-01-15")
-        return dates.dt.dayofyear.to_numpy()
+        return dates.dt.day_of_year.to_numpy()
 
     def choices(self, name: str, allowed: Collection[str]) -> pd.Series:
         texts = self.cells.get(name, pd.Series("", self.cells.index)).str.lower()

@@ -1,0 +1,89 @@
+import numpy as np
+import pytest
+from pykrige import OrdinaryKriging, UniversalKriging
+
+from calib.kriging import Surface, Variogram
+from calib.sites import Sites
+from calib.variograms import choose_shared, pykrige_variogram
+from tests.simulation import scattered
+
+KM_PER_DEGREE = np.radians(6371.0088)
+STATIONS, PLACES = Sites.of(scattered(40)), Sites.of(scattered(60, seed=5))
+VALUES = np.sin(STATIONS.latitude_deg) + np.random.default_rng(0).normal(0, 0.3, 40)
+
+
+def surface(sites, values, variogram):
+    members, values = np.arange(sites.size), values.reshape(sites.size, -1)
+    return Surface(
+        members=members, sites=sites, values=values, noise=np.ones(sites.size), variogram=variogram
+    )
+
+
+def pykrige(sites, values, **parameters):
+    return OrdinaryKriging(
+        sites.longitude_deg,
+        sites.latitude_deg,
+        values,
+        "spherical",
+        coordinates_type="geographic",
+        **parameters,
+    )
+
+
+@pytest.mark.parametrize("nugget", [0, 0.3])
+def test_values_and_errors_equal_pykrige(nugget):
+    theirs = pykrige(
+        STATIONS, VALUES, variogram_parameters={"psill": 1, "range": 2, "nugget": nugget}
+    )
+    expected, variance = theirs.execute("points", PLACES.longitude_deg, PLACES.latitude_deg)
+    ours = surface(STATIONS, VALUES, Variogram(range_km=2 * KM_PER_DEGREE, nugget=nugget))
+    np.testing.assert_allclose(ours.at(PLACES)[0], expected, atol=1e-6, rtol=0)
+    np.testing.assert_allclose(ours.spread(PLACES) ** 2, variance, atol=1e-6, rtol=0)
+
+
+def test_the_papers_method_is_pykrige_with_its_own_variogram():
+    expected = pykrige(STATIONS, VALUES).execute(
+        "points", PLACES.longitude_deg, PLACES.latitude_deg
+    )[0]
+    ours = surface(STATIONS, VALUES, pykrige_variogram(STATIONS, VALUES))
+    np.testing.assert_allclose(ours.at(PLACES)[0], expected, atol=1e-6, rtol=0)
+
+
+def test_drift_equals_pykriges_universal_kriging_on_the_equator():
+    stations, places = (x._replace(latitude_deg=0 * x.latitude_deg) for x in (STATIONS, PLACES))
+    ours = surface(stations, VALUES, Variogram(range_km=2 * KM_PER_DEGREE, nugget=0.2, drift=True))
+    theirs = UniversalKriging(
+        stations.longitude_deg,
+        stations.latitude_deg,
+        VALUES,
+        "spherical",
+        {"psill": 1, "range": 2, "nugget": 0.2},
+        drift_terms=["specified"],
+        specified_drift=[stations.elevation_m],
+    )
+    heights_m = places.elevation_m.clip(stations.elevation_m.min(), stations.elevation_m.max())
+    expected = theirs.execute(
+        "points", places.longitude_deg, places.latitude_deg, specified_drift_arrays=[heights_m]
+    )
+    np.testing.assert_allclose(ours.at(places)[0], expected[0], atol=1e-6, rtol=0)
+
+
+@pytest.mark.parametrize("use", [{}, {"drift": True}, {"vertical": 100}])
+def test_the_closed_form_equals_leaving_each_station_out(use):
+    whole = surface(STATIONS, VALUES, Variogram(range_km=200, nugget=0.1, **use))
+    each = np.eye(40, dtype=bool)
+    expected = [whole.only(~one).at(STATIONS.take(one))[0, 0] for one in each]
+    np.testing.assert_allclose(whole.left_out()[:, 0], expected, atol=1e-8)
+
+
+def test_drift_stops_at_the_highest_station():
+    ours = surface(STATIONS, STATIONS.elevation_m, Variogram(range_km=200, nugget=0.1, drift=True))
+    summit = Sites(np.array([46.0]), np.array([6.0]), np.array([8000.0]))
+    assert ours.at(summit)[0, 0] == pytest.approx(STATIONS.elevation_m.max())
+
+
+def test_elevation_is_used_only_where_it_tells_something():
+    candidates = [(VALUES + slope * STATIONS.elevation_m)[:, None] for slope in (0, 0.003)]
+    level, sloping = (x.variogram for x in choose_shared(STATIONS, np.ones(40), candidates))
+    assert not level.drift and not level.vertical
+    assert sloping.drift

@@ -1,0 +1,24 @@
+import numpy as np
+import pytest
+
+from sunsky.shade import level_shade
+
+EQUINOX = 79
+
+
+def test_an_even_horizon_at_the_equator():
+    """The sun rises straight up there, so the beam above a height h is cos h of the day's."""
+    shade = level_shade(0, np.full(72, 30.0), None)
+    assert shade.beam[EQUINOX] == pytest.approx(np.cos(np.radians(30)), abs=0.003)
+    assert shade.sky_view == pytest.approx(0.75)
+    assert 2 / 3 < shade.sunshine[EQUINOX] < shade.beam[EQUINOX]
+
+
+@pytest.mark.parametrize(
+    ("latitude_deg", "winter", "wall"), [(50, 355, slice(18, 55)), (-50, 172, np.r_[:19, 54:72])]
+)
+def test_a_wall_toward_the_equator_hides_the_winter_sun(latitude_deg, winter, wall):
+    horizon_deg = np.zeros(72)
+    horizon_deg[wall] = 20
+    assert level_shade(latitude_deg, horizon_deg, None).sunshine[winter] == 0
+    assert level_shade(latitude_deg, 20 - horizon_deg, None).sunshine[winter] == 1
