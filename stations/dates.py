@@ -1,26 +1,18 @@
 """Text to dates: one column in any usual spelling, or columns of year, month and day."""
 
-import re
 from typing import NamedTuple
 
 import numpy as np
-import pyarrow as pa
-import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from stations import periods
 from stations.layout import Layout
-from stations.options import ReadOptions
 from stations.periods import DAY, MONTH, NORMAL, Days
-from stations.spellings import depends_on_order, month_named, parse_date, plain_digits, split_clock
+from stations.spellings import depends_on_order, month_named, plain_digits, split_clock
+from stations.stamps import Parts, day_numbers, parse_stamps
 from stations.table import Column, Indices, Mask, Table, matches
 from stations.variables import STEPS
 from sunsky.errors import InputError
-
-_SPELLINGS = "Write dates as 2019-04-03, or months as 2019-04."
-
-Parts = NDArray[np.int32]
-"""A row for each date: year (1 if none), month, day (0 if none) and minute of the day."""
 
 
 class Times(NamedTuple):
@@ -36,13 +28,12 @@ def read_times(layout: Layout) -> Times:
     """The day of each row, and whether the row covers that day, its month or less."""
     table, whole = layout.table, _date_column(layout)
     if whole:
-        distinct = _parse_dates(table, whole, layout.options)
-        days = _day_numbers(distinct)
-        if (days < periods.FIRST_DAY).any():
-            bad = (days < periods.FIRST_DAY)[whole.codes]
-            raise table.fault(whole, bad, f"is not a date. {_SPELLINGS}")
-        steps = _written_steps(distinct)[whole.codes]
-        days, minutes = days[whole.codes], distinct[:, 3][whole.codes]
+        parts, codes, minutes = parse_stamps(table, whole, layout.options.date_order)
+        days, steps = day_numbers(parts)[codes], _written_steps(parts)[codes]
+        if (bad := days < periods.FIRST_DAY).any():
+            raise table.fault(
+                whole, bad, "is not a date. Write days as 2019-04-03, months as 2019-04."
+            )
     else:
         days, steps = _from_parts(layout)
         minutes = np.zeros(len(days), np.int32)
@@ -81,69 +72,6 @@ def _date_column(layout: Layout) -> Column | None:
     return None
 
 
-def _parse_dates(table: Table, column: Column, options: ReadOptions) -> Parts:
-    try:
-        return _iso_parts(column.texts)
-    except pa.ArrowInvalid:
-        texts = column.texts.to_pylist()
-    split = [split_clock(text) for text in texts]
-    dates = dict.fromkeys(date for date, _ in split)
-    readings = {}
-    for order in (options.date_order,) if options.date_order else ("dmy", "mdy", "ymd"):
-        parsed = {date: parse_date(date, order) for date in dates}
-        rows = [(*parsed[date][:3], parsed[date][3] + minute) for date, minute in split]
-        readings[order] = np.array(rows, np.int32).reshape(-1, 4)
-        if not any(map(depends_on_order, dates)):
-            break
-    return _choose_order(table, column, readings)
-
-
-def _iso_parts(texts: pa.StringArray) -> Parts:
-    """The fast way, for 2019-04-03 and 20190403."""
-    if len(texts) and re.fullmatch(r"(1[6-9]|2[01])\d{6}", texts[0].as_py()):
-        numbers = texts.cast(pa.int32()).to_numpy()
-        if numbers.min() > 10**7:
-            return np.column_stack(
-                [numbers // 10000, numbers // 100 % 100, numbers % 100, numbers * 0]
-            )
-    days = texts.cast(pa.date32())
-    parts = [part(days).to_numpy() for part in (pc.year, pc.month, pc.day)]
-    return np.column_stack([*parts, np.zeros(len(days))]).astype(np.int32)
-
-
-def _choose_order(table: Table, column: Column, readings: dict[str, Parts]) -> Parts:
-    """The one order under which all dates exist. Dotted dates put the day first."""
-    days = {order: _day_numbers(parts) for order, parts in readings.items()}
-    faults = {order: int((numbers < periods.FIRST_DAY).sum()) for order, numbers in days.items()}
-    orders = [order for order in readings if faults[order] == min(faults.values())]
-    first = orders[0]
-    if faults[first] or all(np.array_equal(days[first], days[order]) for order in orders):
-        return readings[first]
-    if first == "dmy" and matches(column.texts, r"\d\d?\.\d\d?\.\d{4}.*").all():
-        return readings[first]
-    # With two-digit years several orders can be valid, but only one runs on from day to day.
-    gaps = {order: np.diff(np.unique(days[order])) for order in orders}
-    unbroken = [
-        order for order in orders if len(gaps[order]) > 12 and (gaps[order] == 1).mean() > 0.95
-    ]
-    if len(unbroken) == 1:
-        return readings[unbroken[0]]
-    differs = np.any([days[first] != days[order] for order in orders], axis=0)
-    choices = " or ".join(f"--date-order {order}" for order in orders)
-    raise table.fault(
-        column, differs[column.codes], f"can be read as more than one date. Pass {choices}."
-    )
-
-
-def _day_numbers(parts: Parts) -> Days:
-    """Below FIRST_DAY where there is no such date."""
-    year, month, day = parts.T[:3]
-    exists = (((year >= 1600) & (year < 2200)) | (year == 1)) & (month >= 1) & (month <= 12)
-    first = periods.first_day(np.where(exists, (year - 1970) * 12 + month - 1, 0))
-    exists &= (day >= 0) & (day <= periods.month_length(first))
-    return np.where(exists, first + np.maximum(day, 1) - 1, periods.FIRST_DAY - 1).astype(np.int32)
-
-
 def _written_steps(parts: Parts) -> NDArray[np.int8]:
     return np.where(parts[:, 2] > 0, DAY, MONTH).astype(np.int8)
 
@@ -175,7 +103,7 @@ def _from_parts(layout: Layout) -> tuple[Days, NDArray[np.int8]]:
         raise table.fault(month, parts[:, 1] == 0, "is not a month. Write 1 to 12.")
     if day and not day.is_empty().all():
         parts[:, 2] = _whole_numbers(table, day, 1, 31)
-    days = _day_numbers(parts)
+    days = day_numbers(parts)
     if day and (days < periods.FIRST_DAY).any():
         raise table.fault(day, days < periods.FIRST_DAY, "is not a day of that month. Correct it.")
     return days, _written_steps(parts)

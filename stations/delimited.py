@@ -53,6 +53,8 @@ def split_text(content: bytes, name: str, judge: Judge) -> Table:
     ] or [Column.of(header, []) for header in heading.headers]
     rows = np.arange(len(cells[0]) if cells else 0, dtype=np.int32) + heading.body + 1
     table = Table(name, columns, rows, heading.title, remarks=(_SEPARATORS[separator],))
+    if b'"' in content:
+        _require_closed_quotes(table, separator)
     if separator != " " and heading.headers:
         _require_no_overflow(table, len(heading.headers))
     return table
@@ -178,3 +180,11 @@ def _require_no_overflow(table: Table, width: int) -> None:
                 f"lies beyond the header's {width} columns. Give every column a header; "
                 "if the file has decimal commas, save it with semicolons between cells.",
             )
+
+
+def _require_closed_quotes(table: Table, separator: str) -> None:
+    """An open quotation mark swallows the rows that follow it."""
+    between = re.escape(separator) if separator in ",;|" else separator
+    for column in table.columns:
+        if (swallowing := column.where(rf"(?s).*{between}.*[\r\n].*{between}.*\d.*")).any():
+            raise table.fault(column, swallowing, "opens a quotation mark. Close it or remove it.")

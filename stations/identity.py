@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Iterable, Sequence
+from itertools import filterfalse
 
 import numpy as np
 
@@ -84,29 +85,40 @@ class Register:
         found = self._by_id.get(loosely(label)) or self._by_name.get(loosely(label), set())
         return next(iter(found)) if len(found) == 1 else None
 
-    def matches(self, labels: set[str]) -> dict[str, str]:
-        """The id for each label in the records. Labels that no list has stay as they are."""
-        return {label: self.find(label) or label for label in labels}
+    def ids_for(self, labels: set[str]) -> dict[str, str]:
+        """The id for each label in the records, and for listed ids that have lost their zeros."""
+        listed = {label: self.find(label) or label for label in labels}
+        fullest = {station: station for station in listed.values()}
+        for label, station in listed.items():
+            if label.isdecimal() and label.endswith(fullest[station]):
+                fullest[station] = label
+        return fullest | {label: fullest[station] for label, station in listed.items()}
 
-    def id_from_labels(self, title: Sequence[str], labels: Sequence[str]) -> str:
-        """The station of a table with no column for it: from its title, sheet or file name."""
+    def labels_for(self, tables: Sequence[tuple[Sequence[str], Sequence[str]]]) -> list[str]:
+        """The stations of tables with no column for one, given their titles and their names."""
+        stated = [self._stated(title, names) for title, names in tables]
+        if len(self._ids) == 1 and not any(stated):
+            return [*self._ids] * len(tables)
+        return [
+            station or next(filter(None, map(_own_words, names)), UNNAMED)
+            for station, (_, names) in zip(stated, tables, strict=True)
+        ]
+
+    def _stated(self, title: Sequence[str], names: Sequence[str]) -> str | None:
         if titled := _TITLED_ID.search(unicodedata.normalize("NFKC", " ".join(title))):
-            return self.find(titled[1]) or titled[1]
-        labels = [label for label in labels if not _PLAIN_LABEL.fullmatch(label)]
-        for label in labels:
-            words = [label, *_BETWEEN_WORDS.split(label), *re.findall(r"\d{4,}|\D+", label)]
+            return titled[1]
+        for name in filterfalse(_PLAIN_LABEL.fullmatch, names):
+            words = [name, *_BETWEEN_WORDS.split(name), *re.findall(r"\d{4,}|\D+", name)]
             if listed := next(filter(None, map(self.find, words)), None):
                 return listed
-            if number := _WMO_NUMBER.search(label):
+            if number := _WMO_NUMBER.search(name):
                 return number[0]
-        if len(self._ids) == 1 and not any(map(_own_words, labels[:-1])):
-            return next(iter(self._ids))
-        return next(filter(None, map(_own_words, labels)), UNNAMED)
+        return None
 
 
 def _own_words(label: str) -> str:
     """A label without the years and variables that tell one station's files apart."""
-    if meaning_of(label):
+    if meaning_of(label) or _PLAIN_LABEL.fullmatch(label):
         return ""
     words = [word for word in _BETWEEN_WORDS.split(label) if word]
     kept = [word for word in words if not _SPAN.fullmatch(word) and not _is_variable(word)]

@@ -14,7 +14,7 @@ from stations.cells import tables_in, without_stray_rows
 from stations.dates import read_times
 from stations.hours import sum_to_days
 from stations.identity import station_ids
-from stations.layout import Layout
+from stations.layout import Layout, find_column
 from stations.notes import Notes, some_of
 from stations.options import ReadOptions
 from stations.places import Place, read_places
@@ -50,8 +50,8 @@ class Intake:
     found: list[Place] = field(default_factory=list)
     """From lists that lay among the records."""
     sources: dict[Path, None] = field(default_factory=dict)
-    headers: set[str] = field(default_factory=set)
-    """Our names for the columns that any table had."""
+    mapped: set[str] = field(default_factory=set)
+    """The names in the user's column map that some table had a column for."""
     refusals: list[NotATableError] = field(default_factory=list)
 
     def add(self, given: Input, as_list: bool, done: Callable[[], None]) -> None:
@@ -72,18 +72,18 @@ class Intake:
             if self._count() > count:
                 self.sources[file.resolve()] = None
             done()
-        if self._count() == before and (as_list or path.is_dir()):
-            raise self.refusal(f"{path} holds no {'station list' if as_list else 'records'}.")
+        if self._count() == before:
+            raise self._refusal(f"{path} holds no {'station list' if as_list else 'records'}.")
 
     def require_settings_used(self) -> None:
-        """Refuse inputs that hold nothing, and a column map that fits none of them."""
+        """Refuse a column map that fits no table."""
         if not self._count():
-            raise self.refusal("No records were found.")
+            raise InputError("No records were given. Give a file, a folder or a DataFrame.")
         for name, header in self.options.columns.items():
-            if header != "" and name not in self.headers:
+            if header != "" and name not in self.mapped:
                 raise InputError(f"No table has the column of --columns {name}={header}. Check it.")
 
-    def refusal(self, summary: str) -> InputError:
+    def _refusal(self, summary: str) -> InputError:
         """Why nothing could be used, by the table that came nearest."""
         reasons = sorted(map(str, self.refusals), key=lambda text: "--columns" not in text)
         return InputError(reasons[0] if len(reasons) == 1 else " ".join([summary, *reasons[:1]]))
@@ -104,9 +104,15 @@ class Intake:
 
     def _skip(self, name: str, refusal: NotATableError) -> None:
         self.refusals.append(refusal)
-        self.notes.about(name, "skipped, as neither records nor a station list.")
+        reason = (
+            str(refusal).removeprefix(name) if refusal.is_near else " holds no records or stations."
+        )
+        self.notes.about(name, f"skipped. It{reason}")
 
     def _add_table(self, table: Table, as_list: bool) -> None:
+        self.mapped.update(
+            name for name, wanted in self.options.columns.items() if find_column(table, wanted)
+        )
         for layout in tidy_layouts(table, self.options, as_list):
             is_records = bool(layout.variables) and layout.has_dates
             has_position = {"latitude", "longitude"} <= set(layout.named)
@@ -118,8 +124,7 @@ class Intake:
             elif describes and "station" in layout.named:
                 self._add_list(layout, as_list)
             else:
-                raise NotATableError(_what_is_lacking(layout, as_list))
-            self.headers.update(layout.named)
+                raise _not_understood(layout, as_list)
 
     def _add_records(self, layout: Layout) -> None:
         table, provider = layout.table, layout.provider
@@ -137,10 +142,11 @@ class Intake:
     def _add_list(self, layout: Layout, is_given: bool) -> None:
         ids, since = station_ids(layout), None
         if ids and len(ids[0]) < len(ids[1]) and layout.has_dates:
-            if not is_given and len(ids[1]) > 50 * len(ids[0]):
-                raise NotATableError(_what_is_lacking(layout, as_list=False))
             since = _dates_if_readable(layout)
         places, remarks = read_places(layout, ids, since)
+        # A list has a row for each position. This has one for each date, of something unknown.
+        if layout.has_dates and not is_given and 2 * len(places) <= len(layout.table.rows):
+            raise _not_understood(layout, as_list=False)
         (self.listed if is_given else self.found).extend(places)
         columns = [
             f"{name} from {layout.named[name].column.header!r}"
@@ -168,6 +174,11 @@ def _dates_if_readable(layout: Layout) -> periods.Days | None:
         return None
 
 
+def _not_understood(layout: Layout, as_list: bool) -> NotATableError:
+    is_near = (layout.has_dates or bool(layout.variables)) and not (as_list or layout.provider)
+    return NotATableError(_what_is_lacking(layout, as_list), is_near)
+
+
 def _what_is_lacking(layout: Layout, as_list: bool) -> str:
     table = layout.table
     if as_list or (not layout.variables and not layout.has_dates and "latitude" in layout.named):
@@ -183,7 +194,7 @@ def _what_is_lacking(layout: Layout, as_list: bool) -> str:
             "as in --columns station=1 --columns date=2 --columns sunshine_h=3."
         )
     headers = some_of([header[:40] for header in table.headers if header], 12)
-    is_wide = name == "sunshine_h" and len(table.columns) > 3 and layout.has_dates
+    is_wide = name == "sunshine_h" and len(table.columns) > 2 and layout.has_dates
     wide = " If each column is a station, say what they hold with --wide-variable." * is_wide
     return (
         f"{table.name} has {lacking}. Its headers are: {headers}. "

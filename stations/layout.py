@@ -150,7 +150,7 @@ def _mapped(
 ) -> Iterator[tuple[str, Named]]:
     """One map serves all files, so a header that this one lacks is passed over."""
     for name, wanted in options.columns.items():
-        column = _find(table, wanted)
+        column = find_column(table, wanted)
         if column is None:
             continue
         if name in provided and provided[name].column is column:
@@ -166,7 +166,8 @@ def _mapped(
             yield name, Named(column)
 
 
-def _find(table: Table, wanted: int | str) -> Column | None:
+def find_column(table: Table, wanted: int | str) -> Column | None:
+    """The column with this header, or at this position."""
     text = str(wanted).strip()
     if text and isinstance(wanted, str):
         for spell in (str, squeeze, lambda header: keys_of(header)[1]):

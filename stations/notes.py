@@ -53,6 +53,7 @@ def add_cautions(notes: Notes, stations: pd.DataFrame, qc: pd.DataFrame) -> None
 
 _BY_RULE = {
     "swapped_coordinates": "Latitude and longitude were swapped, and have been put right: {}.",
+    "wrong_hemisphere": "The seasons at {} belong to the other hemisphere. Check the signs.",
     "station_moved": "More than one position for {}. The latest is used.",
     "direct_normal": "Direct radiation at {} faces the sun, not the horizontal, and is dropped.",
     "unit_slip": "Part of the record is in another unit, or far off, and is dropped: {}.",

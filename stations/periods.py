@@ -22,6 +22,8 @@ class _Calendar(NamedTuple):
     month: NDArray[np.int32]
     day_of_year: NDArray[np.int16]
     month_length: NDArray[np.int8]
+    first_day: NDArray[np.int32]
+    """By month, where the others are by day."""
 
 
 @cache
@@ -35,6 +37,7 @@ def _calendar() -> _Calendar:
         np.repeat(months[:-1].astype(np.int32), lengths),
         day_of_year.astype(np.int16),
         np.repeat(lengths.astype(np.int8), lengths),
+        starts.astype(np.int32),
     )
 
 
@@ -55,7 +58,7 @@ def month_length(days: Days) -> NDArray[np.int8]:
 
 def first_day(months: NDArray[np.integer]) -> Days:
     """The first day of each month, given its month number."""
-    return months.astype("datetime64[M]").astype("datetime64[D]").astype(np.int32)
+    return _calendar().first_day[months + 1969 * 12]
 
 
 def days_of(dates: pd.Series) -> Days:

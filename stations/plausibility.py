@@ -126,7 +126,7 @@ def _temperature_summary(evidence: Evidence, tail: float) -> tuple[float, float,
     spread = np.nan
     if {"tmax_c", "tmin_c"} <= set(evidence.values):
         ranges = np.abs(evidence.values["tmax_c"] - evidence.values["tmin_c"])
-        spread = float(np.median(ranges[ranges > 0])) if (ranges > 0).any() else np.nan
+        spread = float(np.median(ranges[ranges > 0])) if (ranges > 0).sum() >= 5 else np.nan
     return float(ends.min()), float(ends.max()), spread
 
 

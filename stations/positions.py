@@ -47,22 +47,34 @@ def settle_places(
     return table, doubts
 
 
-def unswap_by_sunshine(stations: pd.DataFrame, records: Records) -> list[Doubt]:
-    """Exchange the coordinates where sunshine often outlasts the day, and then never does."""
+def check_against_sunshine(stations: pd.DataFrame, records: Records) -> list[Doubt]:
+    """Find latitudes at which sunshine often outlasts the day, where at another it never would.
+
+    Swapped coordinates are put right. A lost minus sign is flagged: the longitude may lack one too.
+    """
     doubts, position = [], stations[["latitude", "longitude"]].to_numpy(float)
     edges = np.searchsorted(records.station, np.arange(len(stations) + 1))
-    for row in np.flatnonzero(np.abs(position[:, 1]) <= 90):
+    for row, (latitude, longitude) in enumerate(position):
         span = slice(edges[row], edges[row + 1], (edges[row + 1] - edges[row]) // 2000 + 1)
         sunshine_h = records.values["sunshine_h"][span]
         is_day = (records.steps[span] == periods.DAY) & ~np.isnan(sunshine_h)
         if is_day.sum() < 30:
             continue
-        daylight_h = day_length_h(
-            position[row, :, np.newaxis], periods.day_of_year(records.days[span][is_day])
+        latitudes = np.c_[[latitude, -latitude, np.clip(longitude, -90, 90)]]
+        daylight_h = day_length_h(latitudes, np.arange(367))[
+            :, periods.day_of_year(records.days[span][is_day])
+        ]
+        as_given, mirrored, swapped = (sunshine_h[is_day] > daylight_h + np.c_[[1, 0.5, 0.5]]).sum(
+            axis=1
         )
-        as_given, swapped = (sunshine_h[is_day] > daylight_h + np.array([[1], [0.5]])).sum(axis=1)
-        if as_given >= max(10, 0.02 * is_day.sum()) and swapped <= as_given / 50:
-            doubts.append(_swap_position(stations, int(row)))
+        if as_given < max(10, 0.02 * is_day.sum()):
+            continue
+        if mirrored <= as_given / 50:
+            doubts.append(
+                _doubt(stations["station"][row], "latitude", latitude, "wrong_hemisphere")
+            )
+        elif swapped <= as_given / 50 and abs(longitude) < 67:
+            doubts.append(_swap_position(stations, row))
     return doubts
 
 
@@ -107,12 +119,12 @@ def check_against_dem(network: Network, ground_m: ArrayLike) -> Network:
 def _history(places: Sequence[Place], span: tuple[int, int] | None) -> list[Place]:
     """Oldest first, without the places that the station had before or after its records."""
     places = sorted(places, key=lambda place: place.since)
-    if span is None or not places:
+    starts = [place.since for place in places if not np.isnan(place.latitude)]
+    if span is None or not starts:
         return places
-    start = max(
-        (place.since for place in places if place.since <= span[0]), default=places[0].since
-    )
-    return [place for place in places if start <= place.since <= max(span[1], start)]
+    start = max((since for since in starts if since <= span[0]), default=starts[0])
+    end = max(span[1], start)
+    return [place for place in places if start <= place.since <= end or np.isnan(place.latitude)]
 
 
 def _merged(station: str, places: Sequence[Place]) -> Place:

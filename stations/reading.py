@@ -19,7 +19,7 @@ from stations.network import Network
 from stations.notes import add_cautions
 from stations.options import ReadOptions
 from stations.places import Place
-from stations.positions import settle_places, unswap_by_sunshine
+from stations.positions import check_against_sunshine, settle_places
 from stations.quality import control_quality
 from stations.sources import files_in
 from stations.variables import ALWAYS_PRESENT, STEPS
@@ -56,7 +56,7 @@ def read_network(
         batch.station = rows[batch.station]
         drop_rejected(batch, findings)
     merged = merge([taken.batch for taken in intake.taken], findings)
-    doubts += unswap_by_sunshine(table, merged)
+    doubts += check_against_sunshine(table, merged)
     latitudes = table["latitude"].to_numpy(float)
     control_quality(
         merged, latitudes, findings, lambda done: report("Checking stations", done, len(ids))
@@ -108,10 +108,11 @@ def _keep_wanted_rows(intake: Intake) -> None:
             f"No records fall in {years[0]}-{years[1]}: they run from {min(seen)} to {max(seen)}. "
             "Change --years."
         )
-    raise InputError(
-        f"{intake.taken[0].batch.name} has no values: every cell is empty or a missing code. "
-        "Check the export, and --columns if the values are in other columns."
+    batch = intake.taken[0].batch
+    cause = (
+        "every day lacks some hours" if batch.is_summed else "every cell is empty or a missing code"
     )
+    raise InputError(f"{batch.name} has no values: {cause}. Check the export, and --columns.")
 
 
 def _claims(intake: Intake) -> dict[str, tuple[list[Place], list[Place], list[Place]]]:
@@ -119,18 +120,20 @@ def _claims(intake: Intake) -> dict[str, tuple[list[Place], list[Place], list[Pl
     register = Register((place.station, place.name) for place in (*intake.listed, *intake.found))
     claims: dict[str, tuple[list[Place], list[Place], list[Place]]]
     claims = defaultdict(lambda: ([], [], []))
-    renamed = register.matches({label for taken in intake.taken for label in taken.batch.ids})
-    for batch, places, _, title, labels in intake.taken:
-        if not batch.ids:
-            batch.ids = [""]
-            renamed[""] = register.id_from_labels(title, labels)
-            batch.remarks.append("station named after the title, sheet or file")
-        batch.ids = [renamed[label] for label in batch.ids]
+    unnamed = [taken for taken in intake.taken if not taken.batch.ids]
+    for taken, label in zip(
+        unnamed, register.labels_for([(t.title, t.labels) for t in unnamed]), strict=True
+    ):
+        taken.batch.ids = [label]
+        taken.batch.remarks.append("station named after the title, sheet or file")
+        taken.places[:] = [place._replace(station=label) for place in taken.places]
+    renamed = register.ids_for({label for taken in intake.taken for label in taken.batch.ids})
+    for taken in intake.taken:
+        taken.batch.ids = [renamed[label] for label in taken.batch.ids]
+    own = [place for taken in intake.taken for place in taken.places]
+    for kind, places in enumerate((intake.listed, own, intake.found)):
         for place in places:
-            claims[renamed[place.station]][1].append(place)
-    for kind, listed in ((0, intake.listed), (2, intake.found)):
-        for place in listed:
-            claims[place.station][kind].append(place)
+            claims[renamed.get(place.station, place.station)][kind].append(place)
     if not intake.taken:
         return claims
     return {station: claims[station] for station in _spans([t.batch for t in intake.taken])}

@@ -11,7 +11,7 @@ from sunsky.sun import Floats
 _TWILIGHT_MJ, _REFRACTION_H = 0.3, 0.5
 _STUCK_DAYS = {"radiation": 7, "sunshine": 20, "temperature": 10}
 _STUCK_MONTHS = 5
-_LONGEST_HONEST_RUN = 28
+_LONGEST_HONEST_RUN = 60
 
 
 def physical_limits(series: Series, name: str) -> Mask:
@@ -33,7 +33,7 @@ def above_extraterrestrial(series: Series, name: str) -> Mask:
 def above_day_length(series: Series, name: str) -> Mask:
     """More sunshine than daylight. Refraction adds most where days are very short or long."""
     mean_day_h = series.daylight_h / series.lengths
-    allowance_h = np.where(np.abs(mean_day_h - 12) > 8, 4 * _REFRACTION_H, _REFRACTION_H)
+    allowance_h = np.where(np.abs(mean_day_h - 12) > 7, 6 * _REFRACTION_H, _REFRACTION_H)
     return series.values[name] > series.daylight_h + allowance_h * series.is_daily
 
 
@@ -95,17 +95,14 @@ def stuck_value(series: Series, name: str) -> Mask:
     least = _STUCK_DAYS.get(VARIABLES[name].quantity, 10) if series.is_daily else _STUCK_MONTHS
     if is_repeat.sum() < least - 1:
         return np.zeros(len(values), bool)
+    runs = _run_lengths(is_repeat)
     is_free = _is_free_to_vary(series, name)
-    runs = _run_lengths(is_repeat) * is_free
-    is_honest = is_free & (runs < least)
-    chance = max((runs[is_honest] > 1).sum() / 2, 1) / max(is_honest.sum(), 10)
-    if series.is_daily and not is_honest.any():
-        return runs >= _LONGEST_HONEST_RUN
-    return (
-        runs >= np.clip(np.log(1e-9) / np.log(chance), least, _LONGEST_HONEST_RUN)
-        if series.is_daily
-        else runs >= least + 10 * chance
-    )
+    # Long runs count as short ones here, so that they cannot excuse themselves.
+    lengths = runs[is_free & np.r_[True, ~is_repeat]]
+    chance = 1 - len(lengths) / (np.minimum(lengths, least).sum() + 1)
+    odds = 1e-9 if series.is_daily else 1e-4
+    needed = np.log(odds) / np.log(min(chance, 0.99))
+    return is_free & (runs >= np.clip(needed, least, _LONGEST_HONEST_RUN))
 
 
 def filled_constant(series: Series, name: str) -> Mask:

@@ -45,8 +45,6 @@ class Source(NamedTuple):
     name: str
     """As shown to the user: "data.zip/2019.csv"."""
     content: bytes
-    is_named: bool
-    """Whether the user named this very file, which then must be readable."""
 
 
 class Allowance:
@@ -88,15 +86,16 @@ def files_in(path: Path) -> list[Path]:
 
 
 def open_file(path: Path, is_named: bool) -> Iterator[Source]:
-    """The file's content, or that of each file packed in it."""
+    """The file's content, or that of each file packed in it.
+
+    Pictures, rasters and the like are not read, unless the user named this very file.
+    """
     if not is_named and _NEVER_TABLES.search(path.name):
-        yield Source(str(path), b"", is_named)
+        yield Source(str(path), b"")
         return
     try:
         _require_size(str(path), size := path.stat().st_size)
-        yield from _unpack(
-            Source(str(path), path.read_bytes(), is_named), Allowance(str(path), size)
-        )
+        yield from _unpack(Source(str(path), path.read_bytes()), Allowance(str(path), size))
     except OSError as error:
         raise InputError(f"{path} cannot be read ({error.strerror}). Check its rights.") from None
 
@@ -158,7 +157,7 @@ def _zip_members(name: str, archive: zipfile.ZipFile) -> Iterator[Source]:
             raise InputError(f"{name} needs a password. Unpack it and give the folder.")
         with _blaming(name):
             content = b"" if _NEVER_TABLES.search(inner) else archive.read(entry)
-        yield Source(f"{name}/{inner}", content, is_named=False)
+        yield Source(f"{name}/{inner}", content)
 
 
 def _member_name(entry: zipfile.ZipInfo) -> str:
@@ -179,7 +178,7 @@ def _tar_members(source: Source, allowance: Allowance) -> Iterator[Source]:
             file = tar.extractfile(entry) if entry.isfile() else None
             if file and not _is_clutter(PurePosixPath(entry.name).parts):
                 content = b"" if _NEVER_TABLES.search(entry.name) else file.read()
-                yield Source(f"{source.name}/{entry.name}", content, is_named=False)
+                yield Source(f"{source.name}/{entry.name}", content)
 
 
 def _is_clutter(parts: tuple[str, ...]) -> bool:

@@ -3,6 +3,7 @@
 import datetime
 import re
 import unicodedata
+from functools import lru_cache
 
 _MONTH_WORDS = (
     "jan(?:uary?|v|vier)?|一月", "feb(?:ruary?)?|f[eé]v(?:r|rier)?|二月", "mar(?:ch|s)?|märz?|mrz|三月",
@@ -50,6 +51,7 @@ def month_named(text: str) -> int | None:
     return int(number[1]) if number else None
 
 
+@lru_cache(maxsize=2**16)
 def split_clock(text: str) -> tuple[str, int]:
     """The date in a text, and the minute of the day that follows it."""
     text = plain_digits(text, ",.") or unicodedata.normalize("NFKC", text).lstrip("'")
@@ -67,8 +69,10 @@ def depends_on_order(text: str) -> bool:
     return not re.fullmatch(r"\d{4}\D.*|(\d{5,7}|(19|20)\d\d[01]\d{3})([.,]\d*)?", text)
 
 
+@lru_cache(maxsize=2**17)
 def parse_date(text: str, order: str) -> tuple[int, int, int, int]:
     """Year (1 if none), month, day (0 if none) and minute. The year is -1 if it is no date."""
+    text = plain_digits(text, ",.") or unicodedata.normalize("NFKC", text).lstrip("'")
     if month := month_named(text):
         return 1, month, 0, 0
     if number := re.fullmatch(r"(\d{5,8})(?:[.,](\d*))?", text):

@@ -18,6 +18,8 @@ _FORMULA = re.compile(r"^(?='*[=+\-@\t\r])")
 _ESCAPED_FORMULA = re.compile(r"^'(?='*[=+\-@\t\r])")
 _NEEDS_QUOTES = re.compile(r'[,"\r\n]')
 _ROWS_AT_ONCE = 500_000
+# Later versions of pandas are exact without being asked.
+_EXACT_FLOATS = {"float_precision": "round_trip"} if pd.__version__.startswith("3.0.") else {}
 
 
 def unescape(text: str) -> str:
@@ -75,9 +77,9 @@ def read_table(path: Path | str) -> pd.DataFrame:
             dtype=dict.fromkeys((*LABELS, "date"), "str"),
             keep_default_na=False,
             na_values=[""],
-            float_precision="round_trip",
             encoding="utf-8-sig",
             low_memory=False,
+            **_EXACT_FLOATS,
         )
     except (OSError, ValueError) as error:
         raise _damaged(path, error) from None

@@ -20,6 +20,11 @@ _PADDING = " \t\r\n\u00a0\u202f\u3000\u200b\ufeff\x1a\0"
 class NotATableError(InputError):
     """Holds neither records nor stations. In a folder or an archive, such a file is skipped."""
 
+    def __init__(self, message: str, is_near: bool = False) -> None:
+        super().__init__(message)
+        self.is_near = is_near
+        """Whether it looks so much like records that the user should hear what it lacks."""
+
 
 @dataclass(frozen=True, eq=False)
 class Column:

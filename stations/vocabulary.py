@@ -85,7 +85,7 @@ _QUALIFIED = re.compile(
         for name, spelling, _ in _SPELLINGS
     )
 )
-_BRACKETED = re.compile(r"(.+?)\s*[(\[{【〔]\s*(.*?)\s*[)\]}】〕]?")
+_BRACKETED = re.compile(r"(.+?)\s*[(\[{【〔]([^)\]}】〕]*)[)\]}】〕]*(?:\s*\(.*\))?")
 _TITLED_UNIT = re.compile(
     r"(?:单位|\bunits?\b)\s*[:=]?\s*([^\n,;)]+)|[(\[]([^()\[\]:]+)[)\]]", re.I
 )

@@ -48,7 +48,8 @@ def lengthened(layout: Layout) -> Iterator[Layout]:
     if spreads and spreads[0].over not in ("", "station") and not found:
         raise NotATableError(
             f"{layout.table.name} has a column for each {spreads[0].over}, but does not say what "
-            "they hold. Pass --wide-variable, such as --wide-variable sunshine_h."
+            "they hold. Pass --wide-variable, such as --wide-variable sunshine_h.",
+            is_near=True,
         )
     if not found:
         yield layout
