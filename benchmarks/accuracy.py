@@ -1,4 +1,4 @@
-"""Errors at withheld stations of real networks, with default settings, beside the papers' method."""
+"""Errors at withheld stations of real networks, by default settings and by the papers' method."""
 
 from functools import cache
 from typing import NamedTuple

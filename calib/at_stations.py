@@ -13,10 +13,10 @@ from calib.observations import SCALES, Observations, Scale, first_known
 from calib.places import Points
 from calib.shading import likely_direct, shaded
 from calib.stored import Array, Indices, Mask
-from calib.sunshine import Coefficients
+from calib.sunshine import Coefficients, Errors
 from calib.uncertainty import standard_errors
 
-_STATIONS_AT_ONCE = 50
+_ROWS_AT_ONCE = 500_000
 
 
 class Estimate(NamedTuple):
@@ -34,10 +34,10 @@ class Estimate(NamedTuple):
         rows: pd.DataFrame,
         clearness: Array,
         direct: Array,
-        errors: tuple[Array | None, Array | None] = (None, None),
+        errors: Errors = (None, None),
         shaded_direct: Array | None = None,
     ) -> "Estimate":
-        """``shaded_direct`` is what the horizon takes its share of global from, if not ``direct``."""
+        """``shaded_direct`` is the beam that a horizon takes from global, if not ``direct``."""
         clearness, direct, clipped = formulas.within_limits(clearness, direct)
         total, beam = shaded(clearness, direct, rows)
         if shaded_direct is not None:
@@ -106,10 +106,15 @@ class AtStations:
         if by_year:
             year = self.calibration.year_index(rows["date"].dt.year.to_numpy())
             coefficients = model.in_year(coefficients, year, where[0])
-        base_share, errors = self.base_share[where], (None, None)
+        base_share = self.base_share[where]
+        errors: Errors = None, None
         if scale == "month" and self.own is None:
-            levels = (None if x is None else x[where] for x in model.level_errors(self.places))
-            errors = standard_errors(model, coefficients, sunshine, base_share, *levels, error)
+            total, direct = (
+                None if x is None else x[where] for x in model.level_errors(self.places)
+            )
+            errors = standard_errors(
+                model, coefficients, sunshine, base_share, (total, direct), error
+            )
         shares = coefficients.clearness(sunshine, base_share, daily=scale == "day")
         if coefficients.c is not None:
             return Estimate.of(rows, *shares, errors)
@@ -128,7 +133,8 @@ class AtStations:
         """For all of some stations' rows, by the model fitted at their scale."""
         found = pd.Series(np.nan, rows.index)
         if model := self.calibration.temperature.get(scale):
-            for _, part in rows.groupby(rows["site"] // _STATIONS_AT_ONCE):
+            site = rows["site"].to_numpy()
+            for _, part in rows.groupby((np.bincount(site).cumsum() // _ROWS_AT_ONCE)[site]):
                 part = self.observations.weather(part, scale)
                 found[part.index] = model.clearness(part)
             if model.correction:
@@ -136,7 +142,7 @@ class AtStations:
         return found.to_numpy()
 
     def temperature_series(self, stations: Mask) -> Array:
-        """Monthly clearness (stations, years, months): the sum of the days' where there are days."""
+        """Monthly clearness (stations, years, months): summed from days where there are any."""
         observations = self.observations
         days, months = (x[stations[x["site"]]] for x in map(observations.rows, SCALES))
         return first_known(

@@ -11,8 +11,8 @@ from calib.at_stations import AtStations
 from calib.calibration import Calibration
 from calib.observations import SCALES, Observations, Scale
 from calib.options import FitOptions
-from calib.placing import placed, with_regions
 from calib.places import FromDonors
+from calib.placing import placed, with_regions
 from calib.regions import Polygons, cao_model
 from calib.sky import SkyField, Source, fit_sky
 from calib.stored import Array, Mask
@@ -112,7 +112,9 @@ class Calibrator:
             return fit_sky("clearness", sources, observations.sites, options, donors)
         sources = [Source("sunshine", sunshine)]
         if options.steady:
-            inferred = stations.temperature_series(np.isnan(sunshine).all(axis=(1, 2)))
+            inferred = stations.temperature_series(
+                np.isnan(sunshine).sum(axis=(1, 2)) == sunshine[0].size
+            )
             sources += [
                 Source(
                     "radiation", stations.implied_sunshine(clearness), _NOISE_FROM_RADIATION, True
@@ -170,7 +172,7 @@ def _require_something(calibration: Calibration, network: Network) -> None:
         raise InputError(f"{files}: FAO's preset needs sunshine. Add a sunshine_h column.")
     if preset == "cao" and daily_range.isna().all():
         raise InputError(
-            f"{files}: Cao's coefficients hold only for daily records. Give daily tmax_c and tmin_c."
+            f"{files}: Cao's B and C hold only for daily records. Give daily tmax_c and tmin_c."
         )
     if calibration.sunshine or calibration.temperature:
         return

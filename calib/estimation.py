@@ -146,7 +146,7 @@ def _cautions(
     strangers = by_temperature[~by_temperature["region"].isin([*curves, ""])]
     if len(strangers) and WHOLE_NETWORK in curves:
         notes.append(
-            f"The whole network's B and C serve {some(strangers['station'])}: their regions have none."
+            f"The network's B and C serve {some(strangers['station'])}: their regions have none."
         )
     far = calibration.sites.nearest(Sites.of(stations))[0] > max(
         3 * calibration.sites.gaps_km().max(), 100

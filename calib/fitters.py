@@ -34,7 +34,7 @@ def fit_direct(relative_sunshine: ArrayLike, direct_share: ArrayLike) -> Fit:
 
 
 def fit_bristow_campbell(range_c: ArrayLike, global_mj: ArrayLike, clear_mj: ArrayLike) -> Fit:
-    """Fit ``global = clear (1 - exp(-B ΔT^C))``, where ``clear`` is A times the extraterrestrial."""
+    """Fit ``global = clear (1 - exp(-B ΔT^C))``, with ``clear`` A times the extraterrestrial."""
     spread_c, measured_mj, ceiling_mj = _complete_rows(range_c, global_mj, clear_mj)
     if spread_c.min() < 0:
         raise InputError("A range of temperature is below zero. Give Tmax - Tmin.")

@@ -1,4 +1,4 @@
-"""A calibration's radiation on open, flat ground, at any places: the calculation behind the maps."""
+"""A calibration's radiation on open, flat ground, at any places: what the maps show."""
 
 from functools import cached_property
 from typing import NamedTuple
@@ -13,7 +13,7 @@ from calib.places import Places, extraterrestrial_at
 from calib.sites import Sites
 from calib.sky import SkyField
 from calib.stored import Array, Mask
-from calib.sunshine import Coefficients
+from calib.sunshine import Coefficients, Errors
 from calib.uncertainty import standard_errors
 from sunsky.errors import InputError
 from sunsky.periods import MONTH_NAMES, MONTHS, Period, one_month
@@ -64,9 +64,9 @@ class Climate:
                 else f"{years[years != NO_YEAR][0]} to {years[-1]}"
             )
             raise InputError(
-                f"--month {year}-{month:02d}: {reporting} stations have a complete record of it, and "
-                f"a map needs {fewest}. The calibration holds {span}. Choose another month, or "
-                "fit again with records that cover this one."
+                f"--month {year}-{month:02d}: {reporting} stations have a whole record of it, "
+                f"and a map needs {fewest}. The calibration holds {span}. Choose another month, "
+                "or fit again with records that cover this one."
             )
         return index
 
@@ -180,14 +180,14 @@ class Horizontal:
         return self._shares[2]
 
     @cached_property
-    def standard_errors_mj(self) -> tuple[Array | None, Array | None]:
+    def standard_errors_mj(self) -> Errors:
         """Of global and of diffuse radiation."""
         climate, places = self.climate, self.places
-        errors = climate.sky.standard_error(places, climate.months), None
+        errors: Errors = climate.sky.standard_error(places, climate.months), None
         if model := climate.model:
             levels = model.level_errors(places, climate.months)
             errors = standard_errors(
-                model, self.coefficients, self.sky, self._base_share, *levels, errors[0]
+                model, self.coefficients, self.sky, self._base_share, levels, errors[0]
             )
         top_mj = self.extraterrestrial_mj + 0 * self.sky  # keeps uncovered months unknown
         total, diffuse = (None if each is None else each * top_mj for each in errors)

@@ -98,20 +98,18 @@ class Surface(Stored):
     def with_values(self, values: Array) -> "Surface":
         return Surface(**{**dict(self), "values": values})
 
-    def left_out(self, values: Array | None = None) -> Array:
+    def left_out(self) -> Array:
         """Each station's values kriged from all the others, shaped (stations, columns)."""
-        values = self.values if values is None else values
-        count = self.sites.size
+        count, heights_m = self.sites.size, self.sites.elevation_m
         if count < 2:
-            return np.full_like(values, np.nan)
-        precision = self._inverse[:count, :count]
-        kriged = values - precision @ values / np.diag(precision)[:, None]
-        if self.variogram.vertical or self.variogram.drift:
-            # The closed form keeps the range of heights, which the two extremes take with them.
-            for extreme in {self.sites.elevation_m.argmin(), self.sites.elevation_m.argmax()}:
-                others = np.arange(count) != extreme
-                rest = self.only(others).with_values(values[others])
-                kriged[extreme] = rest.at(self.sites.take(~others))[:, 0]
+            return np.full_like(self.values, np.nan)
+        misses = self.dual_weights[:count] / np.diag(self._inverse)[:count, None]
+        kriged = self.values - misses
+        # The lowest and highest stations take the range of heights with them.
+        for extreme, next_one in (heights_m.argsort()[[0, 1]], heights_m.argsort()[[-1, -2]]):
+            place = self.sites.take(np.array([extreme]))._replace(elevation_m=heights_m[[next_one]])
+            weights = self.dual_weights - np.outer(self._inverse[extreme], misses[extreme])
+            kriged[extreme] = self._terms(place) @ weights
         return kriged
 
     def left_out_spread(self) -> Array:
@@ -135,14 +133,14 @@ class Field(Stored):
         variograms: Sequence[Variogram],
     ) -> "Field":
         """Share the columns out among the variograms. A station without a value is left out."""
-        whole = {"members": members, "sites": sites.take(members), "noise": noise}
-        blocks = np.split(values, len(variograms), axis=1)
-        return cls(
-            surfaces=tuple(
-                Surface(**whole, values=block, variogram=variogram).only(~np.isnan(block[:, 0]))
-                for block, variogram in zip(blocks, variograms, strict=True)
+        where = sites.take(members)
+        surfaces = [
+            Surface(members=members, sites=where, values=block, noise=noise, variogram=variogram)
+            for block, variogram in zip(
+                np.split(values, len(variograms), axis=1), variograms, strict=True
             )
-        )
+        ]
+        return cls(surfaces=tuple(part.only(~np.isnan(part.values[:, 0])) for part in surfaces))
 
     @property
     def shared(self) -> bool:

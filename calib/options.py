@@ -26,13 +26,13 @@ class AirOptions(BaseModel):
         frozen=True, extra="forbid", use_attribute_docstrings=True, allow_inf_nan=False
     )
 
-    precipitable_water_cm: float | None = Field(None, ge=0, le=10)
+    precipitable_water_cm: float | None = Field(default=None, ge=0, le=10)
     """Water in the air column. Default: from humidity records, else by elevation."""
-    visibility_km: float | None = Field(None, gt=0)
+    visibility_km: float | None = Field(default=None, gt=0)
     """Visibility, which gives the aerosol depth. Default: from records, else by elevation."""
-    aerosol_depth: float | None = Field(None, ge=0, le=5)
+    aerosol_depth: float | None = Field(default=None, ge=0, le=5)
     """Aerosol optical depth at 550 nm. Wins over visibility."""
-    ozone_du: float | None = Field(None, ge=50, le=700)
+    ozone_du: float | None = Field(default=None, ge=50, le=700)
     """Ozone column. Default: the mean of the records, else 340."""
     aerosol: Aerosol | None = None
     """Type of aerosol. Default: rural."""
@@ -61,9 +61,9 @@ class FitOptions(AirOptions):
     """Regions of the temperature model: "column", "auto", or the path of a GeoJSON file."""
     preset: Literal["fao", "cao"] | None = None
     """Published coefficients in place of a fit: FAO's a and b, or Cao's regions of China."""
-    spatial_blocks: int = Field(0, ge=0, le=50)
+    spatial_blocks: int = Field(default=0, ge=0, le=50)
     """Also validate by withholding each of this many blocks of neighbouring stations."""
-    min_stations: int = Field(3, ge=1)
+    min_stations: int = Field(default=3, ge=1)
     """The fewest stations from which a map is made."""
     simulated: bool = False
     """Label every result as made from simulated records."""

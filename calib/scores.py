@@ -15,7 +15,7 @@ _SUMMED = ["days", "observed_mj", "predicted_mj", "standard_error_mj"]
 
 
 def normals(months: pd.DataFrame) -> pd.DataFrame:
-    """Each station's mean for a calendar month, where it has enough years or is a normal already."""
+    """Each station's mean for a calendar month, if it has enough years or is a normal already."""
     years = np.where(months["date"].dt.year == NO_YEAR, FEWEST_YEARS, 1)
     groups = months.assign(years=years).groupby(["site", "month_index"])
     return groups[_SUMMED].mean()[groups["years"].sum() >= FEWEST_YEARS].reset_index()
@@ -56,18 +56,17 @@ def score(pairs: pd.DataFrame, scale: str, groups: Indices) -> pd.DataFrame:
     # Rounding leaves a trace of variation in values that have none.
     trace = 1e-20 * total(observed**2)
     covered = total(np.abs(error) <= INTERVAL_90 * spread)
-    return pd.DataFrame(
-        {
-            "stations": np.bincount(pd.unique(site * size + groups) % size, minlength=size),
-            "n": count,
-            "mre_pct": 100
-            * ratio(total(ratio(np.abs(error), observed * bright, 0)), total(bright)),
-            "bias_mj": ratio(total(error), count),
-            "rmse_mj": np.sqrt(ratio(squares, count)),
-            "nse": 1 - ratio(squares, variation * (variation > trace)),
-            "skill": 1 - ratio(squares, anomaly * (anomaly > trace)),
-            "bias_pct": 100 * ratio(total(error), total(observed)),
-            "coverage_90_pct": 100 * ratio(covered, total(~np.isnan(spread))),
-            "n_too_dark_for_mre": total(~bright).astype(int),
-        }
-    )[count > 0]
+    columns = {
+        "stations": np.bincount(pd.unique(site * size + groups) % size, minlength=size),
+        "n": count,
+        "mre_pct": 100 * ratio(total(ratio(np.abs(error), observed * bright, 0)), total(bright)),
+        "bias_mj": ratio(total(error), count),
+        "rmse_mj": np.sqrt(ratio(squares, count)),
+        "nse": 1 - ratio(squares, variation * (variation > trace)),
+        "skill": 1 - ratio(squares, anomaly * (anomaly > trace)),
+        "bias_pct": 100 * ratio(total(error), total(observed)),
+        "coverage_90_pct": 100 * ratio(covered, total(~np.isnan(spread))),
+        "n_too_dark_for_mre": total(~bright).astype(int),
+    }
+    occurring = np.flatnonzero(count)
+    return pd.DataFrame({name: x[occurring] for name, x in columns.items()}, occurring)

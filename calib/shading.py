@@ -66,7 +66,7 @@ def shaded(clearness: Array, direct: Array, rows: pd.DataFrame) -> tuple[Array, 
     parts = on_slope_mj(
         direct, clearness - direct, direct, beam_ratio, sky_view, _SURROUNDING_ALBEDO
     )
-    return sum(parts), parts[0]
+    return np.sum(parts, axis=0), parts[0]
 
 
 def likely_direct(clearness: Array, sunshine: Array, daily: bool) -> Array:

@@ -16,6 +16,9 @@ DIRECT_GAIN = 1.5
 """Cleaner air adds to the beam and hardly to the diffuse. So c and d are kriged relative to the
 global level raised to this power, and the many global stations shape the map of direct too."""
 
+Errors = tuple[Array | None, Array | None]
+"""A pair of standard errors. Each is None where too few stations can tell it."""
+
 
 class Coefficients(NamedTuple):
     """Months are the first axis. Without measured diffuse, c and d are None."""
@@ -84,9 +87,7 @@ class SunshineModel(Stored):
         sunshine = self.gain_sunshine[month].astype(a.dtype)
         return direct_gain(formulas.angstrom(a, b, sunshine), base_share)
 
-    def level_errors(
-        self, places: Places, months: Sequence[int] = range(12)
-    ) -> tuple[Array | None, Array | None]:
+    def level_errors(self, places: Places, months: Sequence[int] = range(12)) -> Errors:
         """The standard errors of the kriged levels of global and of direct."""
         total, direct = self.global_pair, self.direct_pair
         return (

@@ -8,7 +8,7 @@ from calib.at_stations import Estimate
 from calib.calibration import Calibration
 from calib.calibrator import Calibrator, as_calibrated
 from calib.observations import SCALES, Scale
-from calib.sunshine import Pair
+from calib.sunshine import Pair, SunshineModel
 from calib.temperature import WHOLE_NETWORK, TemperatureModel
 from stations.network import Network
 
@@ -32,9 +32,9 @@ def _pair_table(pair: Pair | None, ids: tuple[str, ...], *names: str) -> pd.Data
 
 def coefficients(calibration: Calibration, scale: Scale = "month") -> pd.DataFrame:
     """a, b, c and d for each station and calendar month that has records to fit."""
-    model = calibration.sunshine.get(scale)
-    total = _pair_table(model and model.global_pair, calibration.stations, "a", "b", "")
-    direct = _pair_table(model and model.direct_pair, calibration.stations, "c", "d", "_direct")
+    model = calibration.sunshine.get(scale, SunshineModel())
+    total = _pair_table(model.global_pair, calibration.stations, "a", "b", "")
+    direct = _pair_table(model.direct_pair, calibration.stations, "c", "d", "_direct")
     table = total.merge(direct, how="left", on=["station", "month"]).assign(base=calibration.base)
     first = ["station", "month", "a", "b", "c", "d", "a_se", "b_se", "c_se", "d_se"]
     return table[first + [name for name in table if name not in first]]

@@ -71,7 +71,7 @@ def _improved_parameters(
         jacobian = np.hstack([(weight * passed)[:, None] * height, slope[:, None] * design])
         return weight * (clear * passed - measured), jacobian
 
-    # Gauss-Newton on the normal equations: a general solver's SVD of every row costs ten times more.
+    # Gauss-Newton on the normal equations: a general solver's SVD of all rows is far slower.
     x, precision = prior, prior_sd**-2.0
     for _ in range(30):
         residuals, jacobian = linearised(x)

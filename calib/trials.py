@@ -58,7 +58,7 @@ class Trials:
         return [partial(self._block_out, fold) for fold in each]
 
     def baselines(self) -> list[Trial]:
-        """Published formulas, which have seen no station at all. Page's is given measured global."""
+        """Published formulas, which have seen no station. Page's is given measured global."""
         return [partial(self._baselines, scale) for scale in SCALES]
 
     def _baselines(self, scale: Scale) -> list[Predicted]:

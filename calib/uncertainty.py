@@ -4,7 +4,7 @@ import numpy as np
 
 from calib import formulas
 from calib.stored import Array
-from calib.sunshine import DIRECT_GAIN, Coefficients, SunshineModel, direct_gain
+from calib.sunshine import DIRECT_GAIN, Coefficients, Errors, SunshineModel, direct_gain
 
 
 def standard_errors(
@@ -12,14 +12,14 @@ def standard_errors(
     coefficients: Coefficients,
     sunshine: Array,
     base_share: Array,
-    global_level_se: Array | None,
-    direct_level_se: Array | None,
+    level_errors: Errors,
     sunshine_se: Array | None,
-) -> tuple[Array | None, Array | None]:
+) -> Errors:
     """Standard errors of global and diffuse clearness; None for what is not calibrated.
 
     The three fields err independently. ``sunshine_se`` is None where sunshine is measured.
     """
+    global_level_se, direct_level_se = level_errors
     if global_level_se is None:
         return None, None
     a, b, c, d = coefficients
@@ -27,7 +27,7 @@ def standard_errors(
     global_se = base_share * np.sqrt(global_level_se**2 + b**2 * sunshine_variance)
     if direct_level_se is None or c is None or d is None:
         return global_se, None
-    per_level, per_direct = 1.0, sunshine
+    per_level, per_direct = np.ones_like(a), sunshine
     if model.gain_sunshine is not None:
         level = np.maximum(formulas.angstrom(a, b, sunshine), 0.01)
         per_level = 1 - DIRECT_GAIN * formulas.direct_share(c, d, sunshine) / level

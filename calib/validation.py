@@ -4,7 +4,7 @@ import os
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 
 import numpy as np
 import pandas as pd
@@ -22,6 +22,7 @@ from stations import periods
 from stations.network import Network
 
 KEY = ["model", "variable", "test", "scale"]
+Key = tuple[str, str, str, str]
 OUR_MODELS = ("sunshine", "temperature", "interpolation")
 _MODELS = (*OUR_MODELS, "paper_sunshine", "paper_temperature", "fao", "hargreaves", "page")
 _TESTS = ("station_out", "site_out", "block_out", "year_out", "fitted")
@@ -106,9 +107,7 @@ def _at_every_scale(pairs: pd.DataFrame, scale: Scale) -> dict[str, pd.DataFrame
     return {"month": single, "normal": normals, "annual": scores.annual(normals)}
 
 
-def _all_pairs(
-    found: list[Predicted], trials: Trials
-) -> Iterator[tuple[dict[str, str], pd.DataFrame]]:
+def _all_pairs(found: list[Predicted], trials: Trials) -> Iterator[tuple[Key, pd.DataFrame]]:
     folds: dict[tuple[str, str, Scale], list[Predicted]] = defaultdict(list)
     for each in sorted(
         found, key=lambda x: (_MODELS.index(x.model), _TESTS.index(x.test), x.scale)
@@ -122,20 +121,21 @@ def _all_pairs(
         for variable, pairs in _pairs(rows, estimate):
             for scale, part in _at_every_scale(pairs, rows_scale).items():
                 if len(part) and (model, variable) != ("page", "global"):
-                    yield dict(zip(KEY, (model, variable, test, scale), strict=True)), part
+                    yield (model, variable, test, scale), part
 
 
-def _labelled(pairs: pd.DataFrame, scale: str, ids: np.ndarray) -> pd.DataFrame:
-    dates = None
-    if "date" in pairs:
-        steps = np.full(len(pairs), periods.DAY if scale == "day" else periods.MONTH)
-        dates = periods.date_labels(periods.days_of(pairs["date"]), steps).astype("str")
-    month = pd.Series(pairs["month_index"].to_numpy() + 1, dtype="Int8")
-    labels = pd.DataFrame(
-        {"station": ids[pairs["site"]], "date": dates, "month": month.where(month > 0)}
+def _labelled(pairs: pd.DataFrame, ids: np.ndarray) -> pd.DataFrame:
+    """Normals have a month and no date; annual values have neither."""
+    dates = pairs.get("date", pd.Series(pd.NaT, pairs.index))
+    steps = np.where(pairs["scale"] == "day", periods.DAY, periods.MONTH)
+    labels = periods.date_labels(periods.days_of(dates.fillna(pd.Timestamp(0))), steps)
+    month = pairs["month_index"].astype("Int8") + 1
+    return pairs[KEY].assign(
+        station=pd.array(ids, "str").take(pairs["site"]),
+        date=pd.Series(labels).astype("str").where(dates.notna()),
+        month=month.where(month > 0),
+        **pairs[["observed_mj", "predicted_mj", "standard_error_mj"]].round(3),
     )
-    values = pairs[["observed_mj", "predicted_mj", "standard_error_mj"]].reset_index(drop=True)
-    return labels.astype({"station": "str", "date": "str"}).join(values.round(3))
 
 
 def _scored(found: list[Predicted], trials: Trials) -> Validation:
@@ -143,25 +143,27 @@ def _scored(found: list[Predicted], trials: Trials) -> Validation:
     ids = stations["station"].to_numpy()
     region, regions = pd.factorize(stations["region"].replace("", WHOLE_NETWORK), sort=True)
     strictest = min((x.test for x in found if x.model in OUR_MODELS), key=_TESTS.index, default="")
-    tables: dict[str, list[pd.DataFrame]] = defaultdict(list)
+    tables: dict[str, dict[Key, pd.DataFrame]] = {x.name: {} for x in fields(Validation)}
     for key, pairs in _all_pairs(found, trials):
-        site, scale = pairs["site"].to_numpy(), key["scale"]
-        clipped = pairs["clipped"].sum() if "clipped" in pairs else None
-        parts = {"scores": scores.score(pairs, scale, 0 * site).assign(n_clipped=clipped)}
+        site, (model, _, test, scale) = pairs["site"].to_numpy(), key
+        clipped = pairs["clipped"].sum() if "clipped" in pairs else np.nan
+        tables["scores"][key] = scores.score(pairs, scale, 0 * site).assign(n_clipped=clipped)
         breakdowns = {"station": (site, ids), "region": (region[site], regions.to_numpy())}
         if scale != "annual":
-            breakdowns["month"] = pairs["month_index"].to_numpy(np.int32), np.arange(1, 13)
+            breakdowns["month"] = pairs["month_index"].to_numpy(), np.arange(1, 13)
         for name, (groups, labels) in breakdowns.items():
-            table = parts[f"scores_by_{name}"] = scores.score(pairs, scale, groups)
+            table = tables[f"scores_by_{name}"][key] = scores.score(pairs, scale, groups)
             table.insert(0, name, labels[table.index])
-        ours = key["model"] in OUR_MODELS
-        if {"day": ours and key["test"] == strictest, "month": ours}.get(scale, True):
-            parts["predictions"] = _labelled(pairs, scale, ids)
-        for name, table in parts.items():
-            tables[name].append(table.assign(**key)[[*KEY, *table]])
-    return Validation(
-        **{
-            name: pd.concat(tables[name] or [pd.DataFrame(columns=KEY)], ignore_index=True)
-            for name in Validation.__dataclass_fields__
-        }
-    )
+        ours = model in OUR_MODELS
+        if {"day": ours and test == strictest, "month": ours}.get(scale, True):
+            tables["predictions"][key] = pairs
+    joined = {name: _joined(parts) for name, parts in tables.items()}
+    if tables["predictions"]:
+        joined["predictions"] = _labelled(joined["predictions"], ids)
+    return Validation(**joined)
+
+
+def _joined(parts: dict[Key, pd.DataFrame]) -> pd.DataFrame:
+    if not parts:
+        return pd.DataFrame(columns=KEY)
+    return pd.concat(parts, names=KEY).reset_index(KEY).reset_index(drop=True)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from calib.kriging import Surface, Variogram
+from calib.kriging import Field, Variogram
 from calib.sites import Sites, evenly
 from calib.stored import Array
 from sunsky.sun import EARTH_RADIUS_KM
@@ -14,7 +14,7 @@ from sunsky.sun import EARTH_RADIUS_KM
 FEWEST_STATIONS = 4
 """Fewer stations than this can choose nothing, and judge nothing."""
 _FEWEST_FOR_ELEVATION = 8
-_MOST_SEARCHED = 400
+_MOST_SEARCHED = 300
 _MOST_FOR_PYKRIGE = 1000
 _RANGES_PER_EXTENT = (0.15, 0.4, 1.0, 2.5)
 LONGEST_RANGE_KM = 6000.0
@@ -111,11 +111,9 @@ def _best_validated(
     sites: Sites, noise: Array, values: Array, variograms: Sequence[Variogram]
 ) -> Choice:
     """The first variogram, which ignores elevation, unless another clearly validates better."""
-    known = {"members": np.arange(sites.size), "sites": sites, "values": values, "noise": noise}
-    errors = [
-        np.abs(Surface(**known, variogram=variogram).left_out() - values).mean(axis=1) / noise**0.5
-        for variogram in variograms
-    ]
+    members = np.arange(sites.size)
+    fields = (Field.of(sites, members, values, noise, [variogram]) for variogram in variograms)
+    errors = [np.abs(x.surfaces[0].left_out() - values).mean(axis=1) / noise**0.5 for x in fields]
     contenders = [0] + [k for k in range(1, len(errors)) if clearly_less(errors[k], errors[0])]
     best = min(contenders, key=lambda k: errors[k].mean())
     size = max(np.abs(values).mean(), 1e-12) * np.mean(noise**-0.5)

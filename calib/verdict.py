@@ -8,7 +8,7 @@ _STRICTEST_FIRST = (("site_out", "station_out"), ("year_out",), ("fitted",))
 
 
 def headline(scores: pd.DataFrame, calibration: Calibration) -> pd.DataFrame:
-    """For global and diffuse, the mapping model's strictest tests at its longest scale to a month."""
+    """For global and diffuse, the mapping model's strictest tests, on normals if it has any."""
     if scores.empty:
         return scores
     ours = scores[(scores["model"] == calibration.mapped_by) & scores["mre_pct"].notna()]

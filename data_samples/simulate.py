@@ -1,4 +1,7 @@
-"""Makes the demo's simulated network from known coefficients: ``python -m data_samples.simulate``."""
+"""Makes the demo's simulated network from known coefficients.
+
+Run it as ``python -m data_samples.simulate``.
+"""
 
 from typing import NamedTuple
 

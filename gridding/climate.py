@@ -33,7 +33,7 @@ class CalibratedSky:
         self.sky_factor = calibration.options.sky_factor
         self.fingerprint = hashlib.sha256(calibration.model_dump_json().encode()).hexdigest()
         self.extra_layers = tuple(_extras(climate))
-        self.tags = {
+        self.tags: dict[str, str] = {
             "model": calibration.mapped_by,
             "method": calibration.options.method,
             "base": calibration.base,

@@ -23,21 +23,21 @@ _spherical = inlined(spherical)
 
 
 def kriged(surface: Surface, positions: Singles, origin: Floats, elevation_m: Singles) -> Singles:
-    """What ``Surface.at`` gives, for cells whose unit vectors are ``origin + positions`` (3, cells)."""
+    """What ``Surface.at`` gives, at the unit vectors ``origin + positions`` (3, cells)."""
     variogram, count = surface.variogram, surface.sites.size
     per_chord, per_metre = (
         EARTH_RADIUS_KM / variogram.range_km,
         variogram.vertical / 1000 / variogram.range_km,
     )
-    stations = np.float32(
-        [*(surface.sites.vectors - origin).T, per_metre * surface.sites.elevation_m]
+    stations = np.array(
+        [*(surface.sites.vectors - origin).T, per_metre * surface.sites.elevation_m], np.float32
     )
     height_m = surface.bounded_m(elevation_m).astype(np.float32)
     # The weights sum to zero, so the semivariance serves in place of the correlation. It is small
     # where the weights are large and cancel, which is what lets single precision do.
     weights, trend = surface.dual_weights[:count], surface.dual_weights[count:]
     weights = np.ascontiguousarray(-weights.T, np.float32)
-    found = np.float32(trend.T) @ np.float32(variogram.trend_terms(height_m).T)
+    found = (variogram.trend_terms(height_m) @ trend).T.astype(np.float32, order="C")
     cells = np.vstack([positions, np.float32(per_metre) * height_m])
     block = np.zeros((count, _CELLS_AT_ONCE), np.float32)
     for start in range(0, cells.shape[1], _CELLS_AT_ONCE):

@@ -14,7 +14,7 @@ from gridding.clear_skies import BaseJob, CloudlessSky
 from gridding.options import GridOptions
 from gridding.statistics import summarise
 from heliocal.elevation import DemSource, made, opened_dem, periods_of
-from heliocal.inputs import Tables, read_inputs
+from heliocal.inputs import Tables, read_records
 from heliocal.messages import Progress, tell, warn
 from heliocal.safe_files import replacing
 from heliocal.settings import Settings, settle
@@ -50,12 +50,9 @@ def base_maps(
     With ``out``, statistics.csv and by_elevation.csv are written beside the maps.
     """
     chosen, base, periods = settle(settings), known_base(kind), periods_of(date)
-    air, sources = AirFields.from_settings(chosen), ()
-    if records is None:
-        opened = opened_dem(dem, chosen)
-    else:
-        network, opened = read_inputs(records, stations, dem, chosen, progress)
-        air, sources = _air_of(network, chosen), network.sources
+    opened = opened_dem(dem, chosen)
+    network = None if records is None else read_records(records, stations, opened, chosen, progress)
+    air = _air_of(network, chosen) if network else AirFields.from_settings(chosen)
     tell(f"Default {x.replace('_', ' ')}: {text}." for x, text in air.defaults(base).items())
     sky = CloudlessSky(base, air, periods, chosen.part(FitOptions))
     job = BaseJob(opened, sky, chosen.part(GridOptions))
@@ -66,7 +63,7 @@ def base_maps(
             ("statistics.csv", "by_elevation.csv"), summarise(maps, names, opened), strict=True
         )
         for name, table in tables:
-            with replacing(Path(out) / name, sources) as draft:
+            with replacing(Path(out) / name, network.sources if network else ()) as draft:
                 write_table(table.assign(base=base), draft)
     return maps
 

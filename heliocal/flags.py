@@ -83,7 +83,11 @@ def with_settings(
     *groups: type[pydantic.BaseModel] | Collection[str],
 ) -> Callable[[Command], Command]:
     """Give a command ``--config`` and a flag for each of some settings, as its ``**settings``."""
-    names = [name for group in groups for name in getattr(group, "model_fields", group)]
+    names = [
+        name
+        for group in groups
+        for name in (group.model_fields if isinstance(group, type) else group)
+    ]
 
     def decorate(command: Command) -> Command:
         @functools.wraps(command)

@@ -36,29 +36,39 @@ def read_inputs(
 ) -> tuple[Network, "Dem | None"]:
     """The DEM is opened first, since that is quick, and then vouches for the stations' heights."""
     opened = None if dem is None else opened_dem(dem, settings)
+    return read_records(records, stations, opened, settings, progress), opened
+
+
+def read_records(
+    records: Tables,
+    stations: Tables | None,
+    dem: "Dem | None",
+    settings: Settings,
+    progress: Progress | None,
+) -> Network:
     network = read_network(records, stations, settings.part(ReadOptions), progress)
-    if opened is not None:
+    if dem is not None:
         from gridding.sites import ground_m
 
         sites = Sites.of(network.stations)
-        require_near(opened, sites)
-        network = check_against_dem(network, ground_m(opened, *sites[:2]))
+        require_near(dem, sites)
+        network = check_against_dem(network, ground_m(dem, *sites[:2]))
     tell(network.notes)
-    return network, opened
+    return network
 
 
 def require_near(dem: "Dem", stations: Sites) -> None:
     """Refuse a DEM that the stations can say nothing about."""
-    stations = stations.take(np.isfinite(stations.vectors).all(axis=1))
+    stations = stations.take(np.isfinite(stations.latitude_deg + stations.longitude_deg))
     if not stations.size:
         return
     cells = Sites(*dem.outline(4000))
     apart_km = stations.nearest(cells)[0].min() - cells.gaps_km().mean()
     if apart_km > max(_NEAR_ENOUGH_KM, 1.5 * np.median(stations.gaps_km())):
         raise InputError(
-            f"{dem.name} is far from all stations: {apart_km:,.0f} km from the nearest. The DEM lies "
-            f"around {_middle(cells)}, and the stations around {_middle(stations)}. Give a DEM of "
-            "the stations' area, or check the DEM's --crs, and the stations' latitude and longitude."
+            f"{dem.name} is far from all stations: {apart_km:,.0f} km from the nearest. The DEM "
+            f"lies around {_middle(cells)}, and the stations around {_middle(stations)}. Give a "
+            "DEM of the stations' area, or check the DEM's --crs and the stations' coordinates."
         )
 
 

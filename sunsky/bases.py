@@ -46,7 +46,7 @@ class Transmittance(NamedTuple):
 
     def over_ground(self, ground_albedo: ArrayLike) -> Radiation:
         """The same shares, with the light that bounces between ground and sky added."""
-        total = (self.direct + self.diffuse) / (1 - self.sky_albedo * ground_albedo)
+        total = (self.direct + self.diffuse) / (1 - self.sky_albedo * np.asarray(ground_albedo))
         return Radiation(self.direct, total - self.direct)
 
 
@@ -62,13 +62,13 @@ def transmittance(base: Base, sin_height: ArrayLike, atmosphere: Atmosphere) -> 
         whole = np.ones(np.broadcast(sin_height, *atmosphere).shape)
         return Transmittance(whole, 0 * whole, 0 * whole)
     mass = air.air_mass(sin_height)
-    pressure_mass = mass * atmosphere.pressure_hpa / air.SEA_LEVEL_HPA
+    pressure_mass = mass * np.asarray(atmosphere.pressure_hpa) / air.SEA_LEVEL_HPA
     rayleigh = air.rayleigh_transmittance(pressure_mass)
     unabsorbed = air.gas_transmittance(pressure_mass)
-    unabsorbed = unabsorbed * air.ozone_transmittance(mass * atmosphere.ozone_cm)
+    unabsorbed = unabsorbed * air.ozone_transmittance(mass * np.asarray(atmosphere.ozone_cm))
     unscattered = np.ones_like(mass)
     if base != "dry-clean":
-        unabsorbed = unabsorbed * air.water_transmittance(mass * atmosphere.water_cm)
+        unabsorbed = unabsorbed * air.water_transmittance(mass * np.asarray(atmosphere.water_cm))
     if base == "clear-sky":
         past_soot, unscattered = air.aerosol_transmittances(
             mass, atmosphere.aerosol_depth, atmosphere.scattering_albedo

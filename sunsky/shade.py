@@ -29,16 +29,19 @@ def level_shade(
 ) -> Shade:
     """The shade of a horizon given at even steps of azimuth, clockwise from north."""
     east, north, up = sun.sun_vector(latitude_deg, _SAMPLED_DAYS[:, None], _HOUR_ANGLES_RAD)
-    azimuths = np.linspace(0, 2 * np.pi, len(horizon_deg), endpoint=False)
+    azimuths = np.linspace(0, 2 * np.pi, len(horizon_deg) + 1)
     sin_horizon = np.sin(np.radians(horizon_deg))
-    seen = up > np.interp(np.arctan2(east, north), azimuths, sin_horizon, period=2 * np.pi)
+    # Only a low sun can be hidden, which spares most of the work.
+    seen, low = up > 0, (up > 0) & (up <= sin_horizon.max())
+    azimuth = np.arctan2(-east[low], -north[low]) + np.pi
+    seen[low] = up[low] > np.interp(azimuth, azimuths, np.append(sin_horizon, sin_horizon[0]))
 
     def share_seen(weight: Floats) -> Floats:
         whole = weight.sum(axis=1)
         share = np.divide((weight * seen).sum(axis=1), whole, np.ones_like(whole), where=whole > 0)
         return np.interp(DAYS, _SAMPLED_DAYS, share)
 
-    beam = np.clip(up, 0, 1)
+    beam = np.clip(up, 0, 1).astype(np.float32)
     return Shade(
         sunshine=share_seen(-np.expm1(-np.degrees(np.arcsin(beam)) / _SUNSHINE_HEIGHT_DEG)),
         beam=share_seen(beam * beam_weight(beam) if beam_weight else beam),

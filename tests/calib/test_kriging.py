@@ -42,10 +42,11 @@ def test_values_and_errors_equal_pykrige(nugget):
 
 
 def test_the_papers_method_is_pykrige_with_its_own_variogram():
-    expected = pykrige(STATIONS, VALUES).execute(
+    values = VALUES + np.random.default_rng(1).normal(0, 1, 40)
+    expected = pykrige(STATIONS, values).execute(
         "points", PLACES.longitude_deg, PLACES.latitude_deg
     )[0]
-    ours = surface(STATIONS, VALUES, pykrige_variogram(STATIONS, VALUES))
+    ours = surface(STATIONS, values, pykrige_variogram(STATIONS, values))
     np.testing.assert_allclose(ours.at(PLACES)[0], expected, atol=1e-6, rtol=0)
 
 

@@ -42,7 +42,7 @@ def test_a_stations_radiation_has_no_say_in_its_own_predictions(records, validat
     assert_only_withheld_unchanged(
         validation.predictions.set_index(KEYS),
         predictions(corrupt, spatial_blocks=3),
-        "station == 'S004' and test in ('station_out', 'site_out', 'block_out') and model != 'page'",
+        "station == 'S004' and test not in ('fitted', 'year_out') and model != 'page'",
     )
 
 
@@ -81,7 +81,7 @@ def test_every_test_and_baseline_has_one_pooled_row(validation):
 
 
 def test_scores_follow_from_the_predictions(validation):
-    which = "model == 'sunshine' and variable == 'diffuse' and test == 'station_out' and scale == 'month'"
+    which = "model == 'sunshine' & variable == 'diffuse' & test == 'site_out' & scale == 'month'"
     pairs, score = validation.predictions.query(which), validation.scores.query(which).iloc[0]
     observed, error = pairs["observed_mj"], pairs["predicted_mj"] - pairs["observed_mj"]
     expected = {

@@ -114,7 +114,8 @@ def test_shis_horizontal_extremes(shared):
     )
     latitude = np.linspace(18.2, 53.5, 354)
     wanted = "quantity == 'extraterrestrial' or (quantity == 'dry_clean' and date == '2003-01-15')"
-    assert len(rows := table.query(wanted)) == 5
+    rows = table.query(wanted)
+    assert len(rows) == 5
     for row in rows.itertuples():
         day = pd.Timestamp(row.date).day_of_year
         found = base_day_mj(
