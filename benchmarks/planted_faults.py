@@ -104,7 +104,8 @@ def main() -> None:
         n = sum(trial(sound, rule, fault, random) for _ in range(arguments.trials))
         print(
             f"{label:24} {n['found']:3}/{n['faults']:<3}  {n['listed'] / n['planted']:17.1%}"
-            f"  {n['dropped'] / n['untouched']:14.4%}  {n['flagged'] / n['untouched_radiation']:23.1%}"
+            f"  {n['dropped'] / n['untouched']:14.4%}"
+            f"  {n['flagged'] / n['untouched_radiation']:23.1%}"
         )
 
 

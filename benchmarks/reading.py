@@ -27,7 +27,7 @@ def simulate(folder: Path, stations: int, years: int, one_file: bool) -> None:
     """Write a list of stations, and daily records under records/."""
     random = np.random.default_rng(1)
     dates = pd.date_range("1961-01-01", f"{1960 + years}-12-31")
-    day = dates.dayofyear.to_numpy()
+    day = dates.day_of_year.to_numpy()
     places = pd.DataFrame(
         {
             "station": [str(50000 + number) for number in range(stations)],

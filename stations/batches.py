@@ -13,6 +13,7 @@ from stations.dates import Times
 from stations.layout import Layout, Named
 from stations.numbers import parse_duration_h, parse_numbers
 from stations.periods import Days
+from stations.providers import CMA_DOUBTFUL
 from stations.table import Column, Indices, Mask
 from stations.units import Unit, squeeze
 from stations.variables import MOST_DAYS_MISSING, VARIABLES
@@ -87,8 +88,9 @@ def read_batch(layout: Layout, times: Times, ids: tuple[list[str], Indices] | No
         batch.readings[name] = Reading(
             named.column.header, values, named.unit, named.is_unit_stated, named.unread
         )
-        if provider and named.flags:
-            is_doubtful = np.isin(_plain(layout, named.flags), provider.doubtful)
+        if named.flags:
+            doubtful = provider.doubtful if provider else CMA_DOUBTFUL
+            is_doubtful = np.isin(_plain(layout, named.flags), doubtful)
             batch.rejections.append(Rejection(name, "provider_flag", is_doubtful))
         if named.counts:
             batch.rejections.append(_too_few_days(batch, name, _plain(layout, named.counts)))

@@ -152,6 +152,8 @@ def _alternatives(batch: Batch, name: str, current: Unit, options: ReadOptions) 
     if options.monthly_values == "daily_means":
         units = [unit for unit in units if per_day(unit) not in means]
     units += means if options.monthly_values != "totals" else []
+    if current.basis == "of_daylight":
+        return [unit for unit in units if unit.basis == "of_daylight" and unit != current]
     by_size = {(round(unit.factor, 12), unit.offset, unit.basis): unit for unit in reversed(units)}
     return [unit for unit in reversed(by_size.values()) if unit != current]
 
@@ -166,7 +168,7 @@ def _wrong_unit(
         if unit.basis == "per_daylight_second":
             return f"{unit.name} (pass --daylight-mean)"
         flags = " ".join(f'--units {name}="{unit.name}"' for name in names)
-        return f"{'0.01 MJ/m2, the same as ' * (unit.name == 'J/cm2')}{unit.name} (pass {flags})"
+        return f"{unit.name.replace('0.01 MJ/m2', '0.01 MJ/m2 = J/cm2')} (pass {flags})"
 
     remedy = (
         f"The likely unit is {', or '.join(map(setting, likely))}."
@@ -175,8 +177,8 @@ def _wrong_unit(
         f"or leave it out with --columns {names[0]}="
     )
     return InputError(
-        f"{batch.name}, column {lead.header or names[0]!r}: values of {low:g} to {high:g} cannot be "
-        f"{names[0]} in {lead.unit.name}. {remedy}"
+        f"{batch.name}, column {lead.header or names[0]!r}: values of {low:g} to {high:g} "
+        f"cannot be {names[0]} in {lead.unit.name}. {remedy}"
     )
 
 

@@ -159,7 +159,7 @@ def _transpose(rows: Iterable[Row]) -> list[pa.ChunkedArray]:
     """Columns from rows of any width, a batch at a time to spare memory."""
     rows, batches = iter(rows), []
     while batch := list(islice(rows, 100_000)):
-        columns = list(zip_longest(*batch, fillvalue="")) or [[""] * len(batch)]
+        columns = list(zip_longest(*batch, fillvalue="")) or [("",) * len(batch)]
         batches.append([pa.array(column, pa.string()) for column in columns])
     return [
         pa.chunked_array(

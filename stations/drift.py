@@ -90,7 +90,7 @@ def _monthly_level(series: Series, values: Floats, expected: Floats) -> Floats:
     is_usable = ~np.isnan(values + expected) & (series.top_mj > 3 * series.lengths)
     sums = [series.by_month(np.where(is_usable, part, 0)) for part in (values, expected)]
     is_known = (series.by_month(is_usable * series.lengths) >= 10) & (sums[0] > 0) & (sums[1] > 0)
-    return np.log(np.divide(*sums, out=np.full(len(is_known), np.nan), where=is_known))
+    return np.log(np.divide(sums[0], sums[1], out=np.full(len(is_known), np.nan), where=is_known))
 
 
 def _usual_for_month(level: Floats) -> Floats:

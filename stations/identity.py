@@ -6,15 +6,18 @@ from collections.abc import Iterable, Sequence
 from itertools import filterfalse
 
 import numpy as np
+import pyarrow.compute as pc
 
 from stations.layout import Layout
+from stations.periods import Days
 from stations.spellings import plain_digits
 from stations.storage import unescape
-from stations.table import Indices
+from stations.table import Column, Indices
 from stations.vocabulary import meaning_of
 
 _TITLED_ID = re.compile(
-    r"(?:区站号|台站号|站号|站点编号|\bstation(?:[ _]?(?:id|number|no\.?))(?=\W)|\bstation(?=\s*[:=]))"
+    r"(?:区站号|台站号|站号|站点编号"
+    r"|\bstation(?:[ _]?(?:id|number|no\.?))(?=\W)|\bstation(?=\s*[:=]))"
     r"\s*[:=]?\s*([A-Za-z0-9][\w-]*)",
     re.IGNORECASE,
 )
@@ -26,9 +29,9 @@ UNNAMED = "station"
 """The id of a station that nothing names."""
 
 
-def station_ids(layout: Layout) -> tuple[list[str], Indices] | None:
+def station_ids(layout: Layout, days: Days | None = None) -> tuple[list[str], Indices] | None:
     """The distinct ids in a table, and which one each row has. None if no column has them."""
-    column = layout.column("station")
+    column = layout.column("station") or _positions_as_ids(layout, days)
     if column is None or (len(column.codes) and column.is_empty().all()):
         return None
     if (empty := column.is_empty()).any():
@@ -41,6 +44,16 @@ def station_ids(layout: Layout) -> tuple[list[str], Indices] | None:
         usual.setdefault(_as_typed(texts[index]), texts[index])
     ids, codes = np.unique([usual[_as_typed(text)] for text in texts], return_inverse=True)
     return ids.tolist(), codes.astype(np.int32)[column.codes]
+
+
+def _positions_as_ids(layout: Layout, days: Days | None) -> Column | None:
+    """Several positions on one date are several stations, and not one that has moved."""
+    latitude, longitude = layout.column("latitude"), layout.column("longitude")
+    if latitude is None or longitude is None or days is None:
+        return None
+    ids = Column.of("", pc.binary_join_element_wise(latitude.cells(), longitude.cells(), "_"))
+    pairs = np.unique(days.astype(np.int64) * len(ids.texts) + ids.codes)
+    return ids if len(pairs) > len(np.unique(days)) else None
 
 
 def _tidy(text: str, digits: int | None) -> str:

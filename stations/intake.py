@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from os import PathLike
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import pandas as pd
 
@@ -25,7 +25,7 @@ from stations.variables import POSITION
 from stations.workbooks import frame_table
 from sunsky.errors import InputError
 
-Input = str | PathLike[str] | pd.DataFrame
+Input: TypeAlias = str | PathLike[str] | pd.DataFrame
 
 
 class Taken(NamedTuple):
@@ -128,7 +128,8 @@ class Intake:
 
     def _add_records(self, layout: Layout) -> None:
         table, provider = layout.table, layout.provider
-        times, ids = read_times(layout), station_ids(layout)
+        times = read_times(layout)
+        ids = station_ids(layout, times.days)
         places, remarks = read_places(layout, ids, times.days)
         batch = read_batch(layout, times, ids)
         if times.minutes is not None:

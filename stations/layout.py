@@ -1,5 +1,6 @@
 """Cells to named columns: by the user's map, by the provider's table, or by the usual headers."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -99,6 +100,10 @@ def name_columns(table: Table, options: ReadOptions) -> Layout:
     named = {name: entry for name, entry in named.items() if name not in ignored}
     if "direct_mj" in named or "direct_mj" in ignored:
         named.pop("direct_normal", None)
+    if "station" not in mapped and _counts_rows(named):
+        del named["station"]
+    if not provider:
+        named |= dict(_with_quality_codes(table, named))
     if "station" not in named and "name" in named:
         named["station"] = named["name"]
     variables = [name for name in named if name in VARIABLES]
@@ -112,6 +117,25 @@ def name_columns(table: Table, options: ReadOptions) -> Layout:
             unit = parse_unit(spelling, quantity_of(name))
             named[name] = named[name]._replace(unit=unit, is_unit_stated=True, unread="")
     return Layout(table, provider, named, options)
+
+
+def _counts_rows(named: dict[str, Named]) -> bool:
+    """Whether the column headed "id" is 1, 2, 3 down rows of different dates."""
+    if "station" not in named or not set(named) & set(VARIABLES):
+        return False
+    column = named["station"].column
+    if len(column.texts) < max(len(column.codes), 3) or column.cell(2) not in ("2", "3"):
+        return False
+    is_dated = any(len(named[name].column.texts) > 1 for name in TIME_PARTS if name in named)
+    return is_dated and squeeze(column.header) in ("id", "编号")
+
+
+def _with_quality_codes(table: Table, named: dict[str, Named]) -> Iterator[tuple[str, Named]]:
+    """Tables exported from CMA's portal have a column of codes for each variable."""
+    for column in table.columns:
+        words = re.fullmatch(r"(.+?)(?:质量控制码|质控码)", column.header)
+        if words and (meaning := meaning_of(words[1])) and meaning.name in named:
+            yield meaning.name, named[meaning.name]._replace(flags=column)
 
 
 def _free(named: dict[str, Named], mapped: dict[str, Named]) -> dict[str, Named]:
@@ -141,7 +165,9 @@ def _provided(table: Table, provider: Provider) -> Iterator[tuple[str, Named]]:
     for name, (column, field) in found.items():
         quantity = quantity_of(name)
         unit = (parse_unit(field.unit, quantity) or our_unit(quantity)) if quantity else None
-        flags, counts = (by_key.get(squeeze(h)) if h else None for h in (field.flag, field.count))
+        flags, counts = (
+            by_key.get(squeeze(h)) if h else None for h in (field.flag, field.day_count)
+        )
         yield name, Named(column, unit, True, "", flags, counts, field.trace, field.is_extreme)
 
 

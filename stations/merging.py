@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from stations import periods
-from stations.batches import Batch
+from stations.batches import Batch, Rejection
 from stations.findings import Findings
 from stations.periods import Days
 from stations.table import Indices
@@ -31,7 +31,9 @@ def drop_rejected(batch: Batch, findings: Findings) -> None:
     """Drop what the provider doubts, and direct radiation that faces the sun."""
     rejections = [entry for entry in batch.rejections if entry.variable in batch.readings]
     if "direct_normal" in batch.readings:
-        rejections.append(("direct_normal", "direct_normal", np.True_))
+        rejections.append(
+            Rejection("direct_normal", "direct_normal", np.ones(len(batch.days), bool))
+        )
     for name, rule, is_rejected in rejections:
         values = batch.readings[name].values
         rows = np.flatnonzero(is_rejected & ~np.isnan(values))
@@ -84,9 +86,9 @@ def merge(batches: Sequence[Batch], findings: Findings) -> Records:
 
 
 def _keys(batch: Batch) -> NDArray[np.int64]:
-    return (
-        (batch.station.astype(np.int64) << 24) + (batch.days - periods.FIRST_DAY) * 4 + batch.steps
-    )
+    keys = batch.station.astype(np.int64) << 24
+    keys += (batch.days - periods.FIRST_DAY) * 4 + batch.steps
+    return keys
 
 
 def _distinct(keys: NDArray[np.int64]) -> tuple[NDArray[np.int64], Indices]:

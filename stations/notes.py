@@ -35,7 +35,9 @@ class Notes:
         return (*about, *self._cautions)
 
 
-def add_cautions(notes: Notes, stations: pd.DataFrame, qc: pd.DataFrame) -> None:
+def add_cautions(
+    notes: Notes, stations: pd.DataFrame, records: pd.DataFrame, qc: pd.DataFrame
+) -> None:
     """What the user should know of the network as a whole."""
     ids = stations["station"]
     notes.caution(
@@ -47,6 +49,10 @@ def add_cautions(notes: Notes, stations: pd.DataFrame, qc: pd.DataFrame) -> None
         "Sunshine at {} is computed from radiation, so a fit of one to the other looks too good.",
         ids[stations["sunshine_derived"]],
     )
+    dropped = qc[(qc["action"] == "dropped") & (qc["rule"] != "direct_normal")]
+    for (name, rule), count in dropped.groupby(["variable", "rule"]).size().items():
+        if count > (records[name].count() if name in records else 0):
+            notes.caution(f"Most values of {name} were dropped as {{}}: see qc.csv.", [rule])
     for rule, text in _BY_RULE.items():
         notes.caution(text, qc.loc[qc["rule"] == rule, "station"].unique())
 

@@ -9,7 +9,7 @@ from stations.variables import TEMPERATURES
 from sunsky.sun import Floats
 
 _CANDIDATES = {
-    "radiation": ("J/cm2", "kJ/m2", "W/m2", "kWh/m2", "Wh/m2", "0.1 MJ/m2", "J/m2"),
+    "radiation": ("0.01 MJ/m2", "kJ/m2", "W/m2", "kWh/m2", "Wh/m2", "0.1 MJ/m2", "J/m2"),
     "sunshine": ("0.1 h", "min", "%", "fraction", "s"),
     "temperature": ("0.1 C", "K", "F", "0.01 C"),
     "precipitation": ("0.1 mm",),
@@ -45,7 +45,7 @@ class _Window(NamedTuple):
 
 # Radiation is a share of the extraterrestrial, sunshine of the day's length, rain is per day.
 _WINDOWS = {
-    "global_mj": _Window(0.27, 0.42, 0.92, 0.95),
+    "global_mj": _Window(0.3, 0.42, 0.92, 0.95),
     "diffuse_mj": _Window(0.11, 0.2, 0.55, 0.8),
     "direct_mj": _Window(0.05, 0.2, 1.6, 3.5),
     "direct_normal": _Window(0.05, 0.3, 2.5, 5),
@@ -79,6 +79,8 @@ def is_possible(evidence: Evidence) -> bool:
     scaled, window = _scaled(name, evidence), _WINDOWS[name]
     if not len(scaled):
         return True
+    if name == "sunshine_h" and _never_passes_100_h(evidence):
+        return False
     upper, high = _quantiles(scaled, 0.75, 0.95)
     return bool(upper <= window.most and high >= window.least * _leniency(name, evidence, scaled))
 
@@ -95,6 +97,12 @@ def is_usual(evidence: Evidence) -> bool:
         return False
     least = window.usual_least * _leniency(name, evidence, scaled) ** 0.5
     return bool(least <= _quantiles(scaled, 0.95)[0] <= window.usual_most)
+
+
+def _never_passes_100_h(evidence: Evidence) -> bool:
+    """Summers with under 100 hours in every month are percentages."""
+    is_summer = (evidence.daylight_h > 360) & evidence.is_placed
+    return bool(is_summer.sum() >= 5 and evidence.values["sunshine_h"][is_summer].max() <= 100)
 
 
 def _scaled(name: str, evidence: Evidence) -> Floats:

@@ -21,7 +21,7 @@ class Field(NamedTuple):
     """Empty for our own unit."""
     flag: str = ""
     """The header of its quality code."""
-    count: str = ""
+    day_count: str = ""
     """The header of the number of days that a monthly value rests on."""
     trace: float | None = None
     """The number that means "too little to measure"."""
@@ -89,6 +89,8 @@ _FRENCH_SUMS = (
     | _french("RR", "precipitation_mm") | _french("TSVM", "vapour_pressure_hpa")
     | _french("UMM", "humidity_pct", count="NBUM") | _french("UM", "humidity_pct")
 )  # fmt: skip
+
+CMA_DOUBTFUL = (1, 2)
 
 PROVIDERS = (
     Provider(
@@ -225,7 +227,7 @@ PROVIDERS = (
         | _cma("PRS", "pressure_hpa", "0.1 hPa") | _cma("RHU", "humidity_pct", "%")
         | _cma("PRE", "precipitation_mm", "0.1 mm"),
         missing=(32766, 32744),
-        doubtful=(1, 2),
+        doubtful=CMA_DOUBTFUL,
         headerless=_cma_file("SSD", "SSD") | _cma_file("TEM", "TEM TEM_MAX TEM_MIN")
         | _cma_file("PRS", "PRS PRS_MAX PRS_MIN") | _cma_file("RHU", "RHU RHU_MIN")
         | _cma_file("PRE", "PRE_NIGHT PRE_DAY PRE"),

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from stations import periods
-from stations.batches import Batch
+from stations.batches import Batch, Reading
 from stations.conversion import convert
 from stations.findings import Findings, joined, qc_table
 from stations.identity import Register
@@ -22,7 +22,8 @@ from stations.places import Place
 from stations.positions import check_against_sunshine, settle_places
 from stations.quality import control_quality
 from stations.sources import files_in
-from stations.variables import ALWAYS_PRESENT, STEPS
+from stations.units import our_unit
+from stations.variables import ALWAYS_PRESENT, STEPS, VARIABLES
 from sunsky.errors import InputError
 
 Progress = Callable[[str, int, int], None]
@@ -62,8 +63,9 @@ def read_network(
         merged, latitudes, findings, lambda done: report("Checking stations", done, len(ids))
     )
     qc = joined(qc_table(doubts), findings.table())
-    add_cautions(intake.notes, table, qc)
-    return Network(table, _frame(merged, ids), qc, intake.notes.lines(), tuple(intake.sources))
+    frame = _frame(merged, ids)
+    add_cautions(intake.notes, table, frame, qc)
+    return Network(table, frame, qc, intake.notes.lines(), tuple(intake.sources))
 
 
 def _take_in(
@@ -159,14 +161,18 @@ def _description(taken: Taken) -> str:
     steps = " and ".join(_STEP_WORDS[step] for step in np.flatnonzero(np.bincount(batch.steps)))
     columns = [
         name
-        if reading.header == name
-        and not reading.unit.name.endswith("/day")
-        and reading.unit.factor == 1
+        if _is_ours(name, reading)
         else f"{name} from {reading.header!r} in {reading.unit.name}"
         for name, reading in batch.readings.items()
     ]
     kind = f"{taken.provider}, " * bool(taken.provider) + (steps or "no records to use")
     return "; ".join(filter(None, [kind, ", ".join(columns), *batch.remarks])) + "."
+
+
+def _is_ours(name: str, reading: Reading) -> bool:
+    return name == reading.header in VARIABLES and reading.unit == our_unit(
+        VARIABLES[name].quantity
+    )
 
 
 def _frame(records: Records, ids: pd.Index) -> pd.DataFrame:

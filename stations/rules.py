@@ -71,7 +71,7 @@ def tmin_above_tmax(series: Series, name: str) -> Mask:
 
 
 def zero_for_missing(series: Series, name: str) -> Mask:
-    """No light on a day with a sun, temperatures that are all zero, or a summer without sunshine."""
+    """No light though the sun rose, temperatures all zero, or a summer without sunshine."""
     is_zero = series.values[name] == 0
     if not is_zero.any():
         return is_zero

@@ -6,11 +6,19 @@ import unicodedata
 from functools import lru_cache
 
 _MONTH_WORDS = (
-    "jan(?:uary?|v|vier)?|一月", "feb(?:ruary?)?|f[eé]v(?:r|rier)?|二月", "mar(?:ch|s)?|märz?|mrz|三月",
-    "apr(?:il)?|avr(?:il)?|四月", "ma[yi]|五月", "jun[ei]?|juin|六月", "jul[yi]?|juil(?:let)?|七月",
-    "aug(?:ust)?|ao[uû]t|八月", "sep(?:t|tember|tembre)?|九月", "o[ck]t(?:ober|obre)?|十月",
-    "nov(?:ember|embre)?|十一月", "d[eé][cz](?:ember|embre)?|十二月",
-)  # fmt: skip
+    "jan(?:uary?|v|vier)?|一月",
+    "feb(?:ruary?)?|f[eé]v(?:r|rier)?|二月",
+    "mar(?:ch|s)?|märz?|mrz|三月",
+    "apr(?:il)?|avr(?:il)?|四月",
+    "ma[yi]|五月",
+    "jun[ei]?|juin|六月",
+    "jul[yi]?|juil(?:let)?|七月",
+    "aug(?:ust)?|ao[uû]t|八月",
+    "sep(?:t|tember|tembre)?|九月",
+    "o[ck]t(?:ober|obre)?|十月",
+    "nov(?:ember|embre)?|十一月",
+    "d[eé][cz](?:ember|embre)?|十二月",
+)
 _MONTH_WORD = re.compile(
     rf"(?<![^\W\d])(?:{'|'.join(f'({word})' for word in _MONTH_WORDS)})(?![^\W\d])", re.IGNORECASE
 )

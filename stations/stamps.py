@@ -87,6 +87,9 @@ def _plain_readings(dates: pa.StringArray, order: str | None) -> dict[str, Parts
 
 
 def _spelled_readings(dates: list[str], order: str | None) -> dict[str, Parts]:
+    if any(re.fullmatch(r"\d{4}\.0\d", date) for date in dates[:12]):
+        # Beside 2019.09, a spreadsheet's 2019.1 is October.
+        dates = [re.sub(r"^(\d{4}\.1)$", r"\g<1>0", date) for date in dates]
     orders = (order,) if order else _ORDERS[: 3 if any(map(depends_on_order, dates)) else 1]
     return {each: np.array([parse_date(date, each) for date in dates], np.int32) for each in orders}
 

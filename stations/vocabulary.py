@@ -11,22 +11,23 @@ from stations.variables import MEASURES, VARIABLES
 
 _STATION = "(?:station|stations|stn|sta|site|wmo)"
 _RADIATION = "(?:solar|horizontal|shortwave)*(?:radiation|rad|irradiation|irradiance|exposure)"
-_CHINESE_RADIATION = "(?:辐射|辐照|輻射)(?:曝辐量|曝幅量|日?总量|月总量|量|度|强度)?"
+_ZH_RADIATION = "(?:辐射|辐照|輻射)(?:曝辐量|曝幅量|日?总量|月总量|量|度|强度)?"
 _AIR = "(?:air)?(?:temperature|temp|tem|tair|ta|t)(?:2m)?"
-_CHINESE_AIR = "(?:空?气温度?|温度|氣溫)"
+_ZH_AIR = "(?:空?气温度?|温度|氣溫)"
+_RAIN = "(?:precipitation|precip|prcp|prec|pre)"
 _MEAN = "(?:mean|avg|average|ave)"
 
 
 def _temperature(words: str, chinese: str) -> str:
-    return f"{words}{_AIR}|{_AIR}{words}|{chinese}(?:{_CHINESE_AIR}|温)|{_CHINESE_AIR}{chinese}值?"
+    return f"{words}{_AIR}|{_AIR}{words}|{chinese}(?:{_ZH_AIR}|温)|{_ZH_AIR}{chinese}值?"
 
 
 # Our name, its spellings once squeezed, and the unit that they imply. Of two columns that hold
 # one thing, the one spelled earlier here is used.
 _SPELLINGS: tuple[tuple[str, str, str], ...] = (
     ("station", f"{_STATION}(?:id|no|nr|num|number|code|abbr|idc|idd)|stid|v01301|v01000", ""),
-    ("station", "(?:区|台|气象|观测|测)?站点?(?:号|编号|代码|编码|id)|區站號|站號|지점(?:번호)?", ""),
-    ("station", f"{_STATION}|(?:台|气象|测)?站点?", ""),
+    ("station", "(?:区|台|气象|观测|测)?站点?(?:号|编号|代码|编码|id)|區?站號", ""),
+    ("station", f"{_STATION}|(?:台|气象|测)?站点?|지점(?:번호)?", ""),
     ("station", "id|code|编号", ""),
     ("name", f"{_STATION}name|name|staname", ""),
     ("name", "(?:台|气象|测)?站点?名称?|名称|지점명|nom", ""),
@@ -47,27 +48,29 @@ _SPELLINGS: tuple[tuple[str, str, str], ...] = (
     ("minute", "minute|分钟?", ""),
     ("step", "step", ""),
     ("global_mj", f"global(?:solar|horizontal|{_RADIATION})?|ghi|globalstrahlung", ""),
-    ("global_mj", f"(?:水平面)?(?:太阳总|总太阳|总|總){_CHINESE_RADIATION}|v14311|rayonnementglobal", ""),
-    ("global_mj", f"{_RADIATION}|solar|srad|rs|rg|gsr|glob?|allskysfcswdwn|(?:太阳)?{_CHINESE_RADIATION}", ""),
+    ("global_mj", f"(?:水平面)?(?:太阳总|总太阳|总|總){_ZH_RADIATION}|v14311", ""),
+    ("global_mj", f"{_RADIATION}|solar|srad|rs|rg|gsr|glob?|(?:太阳)?{_ZH_RADIATION}", ""),
+    ("global_mj", "allskysfcswdwn|rayonnementglobal", ""),
     ("diffuse_mj", f"diffuse(?:sky)?(?:solar|horizontal|{_RADIATION})?|dhi|diff?", ""),
-    ("diffuse_mj", f"(?:水平面)?(?:太阳|天空)?散射?{_CHINESE_RADIATION}|散射|diffusstrahlung", ""),
+    ("diffuse_mj", f"(?:水平面)?(?:太阳|天空)?散射?{_ZH_RADIATION}|散射|diffusstrahlung", ""),
     ("direct_mj", f"(?:direct|beam)(?:solar|horizontal|{_RADIATION})?|bhi", ""),
-    ("direct_mj", f"(?:水平面)?(?:太阳)?直[接射]?{_CHINESE_RADIATION}|直射", ""),
+    ("direct_mj", f"(?:水平面)?(?:太阳)?直[接射]?{_ZH_RADIATION}|直射", ""),
     ("direct_normal", f"dni|bni|(?:direct|beam)normal(?:{_RADIATION})?", ""),
-    ("direct_normal", f"(?:法向|垂直面)(?:太阳)?直[接射]{_CHINESE_RADIATION}", ""),
-    ("sunshine_h", "(?:bright|actual)?sun(?:shine)?(?:duration|dur)?|ssd|ssh|sonnenschein(?:dauer)?", ""),
+    ("direct_normal", f"(?:法向|垂直面)(?:太阳)?直[接射]{_ZH_RADIATION}", ""),
+    ("sunshine_h", "(?:bright|actual)?sun(?:shine)?(?:duration|dur)?|ssd|ssh", ""),
     ("sunshine_h", "(?:实际|总)?日照(?:总?时数|时间|时长|時數)?|ensoleillement|v14032", ""),
-    ("sunshine_h", "(?:bright)?sun(?:shine)?hours|hoursofsun(?:shine)?", ""),
+    ("sunshine_h", "(?:bright)?sun(?:shine)?hours|hoursofsun(?:shine)?|sonnenscheindauer", ""),
     ("sunshine_h", "日照(?:百分率|百分比|率)|(?:percent(?:age)?(?:of)?(?:possible)?)sunshine", "%"),
+    ("sunshine_h", "tsun", "min"),
     ("sunshine_h", "relativesunshine(?:duration)?|sunshinerate|相对日照", "fraction"),
-    ("tmax_c", f"{_MEAN}(?:daily)?(?:{_temperature('max(?:imum)?', '最高')})|平均日?最高{_CHINESE_AIR}", ""),
+    ("tmax_c", f"(?:{_MEAN}(?:daily)?|平均日?)(?:{_temperature('max(?:imum)?', '最高')})", ""),
     ("tmax_c", _temperature("(?:max|maximum|high)", "最高") + "|tx|tasmax|v12011", ""),
-    ("tmin_c", f"{_MEAN}(?:daily)?(?:{_temperature('min(?:imum)?', '最低')})|平均日?最低{_CHINESE_AIR}", ""),
+    ("tmin_c", f"(?:{_MEAN}(?:daily)?|平均日?)(?:{_temperature('min(?:imum)?', '最低')})", ""),
     ("tmin_c", _temperature("(?:min|minimum|low)", "最低") + "|tn|tasmin|v12012", ""),
     ("tmean_c", _temperature(_MEAN, "平均") + "|tm|v12001", ""),
-    ("tmean_c", f"(?:air)?(?:temperature|temp|tem)|tair|t2m|tas|{_CHINESE_AIR}", ""),
-    ("precipitation_mm", "(?:precipitation|precip|prcp|prec|pre)(?:time)?2020|2020时?(?:累计)?降水量?", ""),
-    ("precipitation_mm", "precipitation|precip|prcp|prec|pre|rain(?:fall)?|rr|降[水雨]量?|雨量", ""),
+    ("tmean_c", f"(?:air)?(?:temperature|temp|tem)|tair|t2m|tas|{_ZH_AIR}", ""),
+    ("precipitation_mm", f"{_RAIN}(?:time)?2020|2020时?(?:累计)?降水量?", ""),
+    ("precipitation_mm", f"{_RAIN}|rain(?:fall)?|rr|降[水雨]量?|雨量", ""),
     ("pressure_hpa", f"(?:station|air|surface)?(?:pressure|pres|prs)|pa{_MEAN}|(?:本站)?气压", ""),
     ("humidity_pct", "(?:relative|rel)?humidity|rhu?|rh2m|(?:相对)?湿度", ""),
     ("vapour_pressure_hpa", "(?:water|actual)?vapou?rpressure|vap|vp|ea|水[汽气]压", ""),
@@ -76,7 +79,10 @@ _SPELLINGS: tuple[tuple[str, str, str], ...] = (
     ("ozone_du", "ozone|臭氧(?:总量)?", ""),
     ("albedo", "(?:surface)?albedo|(?:地表)?反[照射]率", ""),
 )  # fmt: skip
-_BEFORE = f"(?:daily|monthly|hourly|total|sum|observed|measured|{_MEAN}|累年|多年|逐?[日月]|平均|累计|合计|实测)"
+_BEFORE = (
+    f"(?:daily|monthly|hourly|total|sum|observed|measured|{_MEAN}"
+    "|累年|多年|逐?[日月]|平均|累计|合计|实测)"
+)
 _AFTER = f"(?:daily|monthly|total|sum|obs|{_MEAN}|[日月]?(?:合计|平均值?|总量|值))"
 _BARE = re.compile("|".join(f"({spelling})" for _, spelling, _ in _SPELLINGS))
 _QUALIFIED = re.compile(

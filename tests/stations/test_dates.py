@@ -131,3 +131,7 @@ def test_part_of_a_day_is_never_taken_for_all_of_it():
     assert len(read_network(pd.concat([table, next_month])).records) == 3
     with pytest.raises(InputError, match="hours"):
         read_network(table[table["time"].dt.hour.between(9, 14)])
+
+
+def test_october_after_a_spreadsheet_has_dropped_its_zero(read):
+    assert dates_in(read(table("2019.09", "2019.1", "2019.11")))[1] == "2019-10-01 month"

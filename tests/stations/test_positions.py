@@ -19,13 +19,19 @@ def position(network, row=0):
 @pytest.mark.parametrize(
     ("cells", "expected"),
     [
-        ("39.5;116.25", [39.5, 116.25]), ("39,5;116,25", [39.5, 116.25]), ("3930;11615", [39.5, 116.25]),
-        ("393000;1161500", [39.5, 116.25]), ("39°30'N;116°15'E", [39.5, 116.25]),
-        ("北纬39度30分;东经116度15分", [39.5, 116.25]), ("39 30 00;116 15 00", [39.5, 116.25]),
-        ("33.5S;70.25W", [-33.5, -70.25]), ("-0:30:00;-70:15", [-0.5, -70.25]), ("10;350", [10, -10]),
+        ("39.5;116.25", [39.5, 116.25]),
+        ("39,5;116,25", [39.5, 116.25]),
+        ("3930;11615", [39.5, 116.25]),
+        ("393000;1161500", [39.5, 116.25]),
+        ("39°30'N;116°15'E", [39.5, 116.25]),
+        ("北纬39度30分;东经116度15分", [39.5, 116.25]),
+        ("39 30 00;116 15 00", [39.5, 116.25]),
+        ("33.5S;70.25W", [-33.5, -70.25]),
+        ("-0:30:00;-70:15", [-0.5, -70.25]),
+        ("10;350", [10, -10]),
         ("116.25;39.5", [39.5, 116.25]),
     ],
-)  # fmt: skip
+)
 def test_angles(read, cells, expected):
     assert position(read(RECORDS, stations=f"id;lat;lon\n007;{cells}\n")) == expected
 
@@ -142,3 +148,34 @@ def test_against_the_dem():
     assert "B (+1600 m)" in checked.notes[-2]
     assert "from the DEM: C" in checked.notes[-1]
     assert np.isnan(network.stations["elevation_m"][2])
+
+
+@pytest.mark.parametrize(
+    "listing",
+    [
+        "站号,纬度(度),纬度(分),经度(度),经度(分)\n007,39,30,116,15\n",
+        "id,lat_deg,lat_min,lat_sec,lon_deg,lon_min\n007,39,29,60,116,15\n",
+        "站号,纬度（度分）,经度（度分）\n007,3930,11615\n",
+        "站号,纬度（度分）,经度（度分）\n007,39.30,116.15\n",
+        "站号,纬度（度分）,经度（度分）\n007,39°30′,116°15′\n",
+    ],
+)
+def test_headers_that_speak_of_minutes(read, listing):
+    assert position(read(RECORDS, stations=listing)) == [39.5, 116.25]
+
+
+def test_whole_elevations_beside_packed_angles_may_be_tenths(read):
+    text = "站号,纬度,经度,海拔,日期,日照\nA,3930,11615,{},2001-06-01,5\n"
+    with pytest.raises(InputError, match="--units elevation_m"):
+        read(text.format(313))
+    assert read(text.format(36487)).stations["elevation_m"][0] == 3648.7
+
+
+def test_positions_tell_stations_apart_where_nothing_else_does(read):
+    network = read("lat,lon,date,tmax\n40,116,2001-01-01,3\n30,110,2001-01-01,4\n")
+    assert list(network.stations["station"]) == ["30_110", "40_116"]
+
+
+def test_a_count_of_rows_is_no_id(read):
+    network = read("ID,name,date,tmax\n1,A,2001-01-01,3\n2,A,2001-01-02,4\n3,A,2001-01-03,4\n")
+    assert list(network.stations["station"]) == ["A"]

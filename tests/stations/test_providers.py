@@ -119,9 +119,8 @@ def test_dwd_hours_are_cut_in_solar_time(read):
     lines = ["STATIONS_ID;MESS_DATUM;FG_LBERG;SD_LBERG;MESS_DATUM_WOZ;eor"]
     for hour in range(1, 25):
         solar = f"20010601{hour:02d}:00" if hour < 24 else "2001060200:00"
-        lines.append(
-            f"999;20010601{hour - 1:02d}:19;{150 * (5 < hour < 20)};{30 * (5 < hour < 20)};{solar};eor"
-        )
+        lit = 5 < hour < 20
+        lines.append(f"999;20010601{hour - 1:02d}:19;{150 * lit};{30 * lit};{solar};eor")
     assert rows(read("\n".join(lines)), "global_mj", "sunshine_h") == [["999", "2001-06-01", 21, 7]]
 
 
@@ -193,9 +192,9 @@ def test_ecad_has_a_file_for_each_variable(write, tmp_path):
 def test_kma_part_months_and_several_positions(write, tmp_path):
     write(
         """
-        지점,지점명,일시,평균최고기온(°C),최고기온(°C),합계 일조시간(hr),일조율(%),합계 일사량(MJ/m2)
-        999,바다,2022-06,26.5,34.0,218.0,50,560.5
-        999,바다,2022-07,29.5,35.0,90.0,50,250.0
+        지점,일시,평균최고기온(°C),최고기온(°C),합계 일조시간(hr),일조율(%),합계 일사량(MJ/m2)
+        999,2022-06,26.5,34.0,218.0,50,560.5
+        999,2022-07,29.5,35.0,90.0,50,250.0
         """,
         "OBS.csv",
         "cp949",
@@ -228,7 +227,8 @@ def test_cma_surface_files_have_no_header(write, tmp_path):
     )
     write("59999 2930 9106 32766 1990 1 1 85 0\n", "SURF_CLI_CHN_MUL_DAY-SSD-14032-199001.TXT")
     write(
-        "59999 2930 9106 32766 1990 1 1 0 0 32700 0 0 0\n59999 2930 9106 32766 1990 1 2 0 0 31025 0 0 0\n",
+        "59999 2930 9106 32766 1990 1 1 0 0 32700 0 0 0\n"
+        "59999 2930 9106 32766 1990 1 2 0 0 31025 0 0 0\n",
         "SURF_CLI_CHN_MUL_DAY-PRE-13011-199001.TXT",
     )
     write(
@@ -265,3 +265,9 @@ def test_cma_radiation_through_a_column_map_keeps_totals_near_the_codes(read):
         ["59999", "1990-03-01", 610],
     ]
     assert network.stations.iloc[0, 2:5].tolist() == [29.5, 91.1, 3648.7]
+
+
+def test_quality_codes_in_an_export_from_cma(read):
+    network = read("站号,日期,日照时数,日照时数质量控制码\nA,2001-01-01,3,0\nA,2001-01-02,4,2\n")
+    assert rows(network, "sunshine_h") == [["A", "2001-01-01", 3]]
+    assert listed(network, "provider_flag") == ["2001-01-02"]

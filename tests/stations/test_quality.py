@@ -185,3 +185,8 @@ def test_radiation_never_bears_on_other_variables_or_stations(factor):
     before, after = read_network(sound).records, read_network(spoiled).records
     assert_frame_equal(before[800:], after[800:])
     assert_frame_equal(before.iloc[:, 6:], after.iloc[:, 6:])
+
+
+def test_losing_most_of_a_variable_is_said_aloud():
+    network = read_network(days().rename(columns={"tmax_c": "tmin_c", "tmin_c": "tmax_c"}))
+    assert "Most values of tmax_c were dropped as tmin_above_tmax: see qc.csv." in network.notes

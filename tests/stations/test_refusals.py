@@ -12,7 +12,8 @@ from pydantic import ValidationError
 from stations import ReadOptions, read_network, sources
 from sunsky.errors import InputError
 
-GOOD = b"station,lat,lon,date,sunshine_h,tmax_c\nA,40,116,2001-06-01,7.5,21\nA,40,116,2001-06-02,3,19\n"
+HEADER = b"station,lat,lon,date,sunshine_h,tmax_c\n"
+GOOD = HEADER + b"A,40,116,2001-06-01,7.5,21\nA,40,116,2001-06-02,3,19\n"
 
 
 def zipped(**members):
@@ -38,7 +39,10 @@ def zipped(**members):
         (b"date,tmax,tmax\n2001-06-01,3,4\n", "may be tmax_c.*--columns"),
         (b"station,date,tmax\nA,2001-06-01,-999\n", "no values"),
         (GOOD + b",40,116,2001-06-03,3,19\n", "row 4.*names no station"),
-        (GOOD + b'"A,40,116,2001-06-03,3,19\n' + GOOD[39:], "row 4.*quotation mark"),
+        (
+            GOOD + b'"A,40,116,2001-06-03,3,19\n' + GOOD.removeprefix(HEADER),
+            "row 4.*quotation mark",
+        ),
         (b"<!DOCTYPE html><html>Not found</html>", "web page"),
         (bytes(range(256)) * 9, "neither text nor a workbook"),
         (gzip.compress(GOOD)[:-20], "cannot be unpacked"),
@@ -67,7 +71,7 @@ def test_missing_paths_and_empty_folders(tmp_path):
 
 
 def test_a_list_without_positions(read):
-    with pytest.raises(InputError, match="stations.csv has no column for latitude"):
+    with pytest.raises(InputError, match=r"stations\.csv has no column for latitude"):
         read(GOOD, stations="station,north,east\nA,40,116\n")
 
 

@@ -20,8 +20,8 @@ TABLE = pd.concat([days("0101", count=45), days("0202", 31.5, 104.25, count=45, 
 CLEAN = read_network(TABLE)
 TEXT = TABLE.to_csv(index=False, lineterminator="\n")
 CHINESE = [
-    "区站号", "纬度（°N）", "经度", "日期", "总辐射（MJ/m²）", "散射辐射(MJ·m-2·d-1)", "日照时数（小时）",
-    "最高气温（℃）", "日最低气温/℃",
+    "区站号", "纬度（°N）", "经度", "日期", "总辐射（MJ/m²）", "散射辐射(MJ·m-2·d-1)",
+    "日照时数（小时）", "最高气温（℃）", "日最低气温/℃",
 ]  # fmt: skip
 ENGLISH = [
     "Station ID", "Lat", "Long", "DATE", "Global radiation [MJ/m2]", "Diffuse Radiation",

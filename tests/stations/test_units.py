@@ -146,8 +146,14 @@ def test_the_other_variables(read):
 
 @pytest.mark.parametrize(
     "header",
-    ["净辐射", "反射辐射", "最高地表气温", "极端最高气温", "可照时数", "日照时数质量控制码", "海平面气压", "net radiation",
-     "soil temp", "temp10", "TG_max", "sunrise", "Climate region", "最小相对湿度", "longwave", "Pa_max"],
+    ["净辐射", "反射辐射", "最高地表气温", "极端最高气温", "可照时数", "海平面气压",
+     "net radiation", "soil temp", "temp10", "TG_max", "sunrise",
+     "Climate region", "最小相对湿度", "longwave", "Pa_max"],
 )  # fmt: skip
 def test_headers_that_only_resemble_ours(header):
     assert meaning_of(header) is None
+
+
+def test_monthly_percentages_do_not_pass_for_hours():
+    with pytest.raises(InputError, match="likely unit is %"):
+        reread(MONTHLY, "sunshine_h", "sunshine", np.linspace(70, 92, 24))

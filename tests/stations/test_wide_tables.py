@@ -34,7 +34,11 @@ def test_a_column_for_each_month(read, months):
 
 def test_the_title_gives_variable_unit_and_station(read):
     tenths = ",".join(str(round(hours * 10)) for hours in HOURS)
-    text = f"逐月日照时数 单位：0.1小时\n区站号：54999 纬度：39°30′ 经度：116°15′ 海拔：31.3m\n年,{CHINESE_MONTHS}\n2001,{tenths}\n平均,{tenths}\n"
+    text = (
+        "逐月日照时数 单位：0.1小时\n"
+        "区站号：54999 纬度：39°30′ 经度：116°15′ 海拔：31.3m\n"
+        f"年,{CHINESE_MONTHS}\n2001,{tenths}\n平均,{tenths}\n"
+    )
     network = read(text, encoded="gbk")
     assert rows(network, "sunshine_h") == YEAR
     assert network.stations.iloc[0, 2:5].tolist() == [39.5, 116.25, 31.3]
@@ -61,7 +65,10 @@ def test_two_variables_side_by_side(read, header):
 
 
 def test_a_row_for_each_variable(read):
-    text = f"站号,年,要素,{CHINESE_MONTHS}\n54999,2001,日照时数,{CELLS}\n54999,2001,风速,{CELLS}\n54999,2001,最高气温,{','.join(map(str, range(12)))}\n"
+    text = (
+        f"站号,年,要素,{CHINESE_MONTHS}\n54999,2001,日照时数,{CELLS}\n"
+        f"54999,2001,风速,{CELLS}\n54999,2001,最高气温,{','.join(map(str, range(12)))}\n"
+    )
     assert rows(read(text), "sunshine_h", "tmax_c") == [[*row, n] for n, row in enumerate(YEAR)]
 
 
@@ -80,7 +87,10 @@ def test_elements_and_values(read):
 @pytest.mark.parametrize(("header", "start"), [("year,month", "2001,2"), ("date", "2001-02")])
 def test_a_column_for_each_day(read, header, start):
     hours = [round(day * 0.3, 1) for day in range(1, 29)]
-    text = f"id,{header},{','.join(f'D{day}' for day in range(1, 32))}\nA,{start},{','.join(map(str, hours))},32766,,-\n"
+    text = (
+        f"id,{header},{','.join(f'D{day}' for day in range(1, 32))}\n"
+        f"A,{start},{','.join(map(str, hours))},32766,,-\n"
+    )
     expected = [["A", f"2001-02-{day:02d}", value] for day, value in enumerate(hours, 1)]
     assert rows(read(text, wide_variable="sunshine_h"), "sunshine_h") == expected
 
