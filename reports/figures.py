@@ -14,7 +14,7 @@ from reports.charts.sheet import STYLE, Sheet
 from reports.fonts import Fonts
 from reports.words import Words
 
-_PAPER_DPI, _SCREEN_DPI = 300, 190
+_PAPER_DPI, _SCREEN_DPI = 300, 170
 _NO_METADATA = dict.fromkeys(("Creator", "Date", "Format", "Type"))
 # In a page, these would clash with the other charts' or restyle them.
 _NOT_FOR_A_PAGE = re.compile(r'<style.*?</style>|(?<=<g) id="[^"]*"', re.DOTALL)

@@ -1,6 +1,7 @@
 """The report's texts in one language, from ``texts/LANGUAGE.toml``."""
 
 import math
+import re
 import string
 import tomllib
 from collections.abc import Iterable, Iterator
@@ -10,6 +11,7 @@ from typing import Any
 import pandas as pd
 
 UNKNOWN = "–"
+_BEFORE_UNIT = re.compile(r"(?<=[}\d]) (?=%|k?m\b|MJ)")
 
 
 class _Formatter(string.Formatter):
@@ -47,7 +49,7 @@ class Words:
         self.texts = dict(_flattened(tomllib.loads(source.read_text("utf-8"))))
 
     def __call__(self, key: str, /, **blanks: Any) -> str:
-        return _Formatter().format(self.texts[key], **blanks)
+        return _Formatter().format(_BEFORE_UNIT.sub("\xa0", self.texts[key]), **blanks)
 
     def term(self, group: str, name: str) -> str:
         """The text for a name in the results. One that has none stands for itself."""

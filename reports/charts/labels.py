@@ -3,6 +3,7 @@
 import unicodedata
 from collections.abc import Iterable
 
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.transforms import Bbox
 
@@ -32,14 +33,17 @@ def label_stations(
     to_pt, points = 72 / sheet.figure.dpi, list(points)
     frame = Bbox(axes.bbox.get_points() * to_pt)
     places = [axes.transData.transform(point[:2]) * to_pt for point in points]
-    taken = [Bbox.from_bounds(x - 1.5, y - 1.5, 3, 3) for x, y in places]
+    markers = [line.get_xydata() for line in axes.lines if line.get_marker() != "None"]
+    dots = axes.transData.transform(np.vstack(markers)) * to_pt
+    taken: list[Bbox] = []
     for (x, y, name, station), (x_pt, y_pt) in zip(points, places, strict=True):
         text = sheet.legible([_shortened(each) for each in (name, station) if each])
         width_pt = _width_pt(text)
         for side, align in ((1, "left"), (-1, "right")):
             left_pt = x_pt + side * _GAP_PT - width_pt * (side < 0)
             box = Bbox.from_bounds(left_pt, y_pt - _SIZE_PT / 2, width_pt, _SIZE_PT)
-            if frame.x0 < box.x0 and box.x1 < frame.x1 and not box.count_overlaps(taken):
+            is_free = not box.count_overlaps(taken) and not box.padded(1).count_contains(dots)
+            if is_free and frame.x0 < box.x0 and box.x1 < frame.x1:
                 style = {"ha": align, "va": "center", "size": _SIZE_PT, "color": GREY}
                 axes.annotate(
                     text, (x, y), (side * _GAP_PT, 0), textcoords="offset points", **style

@@ -1,12 +1,12 @@
 """Maps of one band, and of twelve on one colour scale."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
-from matplotlib.colors import Colormap, ListedColormap, Normalize
+from matplotlib.colors import ListedColormap, Normalize
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
@@ -14,7 +14,8 @@ from calib.sites import Sites
 from gridding.grid import Singles
 from gridding.reading import Preview
 from reports.charts import geography
-from reports.charts.sheet import BLUE, COLUMN_IN, FAINT, GREY, INK, ORANGE, PAGE_IN, PURPLE, Sheet
+from reports.charts.picture import Picture
+from reports.charts.sheet import COLUMN_IN, FAINT, GREY, INK, PAGE_IN, PURPLE, Sheet
 from reports.rasters import Band
 
 RADIATION, PLAIN, SHARE, DIVERGING = "radiation", "plain", "share", "diverging"
@@ -25,8 +26,7 @@ COLOUR_MAPS = {
     SHARE: colormaps["cividis_r"],
     DIVERGING: colormaps["RdBu_r"],
 }
-EXTRAPOLATION_COLOURS = (FAINT, ORANGE, BLUE, PURPLE)
-_PIXELS_AN_INCH = 220
+EXTRAPOLATION_COLOURS = (FAINT, "#f0a04b", "#9cc3e0", PURPLE)
 _MOST_SAMPLED = 200_000
 
 
@@ -51,42 +51,28 @@ def colour_limits(values: Singles) -> tuple[float, float]:
     return low - pad, high + pad
 
 
-def _shrunk(values: Singles, most_columns: float) -> Singles:
-    """Means over squares of cells, passing over nodata."""
-    step = round(values.shape[1] / most_columns)
-    if step < 2 or step > len(values):
-        return values
-    rows, columns = (side // step * step for side in values.shape)
-    parts = [values[i:rows:step, j:columns:step] for i in range(step) for j in range(step)]
-    known = sum(np.isfinite(part).astype(np.float32) for part in parts)
-    return sum(np.where(np.isfinite(x), x, 0) for x in parts) / np.where(known, known, np.nan)
-
-
-def _paint(axes: Axes, values: Singles, colours: Colormap, norm: Normalize, **place: Any) -> None:
-    pixels = colours((values - norm.vmin) / (norm.vmax - norm.vmin), bytes=True)  # type: ignore[operator]
-    axes.imshow(pixels, aspect="auto", interpolation="none", **place)
-
-
-def _frame(sheet: Sheet, band: Band, wide: bool) -> tuple[Axes, float]:
-    """The map's axes, above room for a legend; and their width in inches."""
-    page_in, margin_in, below_in = (PAGE_IN, 0.72, 1.1) if wide else (COLUMN_IN, 0.5, 0.7)
-    below_in += 0 if band.grid.in_degrees else 0.14
+def _frame(sheet: Sheet, band: Band, wide: bool) -> Axes:
+    """The map's axes, above room for a legend."""
+    page_in, margin_in, below_in = (PAGE_IN, 0.9, 1.05) if wide else (COLUMN_IN, 0.56, 0.7)
+    below_in += 0 if band.grid.in_degrees else 0.26 if wide else 0.14
     room = page_in - margin_in - (0.4 if wide else 0.16), 5.2 if wide else 3.1
     width_in, height_in = geography.fitted_in(geography.tallness(band.grid), *room)
     sheet.resize(page_in, height_in + below_in + 0.08)
     axes = sheet.place(margin_in + (room[0] - width_in) / 2, below_in, width_in, height_in)
     geography.in_coordinates_of(band.grid, axes, sheet.words)
-    return axes, width_in
+    left, right, bottom, top = geography.extent(band.grid)
+    axes.set(xlim=(left, right), ylim=(bottom, top))
+    return axes
 
 
-def _colour_bar(sheet: Sheet, legend: Legend, norm: Normalize, values: Singles) -> None:
+def _colour_bar(sheet: Sheet, legend: Legend, limits: tuple[float, float], values: Singles) -> None:
     page_in = sheet.figure.get_figwidth()
     wide = page_in > COLUMN_IN
     width_in = 4.4 if wide else 2.4
-    axes = sheet.place((page_in - width_in) / 2 + 0.16, 0.54 if wide else 0.36, width_in, 0.08)
-    below, above = (values < norm.vmin).any(), (values > norm.vmax).any()
+    axes = sheet.place((page_in - width_in) / 2 + 0.16, 0.56 if wide else 0.38, width_in, 0.08)
+    below, above = (values < limits[0]).any(), (values > limits[1]).any()
     bar = sheet.figure.colorbar(
-        ScalarMappable(norm, COLOUR_MAPS[legend.colours]),
+        ScalarMappable(Normalize(*limits), COLOUR_MAPS[legend.colours]),
         axes,
         orientation="horizontal",
         extend=("neither", "min", "max", "both")[below + 2 * above],
@@ -94,7 +80,7 @@ def _colour_bar(sheet: Sheet, legend: Legend, norm: Normalize, values: Singles) 
         ticks=MaxNLocator(5, steps=[1, 2, 5, 10]),
     )
     bar.outline.set_visible(False)
-    axes.set_xlabel(legend.text(sheet), labelpad=9 if wide else 3)
+    axes.set_xlabel(legend.text(sheet))
 
 
 def _mark(axes: Axes, band: Band, sites: Sites, colour: str) -> None:
@@ -106,23 +92,21 @@ def _mark(axes: Axes, band: Band, sites: Sites, colour: str) -> None:
 def one_map(
     band: Band, legend: Legend, sheet: Sheet, wide: bool = False, sites: Sites | None = None
 ) -> None:
-    axes, width_in = _frame(sheet, band, wide)
-    shown = _shrunk(band.values, width_in * _PIXELS_AN_INCH)
-    low, high = colour_limits(shown)
+    axes, (low, high) = _frame(sheet, band, wide), colour_limits(band.values)
     if legend.colours == DIVERGING:
         low, high = -max(-low, high), max(-low, high)
-    norm = Normalize(low, high)
-    _paint(axes, shown, COLOUR_MAPS[legend.colours], norm, extent=geography.extent(band.grid))
-    _colour_bar(sheet, legend, norm, band.values)
+        axes.set_facecolor("#d3d6da")  # nodata, which white would pass off as zero
+    colours, place = COLOUR_MAPS[legend.colours], geography.extent(band.grid)
+    axes.add_artist(Picture(band.values, colours, (low, high), place))
+    _colour_bar(sheet, legend, (low, high), band.values)
     if sites:
         _mark(axes, band, sites, "white")
 
 
 def extrapolation(band: Band, sites: Sites, sheet: Sheet) -> None:
-    axes, width_in = _frame(sheet, band, wide=False)
-    step = max(int(band.grid.width / width_in / _PIXELS_AN_INCH), 1)
+    axes = _frame(sheet, band, wide=False)
     colours, place = ListedColormap(EXTRAPOLATION_COLOURS), geography.extent(band.grid)
-    _paint(axes, band.values[::step, ::step], colours, Normalize(-0.5, 3.5), extent=place)
+    axes.add_artist(Picture(band.values, colours, (-0.5, 3.5), place, averaged=False))
     _mark(axes, band, sites, INK)
     keys = [
         Patch(color=colour, label=sheet.words(f"extrapolation.{code}"))
@@ -139,7 +123,7 @@ def twelve_months(preview: Preview, legend: Legend, sheet: Sheet) -> None:
     total_in = rows * (height_in + title_in)
     sheet.resize(PAGE_IN, total_in + below_in)
     axes = sheet.place(0, below_in, PAGE_IN, total_in)
-    norm = Normalize(*colour_limits(preview.values[:12]))
+    limits = colour_limits(preview.values[:12])
     for month, name in enumerate(sheet.words.months()):
         middle = (month % columns + 0.5) * slot_in
         top = total_in - month // columns * (height_in + title_in) - title_in
@@ -150,7 +134,7 @@ def twelve_months(preview: Preview, legend: Legend, sheet: Sheet) -> None:
             axes.text(middle, top - height_in / 2, missing, ha="center", color=GREY)
         else:
             place = middle - width_in / 2, middle + width_in / 2, top - height_in, top
-            _paint(axes, values, COLOUR_MAPS[legend.colours], norm, extent=place)
+            axes.add_artist(Picture(values, COLOUR_MAPS[legend.colours], limits, place))
     axes.set(xlim=(0, PAGE_IN), ylim=(0, total_in))
     axes.set_axis_off()
-    _colour_bar(sheet, legend, norm, preview.values[:12])
+    _colour_bar(sheet, legend, limits, preview.values[:12])

@@ -10,7 +10,14 @@ from reports.charts.labels import label_stations
 from reports.charts.sheet import COLOURS, COLUMN_IN, GREY, Sheet, legend_above
 
 _MOST_NAMED = 20
-_MARKERS = {"diffuse": "D", "global": "o", "sunshine": "s", "temperature": "^", "other": "v"}
+_MARKERS = {
+    "diffuse": ("D", COLOURS["diffuse"]),
+    "both": ("o", COLOURS["global"]),
+    "global": ("p", "#e9b866"),
+    "sunshine": ("s", COLOURS["sunshine"]),
+    "temperature": ("^", COLOURS["temperature"]),
+    "other": ("v", GREY),
+}
 _DASHES = {"diffuse": "-", "global": "-", "sunshine": (0, (4, 1.5)), "temperature": (0, (1, 1.2))}
 
 
@@ -22,27 +29,27 @@ def unwrapped_deg(longitude_deg: np.ndarray) -> np.ndarray:
 
 
 def station_map(stations: pd.DataFrame, sheet: Sheet) -> None:
-    """The column ``kind`` holds the rarest thing that each station measures."""
+    """The column ``kind`` says what each station measures."""
     x, y = unwrapped_deg(stations["longitude"].to_numpy()), stations["latitude"].to_numpy()
     middle_x, middle_y = (x.min() + x.max()) / 2, (y.min() + y.max()) / 2
     squeeze = max(np.cos(np.radians(middle_y)), 0.05)
-    width_in, height_in = COLUMN_IN - 0.66, 2.3
+    width_in, height_in = COLUMN_IN - 0.72, 2.3
     deg_an_inch = 1.12 * max(np.ptp(x) * squeeze / width_in, np.ptp(y) / height_in, 0.005)
     half_x, half_y = deg_an_inch * width_in / squeeze / 2, deg_an_inch * height_in / 2
-    sheet.resize(COLUMN_IN, height_in + 0.72)
-    axes = sheet.place(0.5, 0.4, width_in, height_in)
+    sheet.resize(COLUMN_IN, height_in + 0.84)
+    axes = sheet.place(0.56, 0.4, width_in, height_in)
     geography.in_degrees(axes)
     axes.set(
         xlim=(middle_x - half_x, middle_x + half_x), ylim=(middle_y - half_y, middle_y + half_y)
     )
     axes.grid()
     size = np.clip(60 / np.sqrt(len(stations)), 1.3, 4.5)
-    for rank, (kind, marker) in enumerate(_MARKERS.items()):
+    for rank, (kind, (marker, colour)) in enumerate(_MARKERS.items()):
         if (own := (stations["kind"] == kind).to_numpy()).any():
-            style = {"color": COLOURS.get(kind, GREY), "ms": size, "zorder": 2.4 - rank / 10}
-            label = f"{sheet.words(f'measure.{kind}')} ({own.sum():,})"
+            style = {"color": colour, "ms": size, "zorder": 2.4 - rank / 10}
+            label = f"{sheet.words(f'kind.{kind}')} ({own.sum():,})"
             axes.plot(x[own], y[own], marker, label=label, rasterized=own.sum() > 500, **style)
-    legend_above(axes, 3 if stations["kind"].nunique() > 4 else 2, markerscale=4 / size)
+    legend_above(axes, markerscale=4 / size)
     if len(stations) <= _MOST_NAMED:
         label_stations(sheet, axes, zip(x, y, stations["name"], stations["station"], strict=True))
 
@@ -50,7 +57,7 @@ def station_map(stations: pd.DataFrame, sheet: Sheet) -> None:
 def coverage(counts: pd.DataFrame, monthly: bool, sheet: Sheet) -> None:
     """``counts`` has a column for each measure, and a row for each year or month number."""
     words, steps = sheet.words, counts.index.to_numpy()
-    axes = sheet.plot(words("axis.month" if monthly else "axis.year"), words("axis.stations"), 2.3)
+    axes = sheet.plot(words("axis.month" if monthly else "axis.year"), words("axis.stations"), 2.42)
     edges = np.r_[steps, steps[-1] + 1] - 0.5
     for kind in counts:
         style = {"color": COLOURS[kind], "ls": _DASHES[kind], "drawstyle": "steps-post"}

@@ -25,6 +25,7 @@ STYLE: dict[Any, Any] = {
     "axes.labelcolor": INK,
     "axes.linewidth": 0.5,
     "axes.axisbelow": True,
+    "axes.titley": 1,  # spares the search for a title's place
     "axes.formatter.useoffset": False,
     "axes.spines.top": False,
     "axes.spines.right": False,
@@ -74,9 +75,14 @@ class Sheet:
 
     def place(self, left_in: float, bottom_in: float, width_in: float, height_in: float) -> Axes:
         across, up = self.figure.get_size_inches()
-        return self.figure.add_axes(
+        axes = self.figure.add_axes(
             (left_in / across, bottom_in / up, width_in / across, height_in / up)
         )
+        # On a phone, the page enlarges the text of wide charts, which then needs more room.
+        below_in, beside_in = (0.36, 0.62) if across > COLUMN_IN else (0.22, 0.38)
+        axes.xaxis.set_label_coords(0.5, -below_in / height_in)
+        axes.yaxis.set_label_coords(-beside_in / width_in, 0.5)
+        return axes
 
     def plot(self, x_label: str, y_label: str, height_in: float = 1.85) -> Axes:
         """One column's plot, with room for a legend above."""

@@ -12,9 +12,8 @@ def anomalies(series: pd.DataFrame, slopes: pd.DataFrame, sheet: Sheet) -> None:
     words = sheet.words
     sheet.resize(PAGE_IN, 3.1)
     axes = sheet.place(0.85, 0.55, PAGE_IN - 1.05, 2.2)
-    axes.set_xlabel(words("axis.year"), labelpad=8)
-    axes.set_ylabel(words("axis.anomaly"), labelpad=14)
-    axes.xaxis.set_major_locator(MaxNLocator(8, steps=[1, 2, 5, 10], integer=True))
+    axes.set(xlabel=words("axis.year"), ylabel=words("axis.anomaly"))
+    axes.xaxis.set_major_locator(MaxNLocator(7, steps=[1, 2, 5, 10], integer=True))
     axes.yaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
     axes.grid(axis="y")
     axes.axhline(0, color=GREY, lw=0.5)

@@ -22,8 +22,9 @@ def blocks(subject: Subject) -> Iterator[Block]:
     measured = measures(network.records)
     by_station = measured.groupby(network.records["station"], observed=True).any()
     by_station = by_station.reindex(network.stations["station"], fill_value=False)
-    kinds = by_station.assign(other=True).idxmax(axis=1).to_numpy()
-    placed = network.stations.assign(kind=kinds).dropna(subset=["latitude", "longitude"])
+    placed = network.stations.assign(kind=_kinds(by_station)).dropna(
+        subset=["latitude", "longitude"]
+    )
     yield Facts(list(_facts(subject, by_station, placed)))
     figures = []
     if len(placed) > 1:
@@ -39,7 +40,7 @@ def blocks(subject: Subject) -> Iterator[Block]:
 
 
 def measures(records: pd.DataFrame) -> pd.DataFrame:
-    """Whether each record has each thing that the models use, the rarest first."""
+    """Whether each record has each thing that the models use."""
     has = records.notna()
     found = pd.DataFrame(
         {
@@ -50,6 +51,13 @@ def measures(records: pd.DataFrame) -> pd.DataFrame:
         }
     )
     return found.loc[:, found.any()]
+
+
+def _kinds(by_station: pd.DataFrame) -> np.ndarray:
+    """The most that each station can give to a calibration."""
+    kinds = ["diffuse", "both", "global", "sunshine", "temperature", "other"]
+    has = by_station.reindex(columns=kinds, fill_value=False)
+    return has.assign(both=has["global"] & has["sunshine"], other=True).idxmax(axis=1).to_numpy()
 
 
 def stations_over_time(records: pd.DataFrame, measured: pd.DataFrame) -> tuple[pd.DataFrame, bool]:

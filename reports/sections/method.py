@@ -58,12 +58,13 @@ def _steps(subject: Subject) -> list[str]:
         "kriging": subject.reach,
         "terrain": rasters,
         "scores": subject.headlines,
+        "baselines": subject.headlines,
     }
     return [step for step, applied in applies.items() if applied]
 
 
 def _settings(subject: Subject) -> list[tuple[str, str]]:
-    """As flags. Those that shape the method are listed even where they are defaults."""
+    """Those that shape the method are listed even where they are defaults."""
     found: dict[str, Any] = {}
     if calibration := subject.findings.calibration:
         found |= calibration.options.model_dump(include={"method", *PAPER})
@@ -72,7 +73,7 @@ def _settings(subject: Subject) -> list[tuple[str, str]]:
     for name, stage in subject.findings.stages.items():
         if not name.startswith("map "):  # the maps of single months are not in the report
             found |= stage["settings"]
-    return [("--" + name.replace("_", "-"), _shown(name, x)) for name, x in found.items()]
+    return [(name, _shown(name, x)) for name, x in found.items()]
 
 
 def _shown(name: str, value: Any) -> str:

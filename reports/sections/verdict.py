@@ -91,7 +91,6 @@ def _card(subject: Subject, variable: str) -> Card:
     ]
     meaning = words(
         "verdict.meaning",
-        test=words(f"test.{strictest['test']}"),
         scale=words(f"scale.{strictest['scale']}"),
         stations=strictest["stations"],
     )
