@@ -198,6 +198,8 @@ def _fingerprint(job: Job) -> str:
 def _explaining_disk_faults(folder: Path) -> Iterator[None]:
     try:
         yield
+    except UnicodeEncodeError as error:
+        raise InputError(f"The path {str(folder)!a} is not UTF-8. Choose another --out.") from error
     except OSError as error:
         if error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
             raise InputError(
