@@ -96,7 +96,9 @@ class Surface(Stored):
         )
 
     def with_values(self, values: Array) -> "Surface":
-        return Surface(**{**dict(self), "values": values})
+        return Surface(
+            **{name: getattr(self, name) for name in Surface.model_fields} | {"values": values}
+        )
 
     def left_out(self) -> Array:
         """Each station's values kriged from all the others, shaped (stations, columns)."""

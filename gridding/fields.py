@@ -17,7 +17,6 @@ _CELLS_AT_ONCE = 256
 _FLAT_SPACING_KM = 5.0
 _LAYERED_SPACING_KM = 20.0
 _SPREAD_STEP_M = 250.0
-_NODES_PER_STATION_GAP = 2.5
 
 _spherical = inlined(spherical)
 
@@ -96,7 +95,8 @@ class CellPlaces:
     def spread(self, field: Field) -> Singles:
         """Tabulated, since its cost at a place grows with the square of the stations."""
         surface = field.surfaces[0]
-        spacing_km = max(float(surface.sites.gaps_km().mean()) / _NODES_PER_STATION_GAP, 0.1)
+        nodes_per_gap = np.clip(800 / surface.sites.size, 2.5, 16)
+        spacing_km = max(float(surface.sites.gaps_km().mean() / nodes_per_gap), 0.1)
         step_m = _SPREAD_STEP_M if surface.variogram.vertical or surface.variogram.drift else None
         return self.cells.smooth(lambda *at: field.spread(Sites(*at))[None], spacing_km, step_m)[0]
 

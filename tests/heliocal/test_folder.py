@@ -1,0 +1,95 @@
+import errno
+import json
+import shutil
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+import heliocal
+from heliocal import InputError
+from tests.simulation import simulated_network
+
+
+def fail_for_want_of_space(*_):
+    raise OSError(errno.ENOSPC, "No space left on device")
+
+
+@pytest.mark.parametrize("step", ["heliocal.results.write_table", "heliocal.mapping.write_maps"])
+def test_a_failed_run_leaves_earlier_results_whole(
+    finished, records, dem, unchanged, monkeypatch, step
+):
+    monkeypatch.setattr(step, fail_for_want_of_space)
+    with unchanged(finished), pytest.raises(InputError, match="No space left"):
+        heliocal.run(records, dem=dem, out=finished, years="2002-2003")
+
+
+def test_results_that_no_longer_match_are_set_aside(finished, records, dem, caplog):
+    heliocal.fit(records, dem=dem, out=finished)
+    assert not (finished / "outdated").exists()
+    assert heliocal.load(finished).maps is not None
+    heliocal.fit(records, out=finished, years="2002-2006")
+    for name in ("scores.csv", "report.html", "maps/global.tif"):
+        assert (finished / "outdated" / name).exists()
+    assert not (finished / "maps").exists()
+    assert heliocal.load(finished).validation is None
+    assert "outdated" in caplog.text
+
+
+def test_inputs_and_strangers_are_never_replaced(finished, records, tmp_path, unchanged):
+    own = tmp_path / "own"
+    own.mkdir()
+    shutil.copy(records, own / "records.csv")
+    with unchanged(tmp_path):
+        with pytest.raises(InputError, match="replace their input"):
+            heliocal.check(own / "records.csv", out=own)
+        with pytest.raises(InputError, match="no result of an earlier run"):
+            heliocal.check(records, out=own)
+        with pytest.raises(InputError, match="replace their input"):
+            heliocal.estimate(finished, records, out=finished / "scores.csv")
+
+
+def test_a_result_folder_inside_the_records_folder_is_not_read_as_records(records, tmp_path):
+    shutil.copy(records, tmp_path)
+    first, second = (heliocal.fit(tmp_path, out=tmp_path / "result") for _ in range(2))
+    assert second.network.sources == first.network.sources
+
+
+def test_calibration_json_alone_is_enough_to_map_and_estimate(finished, records, dem, tmp_path):
+    (tmp_path / "alone").mkdir()
+    shutil.copy(finished / "calibration.json", tmp_path / "alone")
+    maps = heliocal.map_radiation(tmp_path / "alone", dem)
+    assert maps["global"].equals(heliocal.load(finished).maps["global"])
+    assert len(heliocal.estimate(tmp_path / "alone", records)) == 6 * 72
+
+
+@pytest.mark.parametrize("name", ["calibration.json", "run.json"])
+def test_newer_and_damaged_files_are_refused(finished, name):
+    stored = json.loads((finished / name).read_text())
+    (finished / name).write_text(json.dumps(stored | {"format_version": 2}))
+    with pytest.raises(InputError, match=rf"{name} has format version 2.*Upgrade"):
+        heliocal.trend(finished)
+    (finished / name).write_text(json.dumps(stored)[:200])
+    with pytest.raises(InputError, match=f"{name} is not"):
+        heliocal.trend(finished)
+
+
+def test_users_text_stays_text_in_every_table(tmp_path):
+    names = ["<script>alert(1)</script>", "=1+1", "$x$", "../x", "峨眉山"]
+    table = simulated_network(5, years=range(2001, 2004))
+    table["station"] = table["name"] = table["region"] = [
+        names[int(x[1:])] for x in table["station"]
+    ]
+    results = heliocal.fit(table, out=tmp_path / "out")
+    heliocal.validate(tmp_path / "out")
+    heliocal.trend(results)
+    heliocal.estimate(results, table, out=tmp_path / "out/estimates.csv")
+    for path in (tmp_path / "out").glob("*.csv"):
+        cells = set(pd.read_csv(path, dtype=str).to_numpy().ravel())
+        assert "=1+1" not in cells
+        assert (
+            path.stem in ("qc", "scores", "scores_by_month", "trend")
+            or {"'=1+1", "峨眉山"} <= cells
+        )
+    assert set(heliocal.load(tmp_path / "out").validation.predictions["station"]) == set(names)
+    assert [path.name for path in Path(tmp_path).iterdir()] == ["out"]

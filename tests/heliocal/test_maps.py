@@ -1,0 +1,107 @@
+import numpy as np
+import pandas as pd
+import pytest
+import xarray as xr
+
+import heliocal
+from calib.horizontal import Climate
+from calib.places import Points
+from calib.sites import Sites
+from sunsky import extraterrestrial_mj
+from tests.simulation import (
+    A,
+    B,
+    C,
+    D,
+    hills,
+    scattered,
+    simulated_network,
+    simulated_records,
+    write_dem,
+)
+
+CENTRES = 0.05 * (np.arange(40) + 0.5)
+LATITUDE, LONGITUDE = 47 - CENTRES, 5 + CENTRES
+JULY = np.arange(182, 213)
+
+
+@pytest.mark.parametrize("method", ["default", "paper"])
+def test_the_horizontal_map_is_the_point_calculation(dem, method):
+    records = simulated_network(
+        30,
+        years=range(2001, 2007),
+        a=lambda x: A + x["elevation_m"] / 2e4,
+        sunshine=lambda x: 0.5 + 0.1 * np.sin(2 * x["longitude"]),
+    )
+    results = heliocal.fit(records, method=method, base="clear-sky")
+    maps = heliocal.map_radiation(results, dem)
+    cells = Sites(LATITUDE.repeat(40), np.tile(LONGITUDE, 40), hills().ravel())
+    points = Climate(results.calibration).at(Points(cells))
+    for name, expected, tolerance in (
+        ("global_horizontal", points.global_mj, 2e-4),
+        ("diffuse_horizontal", points.diffuse_mj, 2e-4),
+    ):
+        np.testing.assert_allclose(maps[name][:12].to_numpy().reshape(12, -1), expected, tolerance)
+    ratio = (
+        maps["global_standard_error"][:12].to_numpy().reshape(12, -1) / points.standard_errors_mj[0]
+    )
+    assert np.abs(ratio - 1).mean() < 0.02
+
+
+def test_known_coefficients_come_back_on_flat_ground(tmp_path):
+    records = simulated_network(8, noise=0)
+    results = heliocal.fit(records, base="extraterrestrial")
+    maps = heliocal.map_radiation(results, write_dem(tmp_path / "flat.tif", np.full((40, 40), 300)))
+    top_mj = extraterrestrial_mj(LATITUDE[:, None], JULY).sum(axis=1)[:, None]
+    sunshine = maps["relative_sunshine"][6]
+    np.testing.assert_allclose(maps["global"][6], top_mj * (A + B * sunshine), 1e-3)
+    np.testing.assert_allclose(maps["direct"][6], top_mj * (C + D * sunshine) * sunshine, 3e-3)
+
+
+def test_a_real_month_follows_its_records(dem, tmp_path):
+    records = simulated_network(8, sunshine=lambda x: np.where(x["date"] == "2003-07-01", 0.8, 0.4))
+    results = heliocal.fit(records, out=tmp_path / "out")
+    month = heliocal.map_radiation(results, dem, month="2003-07")["global_horizontal"]
+    assert float(month.mean()) == pytest.approx(
+        records.query("date == '2003-07'")["global_mj"].mean(), 0.02
+    )
+    assert (tmp_path / "out/maps/2003-07/global.tif").exists()
+    with pytest.raises(heliocal.InputError, match="holds 2001 to 2010"):
+        heliocal.map_radiation(results, dem, month="1999-07")
+
+
+def test_part_of_a_year_leaves_the_rest_nodata(dem, caplog):
+    records = simulated_network(5, step="day", years=[2001]).query("date < '2001-09-10'")
+    known = heliocal.map_radiation(heliocal.fit(records), dem)["global"].notnull().to_numpy()
+    assert known[:8].all() and not known[8:].any()
+    assert "September, October, November, December" in caplog.text
+    assert "fitted without a DEM" in caplog.text
+
+
+def test_temperature_alone_is_mapped_and_marked(dem):
+    records = simulated_network(
+        25, years=range(2001, 2006), sunshine=lambda x: x["longitude"] / 10 - 0.1
+    )
+    records = records.drop(columns=["sunshine_h", "diffuse_mj"])
+    records.loc[records["station"] > "S005", "global_mj"] = np.nan
+    maps = heliocal.map_radiation(heliocal.fit(records), dem)
+    assert (maps.attrs["model"], maps.attrs["uncalibrated"]) == ("temperature", "direct diffuse")
+    clearness = maps["clearness"].to_numpy().mean(axis=(0, 1))
+    assert clearness[-1] - clearness[0] == pytest.approx(B * 0.195, rel=0.25)
+
+
+def test_the_map_says_where_it_extrapolates(dem):
+    stations = scattered(12, south=45, west=5, span=0.7, highest_m=400)
+    maps = heliocal.map_radiation(heliocal.fit(simulated_records(stations)), dem)
+    kinds = maps["extrapolation"].to_numpy().astype(int)
+    np.testing.assert_array_equal(kinds % 2, hills() > stations["elevation_m"].max() + 100)
+    assert kinds[-7, 7] < 2 <= kinds[0, -1]
+
+
+def test_from_a_dataframe_to_a_dataset_without_the_disk(tmp_path, monkeypatch, records, dem):
+    monkeypatch.chdir(tmp_path)
+    heights = xr.DataArray(hills(), coords={"lat": LATITUDE, "lon": LONGITUDE})
+    results = heliocal.fit(pd.read_csv(records), dem=heights)
+    in_memory = heliocal.map_radiation(results, heights)["global"]
+    np.testing.assert_allclose(in_memory, heliocal.map_radiation(results, dem)["global"], 1e-5)
+    assert not list(tmp_path.iterdir())
