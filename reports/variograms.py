@@ -24,12 +24,13 @@ class Semivariances(NamedTuple):
     model: Array
 
 
-def semivariances(surface: Surface) -> Semivariances | None:
-    """None if the stations are too few, or all alike."""
+def semivariances(surface: Surface, values: Array) -> Semivariances | None:
+    """Of some values at the surface's stations. None if the stations are too few, or all alike."""
     if surface.sites.size < FEWEST_STATIONS:
         return None
     everyone = np.arange(surface.sites.size)
-    surface = surface.only(np.isin(everyone, evenly(len(everyone), _MOST_STATIONS)))
+    kept = np.isin(everyone, evenly(len(everyone), _MOST_STATIONS))
+    surface = surface.only(kept).with_values(values[kept])
     sites, variogram = surface.sites, surface.variogram
     trend = variogram.trend_terms(sites.elevation_m)
     weights, slopes = np.split(surface.dual_weights, [sites.size])

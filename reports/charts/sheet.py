@@ -79,7 +79,8 @@ class Sheet:
             (left_in / across, bottom_in / up, width_in / across, height_in / up)
         )
         # On a phone, the page enlarges the text of wide charts, which then needs more room.
-        below_in, beside_in = (0.36, 0.62) if across > COLUMN_IN else (0.22, 0.38)
+        below_in, beside_in, pad_pt = (0.36, 0.62, 6) if across > COLUMN_IN else (0.22, 0.38, 2)
+        axes.tick_params("x", pad=pad_pt)
         axes.xaxis.set_label_coords(0.5, -below_in / height_in)
         axes.yaxis.set_label_coords(-beside_in / width_in, 0.5)
         return axes

@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
+from calib import formulas
 from calib.calibration import Calibration
 from calib.kriging import Field, Surface
 from calib.temperature import WHOLE_NETWORK
@@ -93,32 +94,22 @@ def _coefficients(subject: Subject, table: pd.DataFrame) -> Iterator[Block]:
 
 
 def _variograms(words: Words, calibration: Calibration) -> Iterator[Chart]:
-    if calibration.sky is None:
+    """Of all recorded months where they share a variogram; else of the one nearest July."""
+    sky, model = calibration.sky, calibration.sunshine.get("month")
+    if sky is None or not sky.covered.any():
         return
-    surfaces = {calibration.sky.quantity: _shown(calibration.sky.field, calibration.sky.covered)}
-    model = calibration.sunshine.get("month")
+    fields: dict[str, Field] = {sky.quantity: sky.field}
     if model and model.global_pair:
-        field, sunshine = model.global_pair.field, model.gain_sunshine
-        if field.shared and sunshine is not None:
-            a, b = np.split(field.surfaces[0].values, 2, axis=1)
-            surfaces["level"] = _shown(
-                Field(surfaces=(field.surfaces[0].with_values(a + b * sunshine),)),
-                calibration.sky.covered,
-            )
-        elif not field.shared:
-            surfaces["a"] = _shown(field, calibration.sky.covered)
-    for name, (surface, month) in surfaces.items():
-        if found := semivariances(surface):
-            caption = _described(words, name, surface, month)
+        fields["level" if model.global_pair.field.shared else "a"] = model.global_pair.field
+    month = int(min(np.flatnonzero(sky.covered), key=lambda month: abs(month - _JULY)))
+    for name, field in fields.items():
+        surface = field.surfaces[0 if field.shared else month]
+        values = surface.values
+        if name == "level" and model and model.gain_sunshine is not None:
+            values = formulas.angstrom(values[:, :12], values[:, 12:], model.gain_sunshine)
+        if found := semivariances(surface, values[:, sky.covered] if field.shared else values):
+            caption = _described(words, name, surface, None if field.shared else month)
             yield Chart(f"variogram_{name}", caption, partial(charts.variogram, found))
-
-
-def _shown(field: Field, covered: np.ndarray) -> tuple[Surface, int | None]:
-    """All recorded months if they share a variogram; else the one nearest July, and its index."""
-    if field.shared:
-        return field.surfaces[0].with_values(field.surfaces[0].values[:, covered]), None
-    month = int(min(np.flatnonzero(covered), key=lambda month: abs(month - _JULY)))
-    return field.surfaces[month], month
 
 
 def _described(words: Words, name: str, surface: Surface, month: int | None) -> str:

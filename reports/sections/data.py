@@ -77,9 +77,10 @@ def _facts(
 ) -> Iterator[tuple[str, str]]:
     words, network = subject.words, subject.findings.network
     if len(network.stations) == 1:
+        names = network.stations[["station", "name"]].iloc[0].dropna()
         yield (
             words("column.station"),
-            " ".join(dict.fromkeys(network.stations[["station", "name"]].iloc[0].dropna())),
+            " ".join(dict.fromkeys(names)),
         )
     if len(placed) == 1:
         yield words("data.position"), words("data.degrees", **placed.iloc[0])
