@@ -99,14 +99,15 @@ def _variograms(words: Words, calibration: Calibration) -> Iterator[Chart]:
     if sky is None or not sky.covered.any():
         return
     fields: dict[str, Field] = {sky.quantity: sky.field}
-    if model and model.global_pair:
+    if model and model.global_pair and sky.quantity == "sunshine":
         fields["level" if model.global_pair.field.shared else "a"] = model.global_pair.field
     month = int(min(np.flatnonzero(sky.covered), key=lambda month: abs(month - _JULY)))
     for name, field in fields.items():
         surface = field.surfaces[0 if field.shared else month]
         values = surface.values
-        if name == "level" and model and model.gain_sunshine is not None:
-            values = formulas.angstrom(values[:, :12], values[:, 12:], model.gain_sunshine)
+        if name == "level":
+            usual_sunshine = sky.field.surfaces[0].values.mean(axis=0)
+            values = formulas.angstrom(values[:, :12], values[:, 12:], usual_sunshine)
         if found := semivariances(surface, values[:, sky.covered] if field.shared else values):
             caption = _described(words, name, surface, None if field.shared else month)
             yield Chart(f"variogram_{name}", caption, partial(charts.variogram, found))
