@@ -1,8 +1,13 @@
-"""The real networks that accuracy is measured on. They lie in ``../shared/data``."""
+"""The networks of the benchmarks: real ones from ``../shared/data``, and simulated ones."""
 
 import sys
 from pathlib import Path
 from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from tests.simulation import A, simulated_records
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 DATA = SHARED / "data"
@@ -31,3 +36,23 @@ NETWORKS: dict[str, dict[str, Any]] = {
 def require_data() -> None:
     if not DATA.is_dir():
         sys.exit("This benchmark reads real data from ../shared/data, which is not there.")
+
+
+def simulated_national_records(stations: pd.DataFrame, one_in: int) -> pd.DataFrame:
+    """Thirty years of months. One station in so many has global, and a seventh of those diffuse."""
+    records = pd.concat(
+        simulated_records(
+            stations,
+            [year],
+            seed=year,
+            a=lambda rows: A + rows["elevation_m"] / 1e5,
+            sunshine=lambda rows: (
+                0.5 + 0.15 * np.sin(rows["latitude"] / 4) * np.cos(rows["longitude"] / 7)
+            ),
+        )
+        for year in range(1991, 2021)
+    )
+    number = pd.factorize(records["station"])[0]
+    records["global_mj"] = records["global_mj"].where(number % one_in == 0)
+    records["diffuse_mj"] = records["diffuse_mj"].where(number % (7 * one_in) == 0)
+    return records.round(4)

@@ -73,6 +73,8 @@ def interpolate(
         sites, noise = network.take(members[lending]), np.ones_like(noise)
         variograms = [pykrige_variogram(sites, each) for each in values[lending].T]
     field = Field.of(network, members, values, noise, variograms)
+    if not field.shared and not donors.all():  # in a fold, an error for each column costs too much
+        return Interpolated(field=field, error_scale=None)
     lent, judged = field.only(donors), lending if judges is None else lending & judges
     left_out = lent.left_out(network)[:, members].T
     errors = (miss(left_out) if miss else left_out - values)[judged]

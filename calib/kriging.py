@@ -2,10 +2,9 @@
 
 from collections.abc import Sequence
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
-from scipy import linalg
 
 from calib.sites import Sites
 from calib.stored import Array, Indices, Mask, Stored
@@ -37,6 +36,16 @@ class Variogram(Stored):
         return np.vander(elevation_m / 1000, 1 + self.drift, increasing=True)
 
 
+class _Solution(NamedTuple):
+    """The little of the inverse matrix that kriging needs. Dozens of whole ones would not fit."""
+
+    dual_weights: Array
+    precision: Array
+    """Its diagonal."""
+    end_rows: Array
+    """Its rows for the lowest and the highest station."""
+
+
 class Surface(Stored):
     """Columns of values at stations, interpolated with one set of weights."""
 
@@ -59,8 +68,7 @@ class Surface(Stored):
         correlation = self.variogram.correlation(places.distances_km(self.sites), rise_m)
         return np.hstack([correlation, self.variogram.trend_terms(height_m)])
 
-    @cached_property
-    def _inverse(self) -> Array:
+    def _invert(self) -> Array:
         count = self.sites.size
         rows = self._terms(self.sites)
         system = np.zeros((rows.shape[1],) * 2)
@@ -71,9 +79,21 @@ class Surface(Stored):
         return np.linalg.inv(system)
 
     @cached_property
+    def _inverse(self) -> Array:
+        return self._invert()
+
+    @cached_property
+    def _solution(self) -> _Solution:
+        inverse, count = self._invert(), self.sites.size
+        ends = self.sites.elevation_m.argsort()[[0, -1]]
+        return _Solution(
+            inverse[:, :count] @ self.values, inverse.diagonal()[:count].copy(), inverse[ends]
+        )
+
+    @property
     def dual_weights(self) -> Array:
         """One row for each station's correlation, then one for each term of the trend."""
-        return self._inverse[:, : self.sites.size] @ self.values
+        return self._solution.dual_weights
 
     def at(self, places: Sites) -> Array:
         """The kriged values, shaped (columns, places)."""
@@ -82,7 +102,7 @@ class Surface(Stored):
     def spread(self, places: Sites) -> Array:
         """The standard error against a long record at each place, in units of the partial sill."""
         terms = self._terms(places)
-        explained = np.einsum("ij,ij->i", linalg.blas.dgemm(1, terms, self._inverse), terms)
+        explained = np.einsum("ij,ij->i", terms @ self._inverse, terms)
         return np.sqrt(np.maximum(1 - explained, 0) + self.variogram.nugget)
 
     def only(self, kept: Mask) -> "Surface":
@@ -105,19 +125,20 @@ class Surface(Stored):
         count, heights_m = self.sites.size, self.sites.elevation_m
         if count < 2:
             return np.full_like(self.values, np.nan)
-        misses = self.dual_weights[:count] / np.diag(self._inverse)[:count, None]
+        misses = self.dual_weights[:count] / self._solution.precision[:, None]
         kriged = self.values - misses
         # The lowest and highest stations take the range of heights with them.
-        for extreme, next_one in (heights_m.argsort()[[0, 1]], heights_m.argsort()[[-1, -2]]):
+        ends = heights_m.argsort()[[[0, 1], [-1, -2]]]
+        for (extreme, next_one), row in zip(ends, self._solution.end_rows, strict=True):
             place = self.sites.take(np.array([extreme]))._replace(elevation_m=heights_m[[next_one]])
-            weights = self.dual_weights - np.outer(self._inverse[extreme], misses[extreme])
+            weights = self.dual_weights - np.outer(row, misses[extreme])
             kriged[extreme] = self._terms(place) @ weights
         return kriged
 
     def left_out_spread(self) -> Array:
         """The standard error of ``left_out``, in units of the partial sill."""
         with np.errstate(divide="ignore"):
-            return np.abs(np.diag(self._inverse)[: self.sites.size]) ** -0.5
+            return np.abs(self._solution.precision) ** -0.5
 
 
 class Field(Stored):

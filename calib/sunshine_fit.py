@@ -191,19 +191,27 @@ class SunshineFitter:
             gain_sunshine=total.usual_sunshine if shared else None,
             offsets=offsets,
         )
-        around = model.at(FromDonors(self.network, self.donors), base_share)
-        own = model.with_own(around, np.arange(self.network.size))
-        a, b, share = map(_by_station, (own.a, own.b, base_share))
-        # Each year's direct is taken against that year's global level, so c and d suit the normal.
-        normal, yearly = (
-            np.ones_like(a) * model.gain(a + shift, b, np.arange(12), share)
-            for shift in (0, 0 if offsets is None else offsets)
-        )
-        direct = self.stations(self.direct_sample, scale, share * yearly)
+        normal, yearly = self._gains(model, base_share)
+        direct = self.stations(self.direct_sample, scale, _by_station(base_share) * yearly)
         if direct is None:
             return model
         direct_pair = self.pair(direct, None, None, normal[direct.members, 0])
         return model.model_copy(update={"direct_pair": direct_pair})
+
+    def _gains(self, model: SunshineModel, base_share: Array) -> tuple[Array, Array]:
+        """The gain of direct at every station, in the normal and in each year.
+
+        Each year's direct is fitted against that year's gain, so that c and d suit the normal.
+        """
+        share = _by_station(base_share)
+        if model.gain_sunshine is None or not len(self.direct_sample.members):
+            return np.ones_like(share), np.ones_like(share)
+        around = model.at(FromDonors(self.network, self.donors), base_share)
+        own = model.with_own(around, np.arange(self.network.size))
+        a, b = _by_station(own.a), _by_station(own.b)
+        shifted = a if model.offsets is None else a + model.offsets
+        normal, yearly = (np.asarray(model.gain(x, b, np.arange(12), share)) for x in (a, shifted))
+        return normal, yearly
 
 
 def _by_station(monthly: Array) -> Array:

@@ -4,7 +4,11 @@ import pandas as pd
 
 from calib.calibration import Calibration
 
-_STRICTEST_FIRST = (("site_out", "station_out"), ("year_out",), ("fitted",))
+# Over all its years a station's own fit has no error left, so its normals come last.
+_STRICTEST_FIRST = (
+    *((("site_out", "station_out"), scale) for scale in ("normal", "month", "day")),
+    *(((test,), scale) for test in ("year_out", "fitted") for scale in ("month", "day", "normal")),
+)
 
 
 def headline(scores: pd.DataFrame, calibration: Calibration) -> pd.DataFrame:
@@ -18,8 +22,7 @@ def headline(scores: pd.DataFrame, calibration: Calibration) -> pd.DataFrame:
             ours.index[
                 (ours["variable"] == variable) & ours["test"].isin(tests) & (ours["scale"] == scale)
             ]
-            for tests in _STRICTEST_FIRST
-            for scale in ("normal", "month", "day")
+            for tests, scale in _STRICTEST_FIRST
         )
         chosen += next((list(rows) for rows in candidates if len(rows)), [])
     return scores.loc[chosen]
