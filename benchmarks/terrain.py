@@ -106,7 +106,7 @@ def whole_year(setting: Setting) -> tuple[float, float]:
 
 
 def whole_command(setting: Setting) -> tuple[float, float]:
-    """GRASS gets its fastest way: stored horizons, and every core. Its import is not counted."""
+    """r.sun gets stored horizons, and one thread: on two it is slower. Import is not timed."""
     if not shutil.which("grass"):
         raise NoPeerError("GRASS is not on the PATH (Debian: apt install grass-core).")
     command = sys.executable, "-m", "heliocal", "terrain", setting.dem
@@ -122,7 +122,7 @@ def whole_command(setting: Setting) -> tuple[float, float]:
         f"r.horizon elevation=dem step={step} maxdistance={1000 * RADIUS_KM} output=horizon",
         *(
             f"r.sun elevation=dem slope=slope aspect=aspect horizon_basename=horizon "
-            f"horizon_step={step} day={month.days[14]} nprocs={core_count()} "
+            f"horizon_step={step} day={month.days[14]} "
             f"beam_rad=beam{month.month} insol_time=hours{month.month}"
             for month in MONTHS
         ),
