@@ -104,7 +104,7 @@ def without_stray_rows(table: Table) -> Table:
         filled += ~column.is_empty()
         if re.search(r"[^\W\d]", column.header):
             echo = column.texts.index(column.header).as_py()
-            echoes += column.codes == echo
+            echoes += echo >= 0 and column.codes == echo
     first = table.columns[0]
     is_prose = filled == 1
     if is_prose.any():

@@ -31,6 +31,7 @@ _NOMINAL_MJ, _NOMINAL_H = 42.0, 16.0
 class _Periods(NamedTuple):
     """What some rows cover. The sun's figures are NaN where the latitude is unknown."""
 
+    rows: Indices | slice
     days: Floats
     top_mj: Floats
     daylight_h: Floats
@@ -38,17 +39,26 @@ class _Periods(NamedTuple):
 
 def convert(batch: Batch, latitudes_deg: Floats, options: ReadOptions) -> None:
     """Bring the batch's values to our units. ``latitudes_deg`` goes with ``batch.station``."""
+    if not len(batch.days):
+        return
     for name, reading in batch.readings.items():
         batch.readings[name] = reading._replace(unit=_with_settings(batch, name, reading, options))
+    step, sample = len(batch.days) // _SAMPLE_ROWS + 1, None
     for names in _judged_together(batch):
-        _settle_unit(batch, names, latitudes_deg, options)
+        is_given = ~np.isnan(batch.readings[names[0]].values)
+        if is_given[::step].mean() > 0.5:  # columns that are mostly full share one sample
+            sample = sample or _periods(batch, np.arange(0, len(is_given), step), latitudes_deg)
+            _settle_unit(batch, names, sample, options)
+        elif len(rows := np.flatnonzero(is_given)):
+            rows = rows[:: len(rows) // _SAMPLE_ROWS + 1]
+            _settle_unit(batch, names, _periods(batch, rows, latitudes_deg), options)
     whole = None
     for name, reading in batch.readings.items():
         if reading.unit.basis != "plain":
             whole = whole or _periods(batch, slice(None), latitudes_deg)
             _require_latitudes(batch, reading, whole)
-        values = np.round(_in_our_unit(reading.values, reading.unit, whole), DECIMALS) + 0.0
-        batch.readings[name] = reading._replace(values=values)
+        values = _in_our_unit(reading.values, reading.unit, whole)
+        batch.readings[name] = reading._replace(values=values.round(DECIMALS, out=values))
 
 
 def _with_settings(batch: Batch, name: str, reading: Reading, options: ReadOptions) -> Unit:
@@ -79,21 +89,22 @@ def _judged_together(batch: Batch) -> list[list[str]]:
 
 
 def _settle_unit(
-    batch: Batch, names: Sequence[str], latitudes_deg: Floats, options: ReadOptions
+    batch: Batch, names: Sequence[str], covered: _Periods, options: ReadOptions
 ) -> None:
     lead = batch.readings[names[0]]
-    rows = np.flatnonzero(~np.isnan(lead.values))
-    rows = rows[:: len(rows) // _SAMPLE_ROWS + 1]
-    if not len(rows):
-        return
-    covered = _periods(batch, rows, latitudes_deg)
+    given = lead.values[covered.rows]
+    given = given[~np.isnan(given)]
     is_placed = bool(np.isfinite(covered.top_mj).mean() > 0.5)
     if not is_placed:
-        covered = _Periods(covered.days, _NOMINAL_MJ * covered.days, _NOMINAL_H * covered.days)
+        covered = covered._replace(
+            top_mj=_NOMINAL_MJ * covered.days, daylight_h=_NOMINAL_H * covered.days
+        )
 
     def evidence(unit: Unit) -> Evidence:
-        values = {n: _in_our_unit(batch.readings[n].values[rows], unit, covered) for n in names}
-        return Evidence(values, *covered, is_placed)
+        values = {
+            n: _in_our_unit(batch.readings[n].values[covered.rows], unit, covered) for n in names
+        }
+        return Evidence(values, covered.days, covered.top_mj, covered.daylight_h, is_placed)
 
     unit, remark = lead.unit, ""
     if (akin := _unit_of_kin(batch, names[0])) and is_possible(evidence(akin)):
@@ -102,7 +113,7 @@ def _settle_unit(
         may_be_means = _may_be_means(batch, names[0], unit) and not options.monthly_values
         others = _alternatives(batch, names[0], lead.unit, options)
         likely = [other for other in others if is_usual(evidence(other))]
-        is_free = not lead.is_unit_stated and not lead.unread and len(rows) >= _LEAST_TO_INFER
+        is_free = not lead.is_unit_stated and not lead.unread and len(given) >= _LEAST_TO_INFER
         if may_be_means and per_day(unit) in likely and (lead.is_unit_stated or len(likely) == 1):
             unit = per_day(unit)
         elif is_free and len(likely) == 1 and (is_placed or quantity_of(names[0]) != "radiation"):
@@ -113,8 +124,8 @@ def _settle_unit(
                 f"{lead.header!r} left out: give its unit with --units {names[0]}="
             )
             return
-        elif likely or (not lead.is_unit_stated and len(rows) >= _LEAST_TO_INFER):
-            raise _wrong_unit(batch, names, rows, likely)
+        elif likely or (not lead.is_unit_stated and len(given) >= _LEAST_TO_INFER):
+            raise _wrong_unit(batch, names, given, likely)
         remark = "since no other unit fits the values"
     if unit != lead.unit:
         for name in names:
@@ -159,10 +170,10 @@ def _alternatives(batch: Batch, name: str, current: Unit, options: ReadOptions) 
 
 
 def _wrong_unit(
-    batch: Batch, names: Sequence[str], rows: Indices, likely: list[Unit]
+    batch: Batch, names: Sequence[str], given: Floats, likely: list[Unit]
 ) -> InputError:
     lead = batch.readings[names[0]]
-    low, high = np.quantile(lead.values[rows], (0.05, 0.95))
+    low, high = np.quantile(given, (0.05, 0.95))
 
     def setting(unit: Unit) -> str:
         if unit.basis == "per_daylight_second":
@@ -185,11 +196,12 @@ def _wrong_unit(
 def _periods(batch: Batch, rows: Indices | slice, latitudes_deg: Floats) -> _Periods:
     days, is_month = batch.days[rows], batch.steps[rows] != periods.DAY
     lengths = np.where(is_month, periods.month_length(days), 1.0)
-    return _Periods(lengths, *possible_at(latitudes_deg, batch.station[rows], days, is_month))
+    return _Periods(rows, lengths, *possible_at(latitudes_deg, batch.station[rows], days, is_month))
 
 
 def _in_our_unit(values: Floats, unit: Unit, covered: _Periods | None) -> Floats:
-    values = values * unit.factor + unit.offset
+    values = values * unit.factor
+    values += unit.offset
     if covered is None or unit.basis == "plain":
         return values
     if unit.basis in ("per_day", "per_second"):

@@ -39,20 +39,20 @@ def unit_slip(series: Series, name: str) -> Mask:
         series, name
     )
     is_impossible &= values > 0
-    impossible = series.by_month(is_impossible)
-    is_slipped = (impossible >= 5) & (impossible > series.by_month(values > 0) / 2)
-    if name == "sunshine_h":
-        expected = series.daylight_h
-    else:
-        with_sunshine = _expected_mj(series) if name == "global_mj" else series.top_mj * np.nan
-        expected = np.where(np.isnan(with_sunshine), 0.45 * series.top_mj, with_sunshine)
-    if name != "direct_mj":
-        level = _monthly_level(series, np.where(values > 0, values, np.nan), expected)
-        level -= _usual_for_month(level)
-        # Sunshine can be half the usual for a season, so only a factor of ten is certain.
-        bound = np.log(5 if name == "sunshine_h" else _SLIP_FACTOR)
-        is_slipped |= _lasting(level > bound, level > bound / 2, 4)
-        is_slipped |= _lasting(level < -bound, level < -bound / 2, 4)
+    is_slipped = (impossible := series.by_month(is_impossible)) >= 5
+    if is_slipped.any():
+        is_slipped &= impossible > series.by_month(values > 0) / 2
+    if name == "direct_mj":  # too variable for its level to prove anything
+        return is_slipped[series.months]
+    expected = series.daylight_h if name == "sunshine_h" else 0.45 * series.top_mj
+    if name == "global_mj":
+        expected = np.where(np.isnan(series.values["sunshine_h"]), expected, _expected_mj(series))
+    level = _monthly_level(series, values, expected)
+    level -= _usual_for_month(level)
+    # Sunshine can be half the usual for a season, so only a factor of ten is certain.
+    bound = np.log(5 if name == "sunshine_h" else _SLIP_FACTOR)
+    for sign in (1, -1):
+        is_slipped |= _lasting(sign * level > bound, sign * level > bound / 2, 4)
     return is_slipped[series.months]
 
 
@@ -67,7 +67,8 @@ def sensor_shift(series: Series, name: str) -> Mask:
         for _ in range(2):
             seasons = _usual_for_month(level - np.interp(np.arange(len(level)), months, steps))
             anomaly = (level - seasons + np.median(seasons[months]))[months]
-            edges = _change_points(anomaly)
+            if len(edges := _change_points(anomaly)) == 2:
+                return is_shifted[series.months]
             levels = np.array([np.median(part) for part in np.split(anomaly, edges[1:-1])])
             steps = np.repeat(levels, np.diff(edges))
         # The sound level is the one held longest, favouring those near other stations' level.
@@ -87,9 +88,9 @@ def _expected_mj(series: Series) -> Floats:
 
 def _monthly_level(series: Series, values: Floats, expected: Floats) -> Floats:
     """The log of each month's sum over the expected; NaN for months with few days or little sun."""
-    is_usable = ~np.isnan(values + expected) & (series.top_mj > 3 * series.lengths)
+    is_usable = (values > 0) & (expected > 0) & (series.top_mj > 3 * series.lengths)
     sums = [series.by_month(np.where(is_usable, part, 0)) for part in (values, expected)]
-    is_known = (series.by_month(is_usable * series.lengths) >= 10) & (sums[0] > 0) & (sums[1] > 0)
+    is_known = series.by_month(is_usable * series.lengths) >= 10
     return np.log(np.divide(sums[0], sums[1], out=np.full(len(is_known), np.nan), where=is_known))
 
 

@@ -68,15 +68,15 @@ def decimal_mark(table: Table, columns: Sequence[Column], options: ReadOptions) 
 
 def _groups_with_points(column: Column) -> bool:
     """Whole numbers that run up to 999 and go on as 1.000."""
-    if not pc.any(pc.starts_with(column.texts, "1.")).as_py():
+    grouped = _GROUPED.format(".")
+    if any(
+        "." in text and not re.fullmatch(grouped, text) for text in column.texts[:9].to_pylist()
+    ):
         return False
-    is_dotted = pc.match_substring(column.texts, ".")
-    dotted = column.texts.filter(is_dotted)
-    return bool(
-        matches(dotted[:20], _GROUPED.format(".")).all()
-        and matches(dotted, _GROUPED.format(".")).all()
-        and matches(column.texts, "[1-8][0-9][0-9]|9[0-8][0-9]").any()
-    )
+    dotted = column.texts.filter(pc.match_substring(column.texts, "."))
+    if not len(dotted) or not matches(dotted, grouped).all():
+        return False
+    return bool(matches(column.texts, "[1-8][0-9][0-9]|9[0-8][0-9]").any())
 
 
 def parse_numbers(
@@ -106,7 +106,7 @@ def parse_numbers(
         distinct[index] = value
     distinct[np.isinf(distinct)] = np.nan
     given = [number for word in words if (number := _written_number(word, ".")) is not None]
-    is_code = np.isin(distinct, given)
+    is_code = _among(distinct, given)
     if usual_codes:
         is_code |= _is_usual_code(distinct, column)
     codes = tuple(np.unique(distinct[is_code]).tolist())
@@ -145,8 +145,8 @@ def _written_number(text: str, mark: str) -> float | None:
 
 def _is_usual_code(distinct: Floats, column: Column) -> Mask:
     """A number that may be real is a code if it stands apart, or is far too frequent."""
-    is_code = np.isin(distinct, _SURE_CODES)
-    is_likely = np.isin(distinct, _LIKELY_CODES)
+    is_code = _among(distinct, _SURE_CODES)
+    is_likely = _among(distinct, _LIKELY_CODES)
     if is_likely.any():
         counts = np.bincount(column.codes, minlength=len(distinct))
         for code in np.unique(distinct[is_likely]):
@@ -154,6 +154,13 @@ def _is_usual_code(distinct: Floats, column: Column) -> Mask:
             if not is_near.any() or counts[distinct == code].sum() > 1 + 4 * counts[is_near].max():
                 is_code |= distinct == code
     return is_code
+
+
+def _among(values: Floats, codes: Sequence[float]) -> Mask:
+    """No usual code is near zero, so most columns are cleared at a glance."""
+    if not len(codes) or not (np.abs(values) >= min(map(abs, codes))).any():
+        return np.zeros(len(values), bool)
+    return np.isin(values, codes)
 
 
 def parse_angle(text: str) -> float | None:

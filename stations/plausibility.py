@@ -101,8 +101,10 @@ def is_usual(evidence: Evidence) -> bool:
 
 def _never_passes_100_h(evidence: Evidence) -> bool:
     """Summers with under 100 hours in every month are percentages."""
-    is_summer = (evidence.daylight_h > 360) & evidence.is_placed
-    return bool(is_summer.sum() >= 5 and evidence.values["sunshine_h"][is_summer].max() <= 100)
+    is_summer = (
+        (evidence.daylight_h > 360) & (evidence.values["sunshine_h"] > 0) & evidence.is_placed
+    )
+    return bool(is_summer.sum() >= 5 and not (evidence.values["sunshine_h"][is_summer] > 100).any())
 
 
 def _scaled(name: str, evidence: Evidence) -> Floats:

@@ -3,9 +3,8 @@
 import numpy as np
 
 from stations.series import Series
-from stations.table import Mask
+from stations.table import Indices, Mask
 from stations.variables import RADIATION, TEMPERATURES, VARIABLES
-from sunsky.sun import Floats
 
 # Refraction and twilight give a little light that geometry alone does not.
 _TWILIGHT_MJ, _REFRACTION_H = 0.3, 0.5
@@ -79,13 +78,13 @@ def zero_for_missing(series: Series, name: str) -> Mask:
         return is_zero & (series.top_mj > 3 * series.lengths)
     if name in TEMPERATURES:
         return is_zero & (series.values["tmax_c"] == 0) & (series.values["tmin_c"] == 0)
-    return _sunless_days(series, is_zero & (series.daylight_h > 11.5 * series.lengths)) >= 58
+    return _sunless_for(series, is_zero & (series.daylight_h > 11.5 * series.lengths), 58)
 
 
 def long_without_sun(series: Series, name: str) -> Mask:
     """Four weeks without sunshine happen in the Sichuan basin, but are mostly a dead recorder."""
     is_zero = (series.values[name] == 0) & (series.daylight_h > 9 * series.lengths)
-    return _sunless_days(series, is_zero) >= 28
+    return _sunless_for(series, is_zero, 28)
 
 
 def stuck_value(series: Series, name: str) -> Mask:
@@ -95,14 +94,13 @@ def stuck_value(series: Series, name: str) -> Mask:
     least = _STUCK_DAYS.get(VARIABLES[name].quantity, 10) if series.is_daily else _STUCK_MONTHS
     if is_repeat.sum() < least - 1:
         return np.zeros(len(values), bool)
-    runs = _run_lengths(is_repeat)
-    is_free = _is_free_to_vary(series, name)
+    starts, lengths = _runs(is_repeat)
+    is_free = _is_free_to_vary(series, name)[starts]
     # Long runs count as short ones here, so that they cannot excuse themselves.
-    lengths = runs[is_free & np.r_[True, ~is_repeat]]
-    chance = 1 - len(lengths) / (np.minimum(lengths, least).sum() + 1)
+    chance = 1 - is_free.sum() / (np.minimum(lengths[is_free], least).sum() + 1)
     odds = 1e-9 if series.is_daily else 1e-4
     needed = np.log(odds) / np.log(min(chance, 0.99))
-    return is_free & (runs >= np.clip(needed, least, _LONGEST_HONEST_RUN))
+    return _rows_of(is_free & (lengths >= np.clip(needed, least, _LONGEST_HONEST_RUN)), lengths)
 
 
 def filled_constant(series: Series, name: str) -> Mask:
@@ -125,16 +123,17 @@ def _is_free_to_vary(series: Series, name: str) -> Mask:
     return values > 0.5 * series.lengths if name in RADIATION else ~np.isnan(values)
 
 
-def _sunless_days(series: Series, is_zero: Mask) -> Floats:
+def _sunless_for(series: Series, is_zero: Mask, days: int) -> Mask:
     follows = np.diff(series.days) <= (1 if series.is_daily else 31)
-    return (
-        _run_lengths(is_zero[1:] & is_zero[:-1] & follows)
-        * is_zero
-        * (1 if series.is_daily else 30)
-    )
+    starts, lengths = _runs(is_zero[1:] & is_zero[:-1] & follows)
+    return _rows_of(is_zero[starts] & (lengths * (1 if series.is_daily else 30) >= days), lengths)
 
 
-def _run_lengths(continues: Mask) -> np.ndarray:
-    """For each row, the length of its run, given which rows continue the one before."""
-    lengths = np.diff(np.flatnonzero(np.r_[True, ~continues, True]))
-    return np.repeat(lengths, lengths)
+def _runs(continues: Mask) -> tuple[Indices, Indices]:
+    """Where each run starts and how long it is, given which rows continue the one before."""
+    edges = np.flatnonzero(np.concatenate([[True], ~continues, [True]]))
+    return edges[:-1], np.diff(edges)
+
+
+def _rows_of(chosen_runs: Mask, lengths: Indices) -> Mask:
+    return np.repeat(chosen_runs, lengths) if chosen_runs.any() else np.zeros(lengths.sum(), bool)

@@ -66,7 +66,7 @@ def _filled_down(layout: Layout) -> Layout:
 
 
 def _names_a_total(column: Column) -> Mask:
-    if pc.min(column.texts).as_py()[:1].isdigit() and pc.max(column.texts).as_py()[:1].isdigit():
+    if all(end[:1].isdigit() for end in pc.min_max(column.texts).as_py().values()):
         return np.zeros(len(column.codes), bool)
     return column.where(_SUMMARY)
 

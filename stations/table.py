@@ -58,7 +58,8 @@ class Column:
 
     def is_empty(self) -> Mask:
         """The cells with no text."""
-        return (pc.binary_length(self.texts).to_numpy() == 0)[self.codes]
+        empty = pc.binary_length(self.texts).to_numpy() == 0
+        return empty[self.codes] if empty.any() else np.zeros(len(self.codes), bool)
 
     def cell(self, row: int) -> str:
         """The text of one cell."""
