@@ -2,8 +2,8 @@
 
     python -m benchmarks.reading [--stations 840] [--years 60] [--one-file]
 
-The records are simulated. Each reader runs in a process of its own, which reports its CPU time
-and its peak memory.
+The records are simulated. The readers take three turns each, every turn in a new process, and
+the least CPU time counts.
 """
 
 import argparse
@@ -95,8 +95,8 @@ def main() -> None:
             multiprocessing.get_context("spawn").Pool(1, maxtasksperchild=1) as pool,
         ):
             simulate(Path(name), stations, arguments.years, arguments.one_file)
-            _, peer_s, _ = pool.apply(_measure, (with_pandas, Path(name)))
-            rows, our_s, peak_gb = pool.apply(_measure, (with_heliocal, Path(name)))
+            runs = [pool.apply(_measure, (r, Path(name))) for r in (with_pandas, with_heliocal) * 3]
+        (_, peer_s, _), (rows, our_s, peak_gb) = min(runs[::2]), min(runs[1::2])
         print(
             f"{rows:14,}  {peer_s:8.1f}  {our_s:10.1f}  {our_s / peer_s:5.1f}"
             f"  {our_s / rows * 1e6:8.2f}  {peak_gb:7.2f}"

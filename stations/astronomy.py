@@ -50,7 +50,7 @@ def possible_at(
         months = np.flatnonzero(whole_months[part])
         last = first[months] + periods.month_length(days[part][months]) - 1
         for total, table, summed in zip(totals[:, part], tables, running, strict=True):
-            total[:] = table.ravel()[first]
+            total[:] = table.take(first)
             total[months] += summed[last] - summed[first[months]]
     return totals[0], totals[1]
 

@@ -16,7 +16,7 @@ from stations.layout import header_judge
 from stations.numbers import decimal_mark, parse_numbers
 from stations.options import ReadOptions
 from stations.sources import Source, files_in, is_workbook, open_file
-from stations.table import Column, NotATableError, Table
+from stations.table import Column, Mask, NotATableError, Table
 from stations.text import to_utf8
 from stations.workbooks import split_workbook
 from sunsky.errors import InputError
@@ -99,12 +99,8 @@ def without_stray_rows(table: Table) -> Table:
     if not len(table.rows) or len(table.columns) < 2:
         return table
     filled = np.zeros(len(table.rows), np.int16)
-    echoes = np.zeros(len(table.rows), np.int16)
     for column in table.columns:
         filled += ~column.is_empty()
-        if re.search(r"[^\W\d]", column.header):
-            echo = column.texts.index(column.header).as_py()
-            echoes += echo >= 0 and column.codes == echo
     first = table.columns[0]
     is_prose = filled == 1
     if is_prose.any():
@@ -112,9 +108,19 @@ def without_stray_rows(table: Table) -> Table:
     if pc.any(pc.starts_with(first.texts, "#")).as_py():
         is_prose |= first.where(r"#([^N\d].*)?")
     is_prose |= first.where(_TOTALS)
-    stray = (filled == 0) | (echoes >= 2) | is_prose
+    stray = (filled == 0) | _repeats_header(table) | is_prose
     if is_prose.any():
         table = table.remarking(
             f"rows of text or totals skipped, from row {table.rows[is_prose][0]}"
         )
     return table.take(~stray) if stray.any() else table
+
+
+def _repeats_header(table: Table) -> Mask:
+    """Files joined end to end bring their headers along. Two columns are enough to tell."""
+    repeats = np.ones(len(table.rows), bool)
+    worded = [column for column in table.columns if re.search(r"[^\W\d]", column.header)]
+    for column in worded[:2]:
+        if repeats.any():
+            repeats &= column.codes == column.texts.index(column.header).as_py()
+    return repeats & bool(worded)

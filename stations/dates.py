@@ -29,7 +29,7 @@ def read_times(layout: Layout) -> Times:
     table, whole = layout.table, _date_column(layout)
     if whole:
         parts, codes, minutes = parse_stamps(table, whole, layout.options.date_order)
-        days, steps = day_numbers(parts)[codes], _written_steps(parts)[codes]
+        days, steps = day_numbers(parts).take(codes), _written_steps(parts).take(codes)
         if (bad := days < periods.FIRST_DAY).any():
             raise table.fault(
                 whole, bad, "is not a date. Write days as 2019-04-03, months as 2019-04."

@@ -105,7 +105,9 @@ def _split_evenly(body: memoryview | bytes, separator: str, width: int) -> list[
             pa.BufferReader(pa.py_buffer(body)),
             pyarrow.csv.ReadOptions(column_names=names, block_size=2**22, use_threads=False),
             pyarrow.csv.ParseOptions(delimiter=separator, ignore_empty_lines=False),
-            pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(names, _CODED_TEXT)),
+            pyarrow.csv.ConvertOptions(
+                column_types=dict.fromkeys(names, _CODED_TEXT), check_utf8=False
+            ),
         )
     except pa.ArrowInvalid:
         return None

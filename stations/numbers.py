@@ -111,7 +111,7 @@ def parse_numbers(
         is_code |= _is_usual_code(distinct, column)
     codes = tuple(np.unique(distinct[is_code]).tolist())
     distinct[is_code] = np.nan
-    return Numbers(distinct[column.codes], codes)
+    return Numbers(distinct.take(column.codes), codes)
 
 
 def _plain_numbers(texts: pa.StringArray, mark: str) -> tuple[Floats, Mask]:

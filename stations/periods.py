@@ -43,22 +43,22 @@ def _calendar() -> _Calendar:
 
 def month_number(days: Days) -> NDArray[np.int32]:
     """Months since January 1970, so that January is 0 modulo 12."""
-    return _calendar().month[days - FIRST_DAY]
+    return _calendar().month.take(days - FIRST_DAY)
 
 
 def day_of_year(days: Days) -> NDArray[np.int16]:
     """Counted from 1."""
-    return _calendar().day_of_year[days - FIRST_DAY]
+    return _calendar().day_of_year.take(days - FIRST_DAY)
 
 
 def month_length(days: Days) -> NDArray[np.int8]:
     """Days in the month of each date."""
-    return _calendar().month_length[days - FIRST_DAY]
+    return _calendar().month_length.take(days - FIRST_DAY)
 
 
 def first_day(months: NDArray[np.integer]) -> Days:
     """The first day of each month, given its month number."""
-    return _calendar().first_day[months + 1969 * 12]
+    return _calendar().first_day.take(months + 1969 * 12)
 
 
 def days_of(dates: pd.Series) -> Days:

@@ -54,12 +54,14 @@ class Column:
 
     def where(self, pattern: str) -> Mask:
         """The cells that a regular expression matches in full, in any letter case."""
-        return matches(self.texts, pattern)[self.codes]
+        return self._cells_of(matches(self.texts, pattern))
 
     def is_empty(self) -> Mask:
         """The cells with no text."""
-        empty = pc.binary_length(self.texts).to_numpy() == 0
-        return empty[self.codes] if empty.any() else np.zeros(len(self.codes), bool)
+        return self._cells_of(pc.binary_length(self.texts).to_numpy() == 0)
+
+    def _cells_of(self, chosen_texts: Mask) -> Mask:
+        return chosen_texts[self.codes] if chosen_texts.any() else np.zeros(len(self.codes), bool)
 
     def cell(self, row: int) -> str:
         """The text of one cell."""
