@@ -9,7 +9,7 @@ from isal import isal_zlib
 from gridding.grid import Grid, Singles
 from reports.charts import geography, maps
 from reports.rasters import Rasters
-from reports.words import Words
+from reports.subject import Subject
 
 _LAYERS = (
     "global", "direct", "diffuse", "global_horizontal", "diffuse_horizontal",
@@ -21,16 +21,16 @@ _LEVELS = 254
 _LATTICE = 17
 
 
-def packed(rasters: Rasters, words: Words) -> dict[str, Any] | None:
+def packed(subject: Subject, rasters: Rasters) -> dict[str, Any] | None:
     """None if no layer has any values."""
     names = [name for name in _LAYERS if name in rasters.layers]
     names = names or [name for name, layer in rasters.layers.items() if layer.bands]
     if not names or not rasters.months:
         return None
-    layers, room = [], _MOST_BYTES
+    words, layers, room = subject.words, [], _MOST_BYTES
     for index, name in enumerate(names):
         # The first layers show the terrain and need the room; the later ones are smooth.
-        layers.append(_layer(rasters, name, words, room / min(len(names) - index, 3)))
+        layers.append(_layer(subject, rasters, name, room / min(len(names) - index, 3)))
         room -= len(layers[-1]["cells"])
     return {
         "layers": layers,
@@ -45,7 +45,7 @@ def packed(rasters: Rasters, words: Words) -> dict[str, Any] | None:
     }
 
 
-def _layer(rasters: Rasters, name: str, words: Words, most_bytes: float) -> dict[str, Any]:
+def _layer(subject: Subject, rasters: Rasters, name: str, most_bytes: float) -> dict[str, Any]:
     values = rasters.coarse(name).values
     while len((found := encoded(values))["cells"]) > most_bytes:
         scale = 0.92 * np.sqrt(most_bytes / len(found["cells"]))
@@ -53,7 +53,7 @@ def _layer(rasters: Rasters, name: str, words: Words, most_bytes: float) -> dict
         values = values[:, rows][:, :, columns]
     is_radiation = rasters.unit(name) and not name.endswith("_error")
     return found | {
-        "name": words.term("layer", name),
+        "name": maps.Legend(name, uncalibrated=subject.is_uncalibrated(name)).name(subject.words),
         "unit": rasters.unit(name),
         "palette": maps.RADIATION if is_radiation else maps.PLAIN,
         "limits": [maps.colour_limits(band) for band in values],

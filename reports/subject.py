@@ -21,6 +21,10 @@ def where(table: pd.DataFrame, **values: object) -> pd.DataFrame:
     return table
 
 
+def tested_alike(score: pd.Series, other: pd.Series) -> bool:
+    return (score["test"], score["scale"]) == (other["test"], other["scale"])
+
+
 @dataclass(frozen=True, eq=False)
 class Subject:
     findings: Findings
@@ -30,6 +34,11 @@ class Subject:
     def simulated(self) -> bool:
         calibration = self.findings.calibration
         return calibration is not None and calibration.options.simulated
+
+    def is_uncalibrated(self, layer: str) -> bool:
+        """Whether a map, such as diffuse_horizontal, rests on published coefficients."""
+        calibration = self.findings.calibration
+        return calibration is not None and layer.startswith(calibration.uncalibrated)
 
     @cached_property
     def rasters(self) -> Rasters | None:

@@ -6,6 +6,7 @@ import string
 import tomllib
 from collections.abc import Iterable, Iterator
 from importlib import resources
+from itertools import groupby
 from typing import Any
 
 import pandas as pd
@@ -65,3 +66,9 @@ class Words:
 
     def months(self) -> list[str]:
         return self("months").split()
+
+    def month_runs(self, months: Iterable[int]) -> str:
+        """Months counted from 0, as in "Jan–Aug, Dec"."""
+        names, runs = self.months(), groupby(enumerate(months), lambda pair: pair[1] - pair[0])
+        named = ([names[month] for _, month in run] for _, run in runs)
+        return self.listed(run[0] if len(run) == 1 else f"{run[0]}–{run[-1]}" for run in named)

@@ -5,7 +5,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from gridding.grid import Grid, wrap_deg
-from reports.words import Words
+from reports.words import Words, number
 
 
 def _degrees(value: float, letters: str) -> str:
@@ -36,7 +36,7 @@ def in_coordinates_of(grid: Grid, axes: Axes, words: Words) -> None:
     if grid.crs.is_projected:
         km = grid.crs.axis_info[0].unit_conversion_factor / 1000
         for axis in (axes.xaxis, axes.yaxis):
-            axis.set_major_formatter(FuncFormatter(lambda x, _: f"{x * km:g}"))
+            axis.set_major_formatter(FuncFormatter(lambda x, _: number(x * km, ".8g")))
         axes.set(xlabel=words("axis.easting"), ylabel=words("axis.northing"))
 
 

@@ -10,6 +10,7 @@ from matplotlib.transforms import Bbox
 from reports.charts.sheet import GREY, Sheet
 
 _SIZE_PT, _GAP_PT, _LONGEST = 6, 3.5, 18
+_SIDES = (1, 0), (-1, 0), (0, 1), (0, -1)
 
 
 def _shortened(text: str) -> str:
@@ -39,14 +40,21 @@ def label_stations(
     for (x, y, name, station), (x_pt, y_pt) in zip(points, places, strict=True):
         text = sheet.legible([_shortened(each) for each in (name, station) if each])
         width_pt = _width_pt(text)
-        for side, align in ((1, "left"), (-1, "right")):
-            left_pt = x_pt + side * _GAP_PT - width_pt * (side < 0)
-            box = Bbox.from_bounds(left_pt, y_pt - _SIZE_PT / 2, width_pt, _SIZE_PT)
-            is_free = not box.count_overlaps(taken) and not box.padded(1).count_contains(dots)
-            if is_free and frame.x0 < box.x0 and box.x1 < frame.x1:
-                style = {"ha": align, "va": "center", "size": _SIZE_PT, "color": GREY}
+        for across, up in _SIDES:
+            left_pt = x_pt + across * _GAP_PT - width_pt * (1 - across) / 2
+            bottom_pt = y_pt + up * _GAP_PT - _SIZE_PT * (1 - up) / 2
+            box = Bbox.from_bounds(left_pt, bottom_pt, width_pt, _SIZE_PT)
+            is_free = not box.count_overlaps(taken) and not box.padded(1.5).count_contains(dots)
+            if is_free and frame.count_contains(box.get_points()) == 2:
                 axes.annotate(
-                    text, (x, y), (side * _GAP_PT, 0), textcoords="offset points", **style
+                    text,
+                    (x, y),
+                    (across * _GAP_PT, up * (_GAP_PT + _SIZE_PT / 2)),
+                    textcoords="offset points",
+                    ha=("right", "center", "left")[across + 1],
+                    va="center",
+                    size=_SIZE_PT,
+                    color=GREY,
                 )
                 taken.append(box)
                 break

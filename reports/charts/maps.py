@@ -17,6 +17,7 @@ from reports.charts import geography
 from reports.charts.picture import Picture
 from reports.charts.sheet import COLUMN_IN, FAINT, GREY, INK, PAGE_IN, PURPLE, Sheet
 from reports.rasters import Band
+from reports.words import Words
 
 RADIATION, PLAIN, SHARE, DIVERGING = "radiation", "plain", "share", "diverging"
 COLOUR_MAPS = {
@@ -36,10 +37,15 @@ class Legend(NamedTuple):
     key: str
     unit: str = ""
     colours: str = PLAIN
+    uncalibrated: bool = False
 
-    def text(self, sheet: Sheet) -> str:
-        name = sheet.words.term("layer", self.key)
-        return sheet.words("with_unit", name=name, unit=self.unit) if self.unit else name
+    def name(self, words: Words) -> str:
+        name = words.term("layer", self.key)
+        return words("uncalibrated", name=name) if self.uncalibrated else name
+
+    def text(self, words: Words) -> str:
+        name = self.name(words)
+        return words("with_unit", name=name, unit=self.unit) if self.unit else name
 
 
 def colour_limits(values: Singles) -> tuple[float, float]:
@@ -80,7 +86,7 @@ def _colour_bar(sheet: Sheet, legend: Legend, limits: tuple[float, float], value
         ticks=MaxNLocator(5, steps=[1, 2, 5, 10]),
     )
     bar.outline.set_visible(False)
-    axes.set_xlabel(legend.text(sheet))
+    axes.set_xlabel(legend.text(sheet.words))
 
 
 def _mark(axes: Axes, band: Band, sites: Sites, colour: str) -> None:

@@ -18,7 +18,8 @@ _MARKERS = {
     "temperature": ("^", COLOURS["temperature"]),
     "other": ("v", GREY),
 }
-_DASHES = {"diffuse": "-", "global": "-", "sunshine": (0, (4, 1.5)), "temperature": (0, (1, 1.2))}
+_STRIP = 1.45
+"""From one strip of the coverage chart to the next, in strips' heights."""
 
 
 def unwrapped_deg(longitude_deg: np.ndarray) -> np.ndarray:
@@ -58,22 +59,21 @@ def coverage(counts: pd.DataFrame, monthly: bool, sheet: Sheet) -> None:
     """``counts`` has a column for each measure, and a row for each year or month number."""
     words, steps = sheet.words, counts.index.to_numpy()
     axes = sheet.plot(words("axis.month" if monthly else "axis.year"), words("axis.stations"), 2.42)
-    edges = np.r_[steps, steps[-1] + 1] - 0.5
-    for kind in counts:
-        style = {"color": COLOURS[kind], "ls": _DASHES[kind], "drawstyle": "steps-post"}
-        axes.plot(
-            edges,
-            counts[kind].iloc[np.r_[: len(steps), -1]],
-            label=words(f"measure.{kind}"),
-            **style,
-        )
-    axes.set_ylim(0, 1.06 * max(counts.max().max(), 1))
-    axes.yaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10], integer=True))
+    edges, most = np.r_[steps, steps[-1] + 1] - 0.5, max(np.ceil(counts.max().max()), 1)
+    # One strip for each measure: as lines they would often hide one another.
+    floors = _STRIP * most * np.arange(len(counts.columns))[::-1]
+    for kind, floor in zip(counts, floors, strict=True):
+        tops, colour = floor + counts[kind].to_numpy(), COLOURS[kind]
+        axes.stairs(tops, edges, baseline=floor, fill=True, color=colour, alpha=0.75, lw=0)
+        name, beside = words(f"measure.{kind}"), axes.get_yaxis_transform()
+        axes.text(0.02, floor + 1.06 * most, name, color=colour, transform=beside)
+    axes.set_yticks([*floors, *(floors + most)], [x for x in ("0", f"{most:.0f}") for _ in floors])
+    axes.set(xlim=edges[[0, -1]], ylim=(0, floors[0] + 1.1 * most))
     if monthly:
-        ticks = steps[:: -(-len(steps) // 5)]
+        ticks = steps[:: -(-len(steps) // 4)]
         dates = ticks.astype("datetime64[M]").astype(object)
         names = [words.months()[x.month - 1] if x.year == NO_YEAR else f"{x:%Y-%m}" for x in dates]
         axes.set_xticks(ticks, names)
+        axes.set_xlim(edges[0] - 0.06 * len(steps), edges[-1] + 0.06 * len(steps))
     else:
         axes.xaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10], integer=True))
-    legend_above(axes)

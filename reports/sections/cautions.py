@@ -44,17 +44,21 @@ def _of_calibration(subject: Subject, calibration: Calibration) -> Iterator[_Cau
     if not calibration.sunshine and network.records["sunshine_h"].notna().any():
         yield "sunshine_unused", {}
     if calibration.sky is not None and not calibration.sky.covered.all():
-        months = np.array(words.months())[~calibration.sky.covered]
-        yield "part_of_year", {"months": words.listed(months)}
+        missing = np.flatnonzero(~calibration.sky.covered).tolist()
+        yield "part_of_year", {"months": words.month_runs(missing)}
 
 
 def _of_scores(subject: Subject) -> Iterator[_Caution]:
+    words, few, narrow = subject.words, [], []
     for variable, rows in subject.headlines.items():
-        score, name = rows.iloc[0], subject.words(f"variable.{variable}")
+        score, name = rows.iloc[0], words(f"quantity.{variable}_mj")
         if score["test"] in ("site_out", "station_out") and score["stations"] < _FEW_STATIONS:
-            yield "few_stations", {"variable": name, "count": score["stations"]}
-        if score["coverage_90_pct"] < _POOR_COVERAGE_PCT:
-            yield "narrow", {"variable": name, "share": score["coverage_90_pct"]}
+            few.append(words("caution.few_stations.item", variable=name, count=score["stations"]))
+        if (share := score["coverage_90_pct"]) < _POOR_COVERAGE_PCT:
+            narrow.append(words("caution.narrow.item", variable=name, share=share))
+    for caution, items in (("few_stations", few), ("narrow", narrow)):
+        if items:
+            yield caution, {"items": words("and").join(items)}
 
 
 def _of_maps(subject: Subject, calibration: Calibration, rasters: Rasters) -> Iterator[_Caution]:

@@ -61,15 +61,16 @@ def _kinds(by_station: pd.DataFrame) -> np.ndarray:
 
 
 def stations_over_time(records: pd.DataFrame, measured: pd.DataFrame) -> tuple[pd.DataFrame, bool]:
-    """Stations with a value in each year; and whether, the span being short, they are months."""
+    """Stations with a value in each month, as yearly means unless the span is short; and which."""
     dated = (records["date"].dt.year != NO_YEAR).to_numpy()
     used = dated if dated.any() else ~dated
     months = periods.month_number(periods.days_of(records["date"]))[used]
     monthly = bool(np.ptp(months) < _MOST_MONTHS_SHOWN)
-    steps = months if monthly else 1970 + months // 12
     stations = pd.factorize(records["station"])[0][used]
-    counts = measured[used].groupby([steps, stations]).any().groupby(level=0).sum()
-    return counts.reindex(range(steps.min(), steps.max() + 1), fill_value=0), monthly
+    counts = measured[used].groupby([months, stations]).any().groupby(level=0).sum()
+    if not monthly:
+        counts = counts.groupby(1970 + counts.index // 12).sum() / 12
+    return counts.reindex(range(counts.index[0], counts.index[-1] + 1), fill_value=0), monthly
 
 
 def _facts(
@@ -87,7 +88,7 @@ def _facts(
     steps = network.records["step"].value_counts()
     counts = words.listed(words(f"data.steps.{step}", count=n) for step, n in steps.items() if n)
     yield words("data.records"), f"{counts} · {subject.period}" if counts else subject.period
-    if len(by_station.columns):
+    if len(by_station.columns) and len(by_station) > 1:
         listed = (f"{words(f'measure.{kind}')} {n:,}" for kind, n in by_station.sum().items())
         yield words("data.measuring"), words.listed(listed)
     if len(heights := network.stations["elevation_m"].dropna()):

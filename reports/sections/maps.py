@@ -20,13 +20,13 @@ def blocks(subject: Subject) -> Iterator[Block]:
     grid, (height_m, width_m) = rasters.grid, rasters.grid.cell_sides_m
     cells = {"columns": grid.width, "rows": grid.height, "width": width_m, "height": height_m}
     yield Paragraph(words("maps.intro", **cells, crs=grid.crs.name))
-    months = words.listed(words.months()[month] for month in rasters.months)
+    months = words.month_runs(rasters.months)
     span = words("maps.year") if len(rasters.months) == 12 else words("maps.part", months=months)
     if rasters.main and rasters.months:
         yield Charts(list(_radiation(subject, rasters, rasters.main, span)))
     if explaining := list(_explaining(subject, rasters, span)):
         yield Charts(explaining)
-    if layers := packed(rasters, words):
+    if layers := packed(subject, rasters):
         yield Panel("explorer", layers)
 
 
@@ -40,7 +40,7 @@ def _spread(band: Band) -> dict[str, float]:
 
 def _radiation(subject: Subject, rasters: Rasters, name: str, span: str) -> Iterator[Chart]:
     words, band = subject.words, rasters.total(name)
-    legend = Legend(name, rasters.unit(name), maps.RADIATION)
+    legend = Legend(name, rasters.unit(name), maps.RADIATION, subject.is_uncalibrated(name))
     about = {"layer": words.term("layer", name), "unit": legend.unit}
     yield Chart(
         "map_year" if len(rasters.months) == 12 else "map_total",
@@ -57,7 +57,7 @@ def _explaining(subject: Subject, rasters: Rasters, span: str) -> Iterator[Chart
     sites = subject.reach.sites if subject.reach else None
 
     def chart(name: str, band: Band, colours: str = maps.PLAIN, marked: bool = False) -> Chart:
-        legend = Legend(name, "%", colours)
+        legend = Legend(name, "%", colours, subject.is_uncalibrated(name))
         draw = partial(maps.one_map, band, legend, sites=sites if marked else None)
         return Chart(f"map_{name}", words(f"maps.{name}", span=span, **_spread(band)), draw)
 

@@ -40,6 +40,8 @@ def pooled(subject: Subject, scores: pd.DataFrame, caption: str) -> Table:
             numbers = [number(score[name], spec) for name, spec in _FORMATS.items()]
             rows.append(Row([_label(words, score), *numbers], group, score.name == chosen.name))
     header = [Cell(words(f"column.{name}"), _UNITS.get(name, "")) for name in _FORMATS]
+    if (scores["model"] == "page").any():
+        caption = words.sentences(caption, words("verdict.page"))
     style = "scores long" if len(rows) > 12 else "scores"
     return Table(caption, [words("column.model"), *header], rows, style=style)
 
@@ -57,6 +59,8 @@ def by_scale(subject: Subject, scores: pd.DataFrame) -> Table:
             rows.append(Row(cells, words(f"variable.{variable}")))
     header = [words("column.test"), *(Cell(words(f"scale.{scale}"), "%") for scale in scales)]
     caption = words("validation.by_scale", model=words.term("model", model))
+    if len(where(ours, test="year_out", scale="normal")):
+        caption = words.sentences(caption, words("validation.circular"))
     return Table(caption, header, rows, style="scores")
 
 

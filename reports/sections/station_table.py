@@ -6,7 +6,7 @@ import pandas as pd
 
 from calib.validation import KEY, Validation
 from reports.blocks import Cell
-from reports.subject import Subject, where
+from reports.subject import Subject, tested_alike, where
 from reports.words import number
 
 _MOST_PRINTED = 20
@@ -40,7 +40,7 @@ def station_table(
         Cell(words("column.rmse_mj"), "MJ/m²"): (table["rmse_mj"], ".1f"),
     }
     diffuse = shown.get("diffuse")
-    if diffuse is not None and diffuse[KEY[2:]].equals(first[KEY[2:]]):
+    if diffuse is not None and tested_alike(diffuse, first):
         errors = scores(diffuse).set_index("station")["mre_pct"].reindex(table.index)
         columns[Cell(words("column.diffuse_mre"), "%")] = errors, ".1f"
     else:

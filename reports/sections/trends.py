@@ -57,4 +57,4 @@ def _slopes(words: Words, slopes: pd.DataFrame) -> Table:
         Cell(words("column.slope"), words("unit.percent_decade")),
         "Mann-Kendall p",
     ]
-    return Table(words("trends.table"), header, rows, style="long" if len(rows) > 20 else "")
+    return Table(words("trends.table"), header, rows, 2, "long" if len(rows) > 20 else "")

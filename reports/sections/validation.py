@@ -10,7 +10,7 @@ from reports.blocks import Block, Chart, Charts, Facts, Heading, Panel, Paragrap
 from reports.charts import validation as charts
 from reports.sections import score_tables
 from reports.sections.station_table import station_table, with_stations
-from reports.subject import Subject, where
+from reports.subject import Subject, tested_alike, where
 
 _FEWEST_FOR_ELEVATION = 3
 
@@ -60,7 +60,7 @@ def _charts(
             caption = words("validation.scatter", **basis(score))
             yield Chart(f"scatter_{variable}", caption, partial(charts.scatter, pairs, score))
     first = shown["global"]
-    alike = {name: x for name, x in shown.items() if x[KEY[2:]].equals(first[KEY[2:]])}
+    alike = {name: x for name, x in shown.items() if tested_alike(x, first)}
     months = {name: where(validation.scores_by_month, **x[KEY]) for name, x in alike.items()}
     caption = words("validation.season", **basis(first))
     yield Chart("error_by_month", caption, partial(charts.errors_by_month, months))

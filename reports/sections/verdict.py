@@ -7,7 +7,7 @@ import pandas as pd
 
 from reports.blocks import Block, Bullets, Heading, Panel, Paragraph
 from reports.sections.cautions import cautions
-from reports.subject import Subject, where
+from reports.subject import Subject, tested_alike, where
 from reports.words import Words
 
 RIVALS = {
@@ -61,13 +61,17 @@ def _in_plain_words(subject: Subject) -> str:
         return words("verdict.nothing_measured")
     total = subject.headlines["global"].iloc[0]
     scale = words(f"verdict.scale.{total['scale']}")
-    opening = words(f"verdict.lead.{total['test']}", scale=scale, error=total["mre_pct"])
-    if "diffuse" not in subject.headlines:
-        return words.sentences(opening, words("verdict.no_diffuse"))
-    diffuse = subject.headlines["diffuse"].iloc[0]
-    if (diffuse["test"], diffuse["scale"]) != (total["test"], total["scale"]):
-        return words.sentences(opening, words("verdict.diffuse_apart"))
-    return words.sentences(opening, words("verdict.diffuse", error=diffuse["mre_pct"]))
+    on_diffuse = words("verdict.no_diffuse")
+    if "diffuse" in subject.headlines:
+        diffuse = subject.headlines["diffuse"].iloc[0]
+        key = "verdict.diffuse" if tested_alike(diffuse, total) else "verdict.diffuse_apart"
+        on_diffuse = words(key, error=diffuse["mre_pct"])
+    return words.sentences(
+        words("verdict.simulated") if subject.simulated else "",
+        words(f"verdict.lead.{total['test']}", scale=scale, error=total["mre_pct"]),
+        on_diffuse,
+        "" if total["test"] == "site_out" else words(f"verdict.limit.{total['test']}"),
+    )
 
 
 def _card(subject: Subject, variable: str) -> Card:
