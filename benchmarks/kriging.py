@@ -1,4 +1,4 @@
-"""Sixty fields from 100 stations onto the Sierra Nevada DEM's 1.2 million cells, against PyKrige."""
+"""Sixty fields from 100 stations onto the Sierra Nevada's 1.2 million cells, against PyKrige."""
 
 import time
 from concurrent.futures import ThreadPoolExecutor

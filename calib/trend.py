@@ -69,7 +69,7 @@ def yearly_anomalies(series_mj: Array) -> tuple[Array, float, Array]:
 def slope_with_interval(years: Array, values: Array) -> tuple[float, float, float]:
     """The least-squares slope, half its 95 % interval, and the residuals' autocorrelation.
 
-    Like years count as fewer: n (1 - r)/(1 + r), as in Santer and others (2000).
+    Years that are alike count as fewer: n (1 - r)/(1 + r).
     """
     from scipy import stats
 

@@ -57,7 +57,9 @@ class CalibratedSky:
 def _extras(climate: Climate) -> dict[Layer, Callable[[Horizontal], Floats]]:
     """The further layers that this climate has, and how to get each."""
     months, totals = tuple(period.name for period in climate.periods), total_bands(climate.periods)
-    found: dict[Layer, Callable[[Horizontal], Floats]] = {}
+    found: dict[Layer, Callable[[Horizontal], Floats]] = {
+        Layer("elevation", "m", "Elevation"): lambda flat: flat.places.elevation_m
+    }
 
     def coefficient(name: str, text: str) -> Layer:
         return Layer(f"coefficients/{name}", "1", text, months)

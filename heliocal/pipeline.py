@@ -1,5 +1,6 @@
 """Every stage in order, and the report that closes them."""
 
+import shutil
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +13,7 @@ from heliocal.inputs import Tables, read_inputs
 from heliocal.messages import Progress, warn
 from heliocal.provenance import Stage, versions
 from heliocal.results import Results, load
+from heliocal.safe_files import replacing
 from heliocal.settings import ReportOptions, settle
 from sunsky.errors import InputError
 
@@ -85,12 +87,15 @@ def report(
 def demo(
     out: str | Path = "heliocal-demo", *, progress: Progress | None = None, **settings: Any
 ) -> Results:
-    """A whole run on a real DEM of the Sierra Nevada, with a simulated network of stations."""
-    return run(
-        data_samples.SIMULATED_RECORDS,
-        data_samples.SIMULATED_STATIONS,
-        dem=data_samples.SIERRA_NEVADA_DEM,
-        out=out,
-        progress=progress,
-        **settings | {"simulated": True},
-    )
+    """A whole run on a real DEM of the Sierra Nevada, with a simulated network of stations.
+
+    Its inputs are copied to ``inputs``, as a pattern for one's own.
+    """
+    records, stations = data_samples.SIMULATED_RECORDS, data_samples.SIMULATED_STATIONS
+    dem, settings = data_samples.SIERRA_NEVADA_DEM, settings | {"simulated": True}
+    results = run(records, stations, dem=dem, out=out, progress=progress, **settings)
+    for source in (records, stations, dem):
+        if not (copy := Path(out, "inputs", source.name)).exists():
+            with replacing(copy, []) as draft:
+                shutil.copyfile(source, draft)
+    return results
