@@ -22,7 +22,7 @@ from sunsky.errors import InputError
 from sunsky.sun import Floats
 
 DECIMALS = 4
-_SAMPLE_ROWS = 1500
+_SPREAD = np.sort(np.arange(1500) * (5**0.5 - 1) / 2 % 1)
 _LEAST_TO_INFER = 10
 # What a day can hold at the brightest latitudes, for stations whose own is unknown.
 _NOMINAL_MJ, _NOMINAL_H = 42.0, 16.0
@@ -43,15 +43,15 @@ def convert(batch: Batch, latitudes_deg: Floats, options: ReadOptions) -> None:
         return
     for name, reading in batch.readings.items():
         batch.readings[name] = reading._replace(unit=_with_settings(batch, name, reading, options))
-    step, sample = len(batch.days) // _SAMPLE_ROWS + 1, None
+    rows, shared = _sample(np.arange(len(batch.days), dtype=np.int32)), None
     for names in _judged_together(batch):
         is_given = ~np.isnan(batch.readings[names[0]].values)
-        if is_given[::step].mean() > 0.5:  # columns that are mostly full share one sample
-            sample = sample or _periods(batch, np.arange(0, len(is_given), step), latitudes_deg)
-            _settle_unit(batch, names, sample, options)
-        elif len(rows := np.flatnonzero(is_given)):
-            rows = rows[:: len(rows) // _SAMPLE_ROWS + 1]
-            _settle_unit(batch, names, _periods(batch, rows, latitudes_deg), options)
+        if is_given[rows].mean() > 0.5:  # columns that are mostly full share one sample
+            shared = shared or _periods(batch, rows, latitudes_deg)
+            _settle_unit(batch, names, shared, options)
+        elif is_given.any():
+            own = _periods(batch, _sample(np.flatnonzero(is_given)), latitudes_deg)
+            _settle_unit(batch, names, own, options)
     whole = None
     for name, reading in batch.readings.items():
         if reading.unit.basis != "plain":
@@ -59,6 +59,11 @@ def convert(batch: Batch, latitudes_deg: Floats, options: ReadOptions) -> None:
             _require_latitudes(batch, reading, whole)
         values = _in_our_unit(reading.values, reading.unit, whole)
         batch.readings[name] = reading._replace(values=values.round(DECIMALS, out=values))
+
+
+def _sample(rows: Indices) -> Indices:
+    """Spread by the golden ratio, since every twelfth row could be a December."""
+    return rows if len(rows) <= len(_SPREAD) else rows[(_SPREAD * len(rows)).astype(np.intp)]
 
 
 def _with_settings(batch: Batch, name: str, reading: Reading, options: ReadOptions) -> Unit:

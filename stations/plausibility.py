@@ -96,7 +96,10 @@ def is_usual(evidence: Evidence) -> bool:
     if not len(scaled):
         return False
     least = window.usual_least * _leniency(name, evidence, scaled) ** 0.5
-    return bool(least <= _quantiles(scaled, 0.95)[0] <= window.usual_most)
+    low, high = _quantiles(scaled, 0.3, 0.95)
+    # A record in two units fits the second only by making the part in the first absurdly dim.
+    is_mixed = name in ("global_mj", "sunshine_h") and low < high / 10 and len(scaled) > 300
+    return bool(least <= high <= window.usual_most and not is_mixed)
 
 
 def _never_passes_100_h(evidence: Evidence) -> bool:

@@ -46,9 +46,6 @@ def _filled_down(layout: Layout) -> Layout:
     for name in TIME_PARTS:
         if column := layout.column(name):
             is_summary |= _names_a_total(column)
-    if column := layout.column("station"):
-        # Three capitals, such as ANN, are as likely a station's code.
-        is_summary |= _names_a_total(column) & ~column.where(r"(?-i:[A-Z]{3})")
     if is_summary.any():
         remark = f"rows of totals skipped, from row {table.rows[is_summary][0]}"
         layout = name_columns(table := table.take(~is_summary).remarking(remark), options)

@@ -19,6 +19,7 @@ _MARKS = {
 }
 _CODE_PAGES = ("gb18030", "cp949", "cp1252", "big5")
 _SAMPLE_BYTES = 2**16
+_WESTERN_MARKS = {mark.encode("cp1252") for mark in "€…‘’“”–—ŠšŒœŽž"}
 _CONTROL = re.compile(rb"[\x00-\x08\x0e-\x19]")
 _NOT_ASCII = re.compile(r"[^\x00-\x7f]")
 _HIGH_RUN = re.compile(rb"[\x80-\xff]+")
@@ -80,7 +81,7 @@ def _code_page(content: bytes, name: str, familiar: Callable[[str], int]) -> str
     if len(pages) == 1 and known[pages[0]] > min(known.values()):
         return pages[0]
     # Accents stand alone among plain letters, while Chinese and Korean take bytes in pairs.
-    are_letters = sum(run[0] >= 0xA0 for run in runs) > len(runs) / 2 or len(runs) < 3
+    are_letters = sum(run[0] >= 0xA0 or run in _WESTERN_MARKS for run in runs) > len(runs) / 2
     if are_letters and sum(len(run) == 1 for run in runs) >= len(runs) / 2:
         return "cp1252" if _decodes(content, "cp1252") else "latin-1"
     # Korean syllables fill the first half of the range that everyday Chinese characters take.

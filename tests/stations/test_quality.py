@@ -190,3 +190,9 @@ def test_radiation_never_bears_on_other_variables_or_stations(factor):
 def test_losing_most_of_a_variable_is_said_aloud():
     network = read_network(days().rename(columns={"tmax_c": "tmin_c", "tmin_c": "tmax_c"}))
     assert "Most values of tmax_c were dropped as tmin_above_tmax: see qc.csv." in network.notes
+
+
+def test_a_slip_in_half_the_record_is_not_blamed_on_the_column():
+    table = days(count=730).drop(columns="diffuse_mj")
+    table.loc[365:, "global_mj"] /= 0.0864
+    assert listed(read_network(table), "unit_slip") == dates(table, table.index >= 365)
