@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from functools import cached_property
 
 from matplotlib import font_manager
+from matplotlib.ft2font import FT2Font
 
 _LATIN = ("Arial", "Liberation Sans")
 _BUNDLED = "DejaVu Sans"
@@ -28,7 +29,7 @@ class Fonts:
         self.families = [*latin[:1], _BUNDLED, *cjk[:1]]
 
     @cached_property
-    def _faces(self) -> Sequence[font_manager.ft2font.FT2Font]:
+    def _faces(self) -> Sequence[FT2Font]:
         wanted = (font_manager.FontProperties(family=[name]) for name in self.families)
         return [font_manager.get_font(font_manager.findfont(each)) for each in wanted]
 

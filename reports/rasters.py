@@ -104,4 +104,4 @@ class Rasters:
     def percent(self, part: str, whole: str) -> Band:
         """One layer's total as a percentage of another's."""
         (above, grid), (below, _) = self.total(part), self.total(whole)
-        return Band(100 * above / np.where(below > 0, below, np.nan), grid)
+        return Band((100 * above / np.where(below > 0, below, np.nan)).astype(np.float32), grid)

@@ -64,7 +64,7 @@ class Subject:
     def reach(self) -> Reach | None:
         """None where there are too few stations for a map."""
         try:
-            return self.findings.calibration and Climate(self.findings.calibration).reach
+            return Climate(self.findings.calibration).reach if self.findings.calibration else None
         except InputError:
             return None
 

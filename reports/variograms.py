@@ -15,7 +15,7 @@ _SHOWN_PAIRS = 0.8
 
 
 class Semivariances(NamedTuple):
-    """In units of each column's partial sill, so that the months can be pooled."""
+    """The mean over the columns, in units of the partial sill."""
 
     distance_km: Array
     observed: Array
@@ -25,35 +25,35 @@ class Semivariances(NamedTuple):
 
 
 def semivariances(surface: Surface, values: Array) -> Semivariances | None:
-    """Of some values at the surface's stations. None if the stations are too few, or all alike."""
+    """Of some values at the surface's stations. None if those are too few, or all alike."""
     if surface.sites.size < FEWEST_STATIONS:
         return None
-    everyone = np.arange(surface.sites.size)
-    kept = np.isin(everyone, evenly(len(everyone), _MOST_STATIONS))
-    surface = surface.only(kept).with_values(values[kept])
-    sites, variogram = surface.sites, surface.variogram
+    kept, variogram = evenly(surface.sites.size, _MOST_STATIONS), surface.variogram
+    sites = surface.sites.take(kept)
     trend = variogram.trend_terms(sites.elevation_m)
-    weights, slopes = np.split(surface.dual_weights, [sites.size])
-    residuals = surface.values - trend @ slopes
-    # The restricted likelihood's estimate, by which the variogram was chosen.
-    sills = (residuals * weights).sum(axis=0) / (sites.size - trend.shape[1])
-    varying = sills > 1e-14
+    residuals = values[kept] - trend @ np.linalg.lstsq(trend, values[kept])[0]
     first, second = np.triu_indices(sites.size, 1)
     rise_km = (sites.elevation_m[first] - sites.elevation_m[second]) / 1000
     distance_km = np.hypot(sites.distances_km(sites)[first, second], variogram.vertical * rise_km)
     farthest_km = np.quantile(distance_km, _SHOWN_PAIRS)
-    if not varying.any() or farthest_km == 0:
+    near = distance_km <= farthest_km
+    halves = ((residuals[first[near]] - residuals[second[near]]) ** 2).mean(axis=1) / 2
+    distance_km = distance_km[near]
+    if halves.mean() < 1e-14 or farthest_km == 0:
         return None
-    scaled = residuals[:, varying] / np.sqrt(sills[varying])
-    halves = ((scaled[first] - scaled[second]) ** 2).mean(axis=1) / 2
-    count = int(np.clip(len(halves) // _PAIRS_A_BIN, 2, _MOST_BINS))
+
+    def model(km: Array) -> Array:
+        return 1 - variogram.correlation(km, 0 * km) + variogram.nugget * surface.noise.mean()
+
+    # Kriging's weights do not depend on the sill, so it is the one that suits the pairs.
+    sill = halves.mean() / model(distance_km).mean()
+    bins = int(np.clip(len(halves) // _PAIRS_A_BIN, 2, _MOST_BINS))
     pairs, km, total = (
-        np.histogram(distance_km, count, (0, farthest_km), weights=each)[0]
-        for each in (None, distance_km, halves)
+        np.histogram(distance_km, bins, (0, farthest_km), weights=each)[0]
+        for each in (None, distance_km, halves / sill)
     )
     filled, model_km = pairs > 0, np.linspace(0, farthest_km, 60)
-    model = (
-        1 - variogram.correlation(model_km, 0 * model_km) + variogram.nugget * surface.noise.mean()
-    )
     pairs = pairs[filled]
-    return Semivariances(km[filled] / pairs, total[filled] / pairs, pairs, model_km, model)
+    return Semivariances(
+        km[filled] / pairs, total[filled] / pairs, pairs, model_km, model(model_km)
+    )

@@ -14,7 +14,7 @@ def _degrees(value: float, letters: str) -> str:
 
 
 def _sparse_ticks(axes: Axes) -> None:
-    sides_in = axes.get_position(original=True).size * axes.figure.bbox.size / axes.figure.dpi
+    sides_in = np.divide(axes.bbox.size, axes.figure.dpi)
     for axis, side_in in zip((axes.xaxis, axes.yaxis), sides_in, strict=True):
         bins = int(np.clip(side_in / 0.55, 1, 6))
         axis.set_major_locator(MaxNLocator(bins, steps=[1, 2, 5, 10], min_n_ticks=1))
@@ -24,7 +24,7 @@ def _sparse_ticks(axes: Axes) -> None:
 def in_degrees(axes: Axes) -> None:
     """Longitudes may run past 180."""
     _sparse_ticks(axes)
-    axes.xaxis.set_major_formatter(FuncFormatter(lambda x, _: _degrees(wrap_deg(x), "EW")))
+    axes.xaxis.set_major_formatter(FuncFormatter(lambda x, _: _degrees(float(wrap_deg(x)), "EW")))
     axes.yaxis.set_major_formatter(FuncFormatter(lambda y, _: _degrees(y, "NS")))
 
 

@@ -65,8 +65,12 @@ def coverage(counts: pd.DataFrame, monthly: bool, sheet: Sheet) -> None:
     for kind, floor in zip(counts, floors, strict=True):
         tops, colour = floor + counts[kind].to_numpy(), COLOURS[kind]
         axes.stairs(tops, edges, baseline=floor, fill=True, color=colour, alpha=0.75, lw=0)
-        name, beside = words(f"measure.{kind}"), axes.get_yaxis_transform()
-        axes.text(0.02, floor + 1.06 * most, name, color=colour, transform=beside)
+        name = words(
+            "data.at_most", measure=words(f"measure.{kind}"), count=np.ceil(counts[kind].max())
+        )
+        axes.text(
+            0.02, floor + 1.08 * most, name, color=colour, transform=axes.get_yaxis_transform()
+        )
     axes.set_yticks([*floors, *(floors + most)], [x for x in ("0", f"{most:.0f}") for _ in floors])
     axes.set(xlim=edges[[0, -1]], ylim=(0, floors[0] + 1.1 * most))
     if monthly:

@@ -12,6 +12,7 @@ from reports.words import Words
 
 INK, GREY, FAINT = "#22272e", "#69717c", "#e4e6e9"
 ORANGE, BLUE, GREEN, PURPLE = "#cf5f12", "#1f6fa8", "#2f8a68", "#8a5aa8"
+RED = "#b3261e"
 COLOURS = {"global": ORANGE, "diffuse": BLUE, "sunshine": PURPLE, "temperature": GREEN}
 COLUMN_IN, PAGE_IN = 3.5, 7.2
 """A journal's column, and its whole page."""
@@ -54,7 +55,7 @@ STYLE: dict[Any, Any] = {
         "major.pad": 2,
     }.items()
 }
-_STAMP_IN = 0.16
+_STAMP_IN = 0.18
 
 
 @dataclass(frozen=True)
@@ -68,10 +69,10 @@ class Sheet:
     simulated: bool
 
     def resize(self, width_in: float, height_in: float) -> None:
-        self.figure.set_size_inches(width_in, height_in + _STAMP_IN * self.simulated)
+        self.figure.set_size_inches(width_in, height_in + 1.2 * _STAMP_IN * self.simulated)
         if self.simulated:
-            stamp = self.words("simulated")
-            self.figure.text(0.99, 0.995, stamp, ha="right", va="top", color="#b3261e", size=7)
+            baseline = 1 - _STAMP_IN / self.figure.get_figheight()
+            self.figure.text(0.98, baseline, self.words("simulated"), ha="right", color=RED, size=7)
 
     def place(self, left_in: float, bottom_in: float, width_in: float, height_in: float) -> Axes:
         across, up = self.figure.get_size_inches()

@@ -22,8 +22,10 @@ def anomalies(series: pd.DataFrame, slopes: pd.DataFrame, sheet: Sheet) -> None:
         values = part.set_index("year")["anomaly_mj"]
         colour, is_main = COLOURS.get(source, ORANGE), source == slope["source"]
         unbroken = values.reindex(range(values.index.min(), values.index.max() + 1))
-        style = {"lw": 1.3, "ms": 3, "zorder": 3} if is_main else {"lw": 0.7, "ms": 1.5}
-        axes.plot(unbroken, "o-", color=colour, label=words.term("trend_source", source), **style)
+        weight, label = 1.3 if is_main else 0.7, words.term("trend_source", source)
+        axes.plot(
+            unbroken, "o-", c=colour, label=label, lw=weight, ms=2 * weight, zorder=2 + weight
+        )
         if is_main:
             fitted = values.loc[slope["first_year"] : slope["last_year"]]
             ends = fitted.index.to_numpy(float)[[0, -1]]

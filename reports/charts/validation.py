@@ -1,5 +1,7 @@
 """Predictions against observations, and their errors by season and by height."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from matplotlib.ticker import MaxNLocator
@@ -11,7 +13,7 @@ from reports.charts.sheet import COLOURS, COLUMN_IN, GREY, INK, Sheet, legend_ab
 _MOST_POINTS, _MOST_VECTOR_POINTS, _WORST_NAMED = 20_000, 300, 5
 
 
-def _dots(count: int, variable: str) -> dict[str, object]:
+def _dots(count: int, variable: str) -> dict[str, Any]:
     """The more there are, the smaller and fainter."""
     return {
         "color": COLOURS[variable],
@@ -63,8 +65,8 @@ def errors_by_elevation(tables: dict[str, pd.DataFrame], sheet: Sheet) -> None:
     axes = sheet.plot(words("axis.elevation"), words("axis.bias"))
     axes.axhline(0, color=GREY, lw=0.5)
     for (variable, table), marker in zip(tables.items(), "oD", strict=False):
-        style = _dots(len(table), variable) | {"label": words(f"measure.{variable}")}
-        style["ms"] = min(style["ms"], 3.2)  # type: ignore[call-overload]
+        style = _dots(len(table), variable)
+        style.update(ms=min(style["ms"], 3.2), label=words(f"measure.{variable}"))
         axes.plot(table["elevation_m"], table["bias_pct"], marker, **style)
     legend_above(axes)
     axes.set(xlim=axes.get_xlim(), ylim=axes.get_ylim())

@@ -36,8 +36,7 @@ def blocks(subject: Subject) -> Iterator[Block]:
         assert calibration.sky is not None
         sources = calibration.sky.stations_by_source.items()
         listed = words.listed(words(f"source.{name}", count=count) for name, count in sources)
-        how = words("calibration.likelihood") if calibration.sky.field.shared else ""
-        yield Paragraph(words.sentences(words("calibration.kriging", sources=listed), how))
+        yield Paragraph(words("calibration.kriging", sources=listed))
         yield Charts(variograms)
     if findings.bristow_campbell is not None and len(findings.bristow_campbell):
         yield Heading(words("calibration.temperature"))
@@ -65,7 +64,11 @@ def _bases(words: Words, calibration: Calibration) -> Iterator[Block]:
             )
             for name, error in errors.items()
         ]
-        header = [words("column.base"), words("column.air"), Cell(words("column.left_out"), "%")]
+        header: list[Cell | str] = [
+            words("column.base"),
+            words("column.air"),
+            Cell(words("column.left_out"), "%"),
+        ]
         yield Table(words("calibration.bases"), header, rows, 2, "scores")
 
 

@@ -74,7 +74,7 @@ def _of_maps(subject: Subject, calibration: Calibration, rasters: Rasters) -> It
                 "far": codes & FAR_FROM_STATIONS,
             }
             limits = {"lowest": reach.lowest_m, "highest": reach.highest_m, "km": reach.distance_km}
-            yield "extrapolation", {k: _share(x > 0) for k, x in shares.items()} | limits
+            yield "extrapolation", {**limits, **{k: _share(x > 0) for k, x in shares.items()}}
     if reach and reach.sites.size > 1:
         cell = words("metres", value=np.sqrt(np.prod(rasters.grid.cell_sides_m)))
         yield "spacing", {"km": np.median(reach.sites.gaps_km()), "cell": cell}

@@ -55,9 +55,12 @@ def by_scale(subject: Subject, scores: pd.DataFrame) -> Table:
     for variable, part in ours.groupby("variable", sort=False):
         for test in sorted(part["test"].unique(), key=TESTS.index):
             errors = where(part, test=test).set_index("scale")["mre_pct"].reindex(scales)
-            cells = [Cell(words(f"test.{test}"), test), *(number(x, ".2f") for x in errors)]
-            rows.append(Row(cells, words(f"variable.{variable}")))
-    header = [words("column.test"), *(Cell(words(f"scale.{scale}"), "%") for scale in scales)]
+            name, numbers = Cell(words(f"test.{test}"), test), [number(x, ".2f") for x in errors]
+            rows.append(Row([name, *numbers], words(f"variable.{variable}")))
+    header: list[Cell | str] = [
+        words("column.test"),
+        *(Cell(words(f"scale.{scale}"), "%") for scale in scales),
+    ]
     caption = words("validation.by_scale", model=words.term("model", model))
     if len(where(ours, test="year_out", scale="normal")):
         caption = words.sentences(caption, words("validation.circular"))

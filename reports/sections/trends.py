@@ -50,7 +50,7 @@ def _slopes(words: Words, slopes: pd.DataFrame) -> Table:
         )
         for line in slopes.itertuples()
     ]
-    header = [
+    header: list[Cell | str] = [
         *(words(f"column.{name}") for name in ("source", "years", "stations")),
         Cell(words("column.slope"), words("unit.decade")),
         Cell(words("column.interval"), words("unit.decade")),

@@ -1,0 +1,42 @@
+"""Chinese is never drawn as empty boxes. matplotlib warns of each box, which fails a test here."""
+
+from functools import partial
+
+import pandas as pd
+import pytest
+
+from reports import fonts
+from reports.blocks import Chart
+from reports.charts.network import station_map
+from reports.figures import Figures
+from reports.words import Words
+
+pytestmark = pytest.mark.filterwarnings("error:Glyph")
+
+
+def written(folder, language, name):
+    stations = pd.DataFrame(
+        {"station": ["56385", "56294"], "name": [name, ""], "latitude": [29.5, 30.7]}
+    ).assign(longitude=[103.3, 104.0], kind="global")
+    figures = Figures(folder, Words(language), simulated=False)
+    svg = figures.write(Chart("stations", "", partial(station_map, stations)))
+    return svg, (folder / "stations.png").read_bytes(), figures.notices
+
+
+def test_without_a_cjk_font_pictures_have_english_and_ids(tmp_path, monkeypatch):
+    monkeypatch.setattr(fonts, "installed_families", set)
+    svg, png, notices = written(tmp_path / "zh", "zh", "峨眉山")
+    _, english_png, no_notices = written(tmp_path / "en", "en", "")
+    assert "峨眉山" in svg
+    assert "总辐射" in svg
+    assert png == english_png
+    assert "fonts-noto-cjk" in notices[0]
+    assert not no_notices
+
+
+def test_with_a_cjk_font_pictures_are_chinese(tmp_path):
+    if not fonts.Fonts().can_draw("峨眉山"):
+        pytest.skip("needs a CJK font, such as Debian's fonts-noto-cjk")
+    _, png, notices = written(tmp_path / "named", "zh", "峨眉山")
+    assert png != written(tmp_path / "unnamed", "zh", "")[1]
+    assert not notices

@@ -1,0 +1,95 @@
+"""Whatever a folder lacks is left out, and what that means is said."""
+
+import numpy as np
+import pytest
+from matplotlib.figure import Figure
+
+import heliocal
+from reports.charts.sheet import Sheet
+from reports.figures import Figures
+from tests.reports.pages import Page
+from tests.simulation import hills, scattered, simulated_network, simulated_records, write_dem
+
+
+@pytest.fixture(autouse=True)
+def no_files_of_figures(monkeypatch):
+    """Charts are still drawn. Saving them is most of the time, and is tested elsewhere."""
+
+    def draw_only(figures, chart):
+        chart.draw(Sheet(Figure(), figures.words, min, simulated=False))
+        return ""
+
+    monkeypatch.setattr(Figures, "write", draw_only)
+
+
+@pytest.fixture
+def reported(tmp_path):
+    def run(records, mapped=False, **settings):
+        dem = write_dem(tmp_path / "dem.tif", hills(16)) if mapped else None
+        heliocal.run(records, dem=dem, out=tmp_path / "out", **settings)
+        return Page(tmp_path / "out" / "report.html")
+
+    return run
+
+
+def test_only_checked(tmp_path):
+    heliocal.check(simulated_network(1, step="day", years=[2001]).head(1), out=tmp_path)
+    page = Page(heliocal.report(tmp_path))
+    assert page.ids("section") == ["verdict", "data", "method"]
+    assert "Nothing is calibrated yet" in page.text
+
+
+def test_only_fitted(tmp_path):
+    heliocal.fit(simulated_network(5).drop(columns="diffuse_mj"), out=tmp_path)
+    page = Page(heliocal.report(tmp_path))
+    assert page.ids("section") == ["verdict", "data", "calibration", "method"]
+    assert "not yet validated" in page.text
+    assert "Diffuse and direct are uncalibrated" in page.text
+    assert "variogram_level" in page.ids("figure")
+
+
+def test_one_station_is_judged_by_single_months_of_withheld_years(reported):
+    page = reported(simulated_network(1))
+    assert "In a year that the fit has not seen" in page.text
+    assert "global radiation of a single month" in page.text
+    assert "maps" not in page.ids("section")
+
+
+def test_a_few_weeks_at_one_station_are_called_fitted(reported):
+    page = reported(simulated_network(1, step="day", years=[2001]).head(20))
+    assert "Nothing could be withheld" in page.text
+    assert "Scores on withheld data" not in page.text
+
+
+def test_part_of_a_year_in_kwh_as_netcdf(reported):
+    records = simulated_network(4, step="day", years=[2001])
+    page = reported(
+        records[records["date"] < "2001-04"], True, output_unit="kWh", output_format="netcdf"
+    )
+    assert "no complete record for Apr–Dec" in page.text
+    assert "total for Jan–Mar only" in page.text
+    assert "kWh/m²" in page.text
+
+
+def test_a_preset_with_one_layer(reported):
+    records = simulated_network(4).drop(columns=["global_mj", "diffuse_mj"])
+    page = reported(records, True, preset="fao", layers=["global"])
+    assert "No error can be given" in page.text
+    assert "Nothing is calibrated" in page.text
+    assert [x for x in page.ids("figure") if x.startswith("map")] == ["map_year", "map_months"]
+
+
+def test_temperature_alone_by_region_in_chinese(reported):
+    stations = scattered(4).assign(region=np.tile(["东部", "<b>west</b>"], 2))
+    records = simulated_records(stations).drop(columns=["sunshine_h", "diffuse_mj"])
+    page = reported(records, language="zh", method="paper")
+    assert "由气温日较差估算辐射" in page.text
+    assert "东部" in page.text
+    assert "<b>west</b>" in page.text
+
+
+def test_normals_without_a_year_across_the_date_line(reported):
+    records = simulated_records(scattered(4, west=178), years=[2001])
+    page = reported(records.assign(month=records.pop("date").str[5:]))
+    assert "normals without a year" in page.text
+    assert "trends" not in page.ids("section")
