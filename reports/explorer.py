@@ -8,14 +8,14 @@ from isal import isal_zlib
 
 from gridding.grid import Grid, Singles
 from reports.charts import geography, maps
-from reports.rasters import Rasters
+from reports.rasters import Rasters, picked
 from reports.subject import Subject
 
 _LAYERS = (
     "global", "direct", "diffuse", "global_horizontal", "diffuse_horizontal",
     "global_standard_error", "relative_sunshine", "clearness", "a", "b", "c", "d",
 )  # fmt: skip
-_MOST_BYTES = 3_600_000
+_MOST_BYTES = 3_300_000
 _LEVELS = 254
 """A cell is one byte: 0 for nodata, then steps from the band's least value to its greatest."""
 _LATTICE = 17
@@ -34,6 +34,9 @@ def packed(subject: Subject, rasters: Rasters) -> dict[str, Any] | None:
         room -= len(layers[-1]["cells"])
     return {
         "layers": layers,
+        "heights": _encoded(rasters.coarse("elevation").values)
+        if "elevation" in rasters.layers
+        else None,
         "bands": [*words.months(), words("explorer.year")],
         "tallness": geography.tallness(rasters.grid),
         "lattice": _lattice(rasters.grid),
@@ -47,9 +50,9 @@ def packed(subject: Subject, rasters: Rasters) -> dict[str, Any] | None:
 
 def _layer(subject: Subject, rasters: Rasters, name: str, most_bytes: float) -> dict[str, Any]:
     values = rasters.coarse(name).values
-    while len((found := encoded(values))["cells"]) > most_bytes:
+    while len((found := _encoded(values))["cells"]) > most_bytes:
         scale = 0.92 * np.sqrt(most_bytes / len(found["cells"]))
-        rows, columns = (_picked(side, scale) for side in values.shape[1:])
+        rows, columns = (picked(side, max(int(side * scale), 1)) for side in values.shape[1:])
         values = values[:, rows][:, :, columns]
     is_radiation = rasters.unit(name) and not name.endswith("_error")
     return found | {
@@ -60,12 +63,7 @@ def _layer(subject: Subject, rasters: Rasters, name: str, most_bytes: float) -> 
     }
 
 
-def _picked(side: int, scale: float) -> np.ndarray:
-    count = max(int(side * scale), 1)
-    return ((np.arange(count) + 0.5) * side / count).astype(int)
-
-
-def encoded(values: Singles) -> dict[str, Any]:
+def _encoded(values: Singles) -> dict[str, Any]:
     """Bytes as differences along the rows, which deflate well, in base 64."""
     low, high = (extreme.reduce(values, (1, 2), keepdims=True) for extreme in (np.fmin, np.fmax))
     step = np.maximum((high - low) / _LEVELS, 1e-9)

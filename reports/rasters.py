@@ -9,12 +9,19 @@ import numpy as np
 import rasterio
 from affine import Affine
 
+from calib.stored import Indices, Mask
 from gridding.catalogue import geotiff_name, read_catalogue
 from gridding.grid import Grid, Singles
 from gridding.layers import YEAR
 from gridding.reading import Preview, read_preview
 
 _COARSE_SIDE, _FINE_SIDE = 480, 2000
+_LEAST_SEA = 0.02
+
+
+def picked(cells: int, count: int) -> Indices:
+    """The middles of so many equal parts of a row of cells."""
+    return ((np.arange(count) + 0.5) * cells / count).astype(int)
 
 
 class Band(NamedTuple):
@@ -52,13 +59,33 @@ class Rasters:
             # Between the grid and its first overview, a quarter as fine, every cell would be read.
             side = _COARSE_SIDE if side < 2 * _COARSE_SIDE else min(-(-side // 4), _COARSE_SIDE)
             self._coarse[name] = read_preview(self.folder, self.layers[name].name, side)
+            self._blank_sea(self._coarse[name].values)
         return self._coarse[name]
 
     def fine(self, name: str) -> Band:
         """The last band, which is the year. Cells are picked, not averaged: shares stay true."""
         if name not in self._fine:
             self._fine[name] = self._read_fine(name)
+            self._blank_sea(self._fine[name].values)
         return self._fine[name]
+
+    @cached_property
+    def sea(self) -> Mask | None:
+        """The cells at exactly 0 m, if they are many. Left blank, they give the maps a coast."""
+        if "elevation" not in self.layers:
+            return None
+        heights = self._read_fine("elevation")
+        level = heights.values == 0
+        return (
+            level
+            if _LEAST_SEA < level.sum() / max(heights.known.size, 1) < 1 - _LEAST_SEA
+            else None
+        )
+
+    def _blank_sea(self, values: Singles) -> None:
+        if self.sea is not None:
+            rows, columns = map(picked, self.sea.shape, values.shape[-2:])
+            np.copyto(values, np.nan, where=self.sea[rows][:, columns])
 
     def _read_fine(self, name: str) -> Band:
         layer, grid = self.layers[name], self.grid

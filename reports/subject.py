@@ -51,11 +51,7 @@ class Subject:
         validation, calibration = self.findings.validation, self.findings.calibration
         if validation is None or calibration is None:
             return {}
-        scores = validation.scores
-        # A station's own years average back to its fitted normals, which would then test nothing.
-        own = scores["test"].isin(["year_out", "fitted"])
-        circular = own & (scores["scale"] == "normal") & (scores["scale"] == "month").any()
-        rows = headline(scores[~circular], calibration)
+        rows = headline(validation.scores, calibration)
         rows = rows.sort_values("test", key=lambda test: test != "site_out", kind="stable")
         found = {variable: where(rows, variable=variable) for variable in ("global", "diffuse")}
         return {variable: part for variable, part in found.items() if len(part)}

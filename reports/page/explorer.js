@@ -6,6 +6,7 @@ const canvas = panel.querySelector("canvas");
 const cursor = panel.querySelector(".frame i");
 const [valueText, placeText] = panel.querySelector("output").children;
 const [lowText, ramp, highText] = panel.querySelector(".key").children;
+const heights = data.heights && (await unpack(data.heights));
 let shown;
 let place = { across: 0.5, down: 0.5 };
 
@@ -62,13 +63,23 @@ function interpolated(lattice) {
   return wrapped(corners.reduce((sum, corner, i) => sum + weights[i] * wrapped(corner - corners[0]), corners[0]));
 }
 
+function levelAt(cells, [height, width]) {
+  return cells[Math.floor(place.down * height) * width + Math.floor(place.across * width)];
+}
+
+function elevationText() {
+  const level = heights && levelAt(heights, data.heights.shape);
+  if (!level) return "";
+  const [least, step] = data.heights.ranges[0];
+  return ` · ≈ ${10 * Math.round((least + (level - 1) * step) / 10)} m`.replace("-", "−");
+}
+
 function read() {
-  const [height, width] = shown.layer.shape;
-  const level = shown.cells[Math.floor(place.down * height) * width + Math.floor(place.across * width)];
+  const level = levelAt(shown.cells, shown.layer.shape);
   valueText.textContent = level ? `${written(shown.valueOf(level))} ${shown.layer.unit}` : data.noData;
   const angles = data.lattice.map(interpolated);
   const named = angles.map((angle, axis) => `${Math.abs(angle).toFixed(3)}°${["NS", "EW"][axis][+(angle < 0)]}`);
-  placeText.textContent = angles.some(Number.isNaN) ? "" : named.join(" ");
+  placeText.textContent = angles.some(Number.isNaN) ? "" : named.join(" ") + elevationText();
   cursor.hidden = false;
   Object.assign(cursor.style, { left: `${100 * place.across}%`, top: `${100 * place.down}%` });
 }

@@ -93,3 +93,12 @@ def test_normals_without_a_year_across_the_date_line(reported):
     page = reported(records.assign(month=records.pop("date").str[5:]))
     assert "normals without a year" in page.text
     assert "trends" not in page.ids("section")
+
+
+def test_the_sea_is_left_out_and_said_to_be(tmp_path):
+    dem = write_dem(tmp_path / "dem.tif", hills(16) * (np.arange(16) >= 8))
+    results = heliocal.run(simulated_network(4, years=[2001, 2002]), dem=dem, out=tmp_path / "out")
+    page = Page(results.folder / "report.html")
+    on_land = results.maps["global"].to_numpy()[:12, :, 8:].sum(axis=0)
+    assert "taken for sea" in page.text
+    assert f"The mean of the cells is {on_land.mean():,.0f} MJ/m²" in page.text
