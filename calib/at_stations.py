@@ -165,9 +165,9 @@ class AtStations:
         assert sky is not None
         month, site = _where(rows)
         year = self.calibration.year_index(rows["date"].dt.year.to_numpy())
+        error = sky.standard_error(self.places, range(12))
         kriged = self.places.kriged(sky.in_years(np.arange(len(years))))
         values = np.clip(kriged[month * len(years) + year, site], 0, 1)
-        error = sky.standard_error(self.places, range(12))
         error = None if error is None else error[month, site]
         if sky.quantity == "sunshine":
             return self._from_sunshine(rows, "month", values, True, error)

@@ -76,7 +76,7 @@ def interpolate(
     if not field.shared and not donors.all():  # in a fold, an error for each column costs too much
         return Interpolated(field=field, error_scale=None)
     lent, judged = field.only(donors), lending if judges is None else lending & judges
-    left_out = lent.left_out(network)[:, members].T
+    left_out = lent.left_out(network, wanted=False)[:, members].T
     errors = (miss(left_out) if miss else left_out - values)[judged]
-    spread = lent.left_out_spread(network)[members[judged]]
+    spread = lent.left_out_spread(network, wanted=False)[members[judged]]
     return Interpolated(field=field, error_scale=error_scale(errors, spread))

@@ -1,6 +1,6 @@
 """Kriging in dual form: one solve serves every column of values, every place and every omission."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -37,7 +37,7 @@ class Variogram(Stored):
 
 
 class _Solution(NamedTuple):
-    """The little of the inverse matrix that kriging needs. Dozens of whole ones would not fit."""
+    """The little of the inverse matrix that kriging and leaving out need."""
 
     dual_weights: Array
     precision: Array
@@ -84,7 +84,9 @@ class Surface(Stored):
 
     @cached_property
     def _solution(self) -> _Solution:
-        inverse, count = self._invert(), self.sites.size
+        # Separate variograms make a surface of each column, and then no whole inverse is kept.
+        inverse = self._inverse if self.values.shape[1] > 1 else self._invert()
+        count = self.sites.size
         ends = self.sites.elevation_m.argsort()[[0, -1]]
         return _Solution(
             inverse[:, :count] @ self.values, inverse.diagonal()[:count].copy(), inverse[ends]
@@ -116,9 +118,9 @@ class Surface(Stored):
         )
 
     def with_values(self, values: Array) -> "Surface":
-        return Surface(
-            **{name: getattr(self, name) for name in Surface.model_fields} | {"values": values}
-        )
+        other = self.model_copy(update={"values": values})  # with the inverse, if that is known
+        other.__dict__.pop("_solution", None)
+        return other
 
     def left_out(self) -> Array:
         """Each station's values kriged from all the others, shaped (stations, columns)."""
@@ -191,17 +193,30 @@ class Field(Stored):
         blocks = zip(self.surfaces, np.split(values, len(self.surfaces), axis=1), strict=True)
         return Field(surfaces=tuple(part.with_values(x[part.members]) for part, x in blocks))
 
-    def left_out(self, network: Sites) -> Array:
-        """Values at every station of the network, each without its own: (columns, stations)."""
-        parts = []
-        for surface in self.surfaces:
-            kriged = surface.at(network)
-            kriged[:, surface.members] = surface.left_out().T
-            parts.append(kriged)
-        return np.vstack(parts)
+    def left_out(self, network: Sites, wanted: Mask | bool = True) -> Array:
+        """Values at the network's stations, each without its own: (columns, stations)."""
+        return np.vstack(
+            [_each_left_out(x, network, wanted, x.left_out().T, x.at) for x in self.surfaces]
+        )
 
-    def left_out_spread(self, network: Sites) -> Array:
-        spread = self.spread(network)
-        if self.shared:
-            spread[self.members] = self.surfaces[0].left_out_spread()
-        return spread
+    def left_out_spread(self, network: Sites, wanted: Mask | bool = True) -> Array:
+        if not self.shared:
+            return np.ones(network.size)
+        (surface,) = self.surfaces
+        return _each_left_out(surface, network, wanted, surface.left_out_spread(), surface.spread)
+
+
+def _each_left_out(
+    surface: Surface,
+    network: Sites,
+    wanted: Mask | bool,
+    at_members: Array,
+    at: Callable[[Sites], Array],
+) -> Array:
+    """A surface's own stations by the closed form, and the others, if wanted, as any place."""
+    found = np.full((*at_members.shape[:-1], network.size), np.nan)
+    found[..., surface.members] = at_members
+    others = wanted & ~np.isin(np.arange(network.size), surface.members)
+    if others.any():
+        found[..., others] = at(network.take(others))
+    return found

@@ -50,14 +50,17 @@ class Points:
         return function(self.sites)
 
 
+@dataclass(frozen=True)
 class EachLeftOut(Points):
-    """The network's own stations, each informed by all the others."""
+    """The network's own stations, each informed by all the others. Those not wanted may be NaN."""
+
+    wanted: Mask
 
     def kriged(self, field: Field) -> Array:
-        return field.left_out(self.sites)
+        return field.left_out(self.sites, self.wanted)
 
     def spread(self, field: Field) -> Array:
-        return field.left_out_spread(self.sites)
+        return field.left_out_spread(self.sites, self.wanted)
 
 
 @dataclass(frozen=True)

@@ -84,7 +84,7 @@ class Trials:
         """Choices are made without the whole fold; the weights then leave out one station each."""
         fit = self.calibrator.fit if whole and whole.sky else self.calibrator.models
         fold, rows = fit(~withheld), self._rows_of(withheld)
-        stations = AtStations(fold, self.observations, EachLeftOut(self.sites))
+        stations = AtStations(fold, self.observations, EachLeftOut(self.sites, withheld))
         found = list(self._predict(stations, "station_out", rows))
         if whole and fold.sky:
             months = rows["month"]

@@ -1,6 +1,5 @@
 """Choosing variograms: PyKrige's own fit, or likelihood and cross-validation for shared weights."""
 
-import itertools
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -59,17 +58,19 @@ def pykrige_variogram(sites: Sites, values: Array) -> Variogram:
     )
 
 
-def _deviance(spectrum: Array, trend: Array, values: Array) -> float:
-    """Restricted deviance of whitened, rotated data, each column having a sill of its own."""
-    if spectrum.min() <= 0:
-        return np.inf
-    weighted = trend.T / spectrum
+def _deviances(spectra: Array, trend: Array, values: Array) -> Array:
+    """Restricted deviance of whitened, rotated data under each row of eigenvalues.
+
+    Each column of the data has a sill of its own.
+    """
+    precision = 1 / np.maximum(spectra, 1e-12)
+    weighted = trend.T * precision[:, None]
     information, projected = weighted @ trend, weighted @ values
-    explained = (projected * np.linalg.solve(information, projected)).sum(axis=0)
-    residual = np.maximum((1 / spectrum) @ values**2 - explained, 1e-18)
-    return float(
-        (len(spectrum) - trend.shape[1]) * np.log(residual).mean()
-        + np.log(spectrum).sum()
+    explained = (projected * np.linalg.solve(information, projected)).sum(axis=1)
+    residual = np.maximum(precision @ values**2 - explained, 1e-18)
+    return (
+        (len(trend) - trend.shape[1]) * np.log(residual).mean(axis=1)
+        - np.log(precision).sum(axis=1)
         + np.linalg.slogdet(information)[1]
     )
 
@@ -92,12 +93,12 @@ def _likeliest(
         trend = rotate @ shape.trend_terms(sites.elevation_m)
         for index, values in enumerate(candidates):
             rotated = rotate @ (values - values.mean(axis=0))
-            for drift, nugget in itertools.product(drifts, _NUGGETS):
-                deviance = _deviance(spectrum + nugget, trend[:, : 1 + drift], rotated)
-                deviance += np.log10(nugget / _USUAL_NUGGET) ** 2
-                if (index, drift) not in best or deviance < best[index, drift][0]:
-                    found = shape.model_copy(update={"nugget": float(nugget), "drift": drift})
-                    best[index, drift] = deviance, found
+            for drift in drifts:
+                deviances = _deviances(spectrum + _NUGGETS[:, None], trend[:, : 1 + drift], rotated)
+                deviances += np.log10(_NUGGETS / _USUAL_NUGGET) ** 2
+                if (index, drift) not in best or deviances.min() < best[index, drift][0]:
+                    chosen = {"nugget": float(_NUGGETS[deviances.argmin()]), "drift": drift}
+                    best[index, drift] = deviances.min(), shape.model_copy(update=chosen)
     return [[best[index, drift][1] for drift in drifts] for index in range(len(candidates))]
 
 
