@@ -82,8 +82,10 @@ def _extras(climate: Climate) -> dict[Layer, Callable[[Horizontal], Floats]]:
             found[Layer(f"uncertainty/{name}_standard_error", RADIATION_UNIT, text, totals)] = (
                 lambda flat, index=index: with_year(flat.standard_errors_mj[index])  # type: ignore[misc]
             )
-    found[Layer("uncertainty/extrapolation", "1", _EXTRAPOLATION)] = lambda flat: flat.extrapolation
-    found[Layer("uncertainty/clipped", "1", "Months clipped to physical limits")] = lambda flat: (
-        np.sum(flat.clipped, axis=0, keepdims=True)
+    found[Layer("uncertainty/extrapolation", "1", _EXTRAPOLATION, unaveraged=True)] = lambda flat: (
+        flat.extrapolation
     )
+    found[
+        Layer("uncertainty/clipped", "1", "Months clipped to physical limits", unaveraged=True)
+    ] = lambda flat: np.sum(flat.clipped, axis=0, keepdims=True)
     return found

@@ -11,12 +11,14 @@ import numba
 from numba.core import caching, event
 from numba.core.runtime import rtsys
 
-import sunsky.slope
-
 # NaN marks nodata, so no option may assume it away; and sums keep their order, so that a cell's
 # value does not depend on its place in a tile.
 _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 _INLINED_OPTIONS: dict[str, Any] = _OPTIONS | {"forceinline": True, "no_cpython_wrapper": True}
+_INLINED_SOURCES = (
+    "gridding/compiling", "gridding/horizons", "gridding/lanes", "gridding/sun_table",
+    "calib/kriging", "sunsky/slope",
+)  # fmt: skip
 
 
 class _Cache(caching.FunctionCache):
@@ -42,9 +44,8 @@ class _Cache(caching.FunctionCache):
 
 @functools.cache
 def _shared_source_digest() -> str:
-    """numba watches only a kernel's own file, but kernels also draw on these."""
-    names = "compiling.py", "horizons.py", "lanes.py", "sun_table.py"
-    files = [Path(sunsky.slope.__file__), *map(Path(__file__).with_name, names)]
+    """numba watches only a kernel's own file, but kernels also draw on others."""
+    files = [Path(__file__).parents[1] / f"{name}.py" for name in _INLINED_SOURCES]
     return hashlib.sha256(b"".join(file.read_bytes() for file in files)).hexdigest()
 
 

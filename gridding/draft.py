@@ -28,7 +28,9 @@ def pack(values: Singles, side: int, layer: Layer) -> Blocks:
         padded = np.full((len(values), side, side), np.nan, np.float32)
         padded[:, : values.shape[1], : values.shape[2]] = values
         values = padded
-    return geotiff.compress(values) + geotiff.compress(shrink(values, FIRST_FACTOR, layer.circular))
+    return geotiff.compress(values) + geotiff.compress(
+        shrink(values, FIRST_FACTOR, layer.unaveraged)
+    )
 
 
 class LayerFile:
@@ -86,7 +88,7 @@ class LayerFile:
             packed = [self.read(*extent) for extent in four[:, :, down, across].T]
             values[:, down, :, across] = geotiff.decompress(packed, side)
         return geotiff.compress(
-            shrink(values.reshape(-1, 2 * side, 2 * side), 2, self.layer.circular)
+            shrink(values.reshape(-1, 2 * side, 2 * side), 2, self.layer.unaveraged)
         )
 
 

@@ -22,7 +22,7 @@ class Layer(NamedTuple):
     long_name: str
     bands: tuple[str, ...] = ()
     """Names of the periods. A map that does not change with time has none, and one band."""
-    circular: bool = False
+    unaveraged: bool = False
     """Whether the values are directions or codes, which must not be averaged."""
 
     @property

@@ -10,9 +10,9 @@ FIRST_FACTOR = 4
 SMALLEST_SIDE = 256
 
 
-def shrink(values: Singles, factor: int, circular: bool) -> Singles:
-    """Means over squares of a power of two, passing over nodata. Directions are picked instead."""
-    if circular:
+def shrink(values: Singles, factor: int, unaveraged: bool) -> Singles:
+    """Means over squares of a power of two, passing over nodata. Or the middle cell of each."""
+    if unaveraged:
         return values[:, factor // 2 :: factor, factor // 2 :: factor]
     while factor > 1:
         bands, height, width = values.shape

@@ -28,7 +28,7 @@ class TerrainJob:
         bands = total_bands(periods)
         offered = [
             Layer("slope", "degree", "Slope"),
-            Layer("aspect", "degree", "Aspect, clockwise from true north", circular=True),
+            Layer("aspect", "degree", "Aspect, clockwise from true north", unaveraged=True),
             Layer("sky_view", "1", "Share of an even sky's irradiance that the slope receives"),
             Layer("openness", "1", "Share of the sky's solid angle that is open"),
             Layer("sunlit_hours", "h", "Hours with the sun above the terrain", bands),

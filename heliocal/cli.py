@@ -1,5 +1,7 @@
 """The command line. Each command is one call of a public function, imported only when it runs."""
 
+import atexit
+import gc
 import io
 import sys
 from pathlib import Path
@@ -235,6 +237,7 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):  # a console that lacks a character must not fail
             stream.reconfigure(errors="replace")
+    atexit.register(gc.freeze)  # a last sweep of numba's objects would add a third of a second
     try:
         app(prog_name="heliocal")
     except InputError as error:
