@@ -127,8 +127,8 @@ def _split_each(body: memoryview, separator: str, name: str, above: int) -> list
 
 def _split_spaced(body: memoryview, name: str, heading: Heading) -> list[pa.Array]:
     """With spaces between cells, an empty cell would shift its neighbours unseen."""
-    tidy = b"\n".join(b" ".join(line.split()) for line in bytes(body).splitlines())
-    width = len(heading.headers) or tidy.lstrip().partition(b"\n")[0].count(b" ") + 1
+    tidy = _with_single_spaces(body)
+    width = len(heading.headers) or len(tidy[:65536].lstrip().partition(b"\n")[0].split())
     if cells := _split_evenly(tidy, " ", width):
         return cells
     rows = [_words(line) for line in _lines(body)]
@@ -144,6 +144,13 @@ def _split_spaced(body: memoryview, name: str, heading: Heading) -> list[pa.Arra
         elif len(row) != width:
             row[:] = [" ".join(row)]
     return _transpose(rows)
+
+
+def _with_single_spaces(body: memoryview) -> bytes:
+    text = np.frombuffer(bytes(body).replace(b"\t", b" "), np.uint8)
+    is_padding = text == ord(" ")
+    is_padding[1:] &= text[:-1] <= ord(" ")
+    return text[~is_padding].tobytes().replace(b" \r", b"\r").replace(b" \n", b"\n").rstrip(b" ")
 
 
 def _split_aligned(line: str, width: int) -> list[str]:

@@ -14,6 +14,8 @@ from sunsky.sun import Floats
 
 SHIFT = 0.08
 """A stretch of radiation is flagged if it lies this far from the station's usual level."""
+_STATIONS_DIFFER, _BRIGHTER_PER_M = 0.05, 5e-5
+"""How far sound stations lie from the general line, and how it rises with elevation."""
 _SHORTEST_SHIFT_MONTHS = 6
 _SHIFT_SIGNIFICANCE = 5.0
 _SLIP_FACTOR = 2.2
@@ -72,7 +74,10 @@ def sensor_shift(series: Series, name: str) -> Mask:
             levels = np.array([np.median(part) for part in np.split(anomaly, edges[1:-1])])
             steps = np.repeat(levels, np.diff(edges))
         # The sound level is the one held longest, favouring those near other stations' level.
-        trust = np.diff(edges) * np.exp(-0.5 * (levels / SHIFT) ** 2)
+        typical = _BRIGHTER_PER_M * np.nan_to_num(series.elevation_m)
+        trust = np.diff(edges) * (
+            np.exp(-0.5 * ((levels - typical) / _STATIONS_DIFFER) ** 2) + 0.01
+        )
         order = np.argsort(levels)
         sound = levels[order][np.searchsorted(trust[order].cumsum(), trust.sum() / 2)]
         is_shifted[months] = np.abs(steps - sound) > SHIFT

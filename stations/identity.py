@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
 from itertools import filterfalse
 
 import numpy as np
@@ -56,6 +57,7 @@ def _positions_as_ids(layout: Layout, days: Days | None) -> Column | None:
     return ids if len(pairs) > len(np.unique(days)) else None
 
 
+@lru_cache(maxsize=2**16)
 def _tidy(text: str, digits: int | None) -> str:
     text = tidy_label(text)
     if number := plain_digits(text, "," if digits is None else ",."):
@@ -68,6 +70,7 @@ def tidy_label(text: str) -> str:
     return unicodedata.normalize("NFC", unescape(text))
 
 
+@lru_cache(maxsize=2**16)
 def _as_typed(label: str) -> str:
     return " ".join(unicodedata.normalize("NFKC", label).casefold().rstrip(".").split())
 

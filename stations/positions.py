@@ -148,7 +148,7 @@ def _moves(station: str, history: Sequence[Place]) -> list[Doubt]:
     if len(history) < 2:
         return []
     now, doubts = history[-1], []
-    for then in history[:-1]:
+    for then in dict.fromkeys(place._replace(since=0) for place in history[:-1]):
         if _distance_km(then.latitude, then.longitude, now.latitude, now.longitude) > MOVED_KM:
             doubts.append(_doubt(station, "latitude", then.latitude, "station_moved"))
             doubts.append(_doubt(station, "longitude", then.longitude, "station_moved"))

@@ -9,6 +9,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from stations import drift, periods, rules
 from stations.astronomy import possible_at
@@ -17,7 +18,6 @@ from stations.merging import Records
 from stations.series import Series
 from stations.table import Indices, Mask
 from stations.variables import RADIATION, SOLAR, TEMPERATURES, VARIABLES
-from sunsky.sun import Floats
 
 
 class Rule(NamedTuple):
@@ -52,14 +52,15 @@ RULES = (
 
 
 def control_quality(
-    records: Records, latitudes_deg: Floats, findings: Findings, done: Callable[[int], None]
+    records: Records, stations: pd.DataFrame, findings: Findings, done: Callable[[int], None]
 ) -> None:
     """Drop impossible values from the records, and list them and the doubtful ones."""
+    latitudes_deg, elevations_m = stations[["latitude", "elevation_m"]].to_numpy(float).T
     for station, step, rows in _each_series(records):
         days = records.days[rows]
         values = {name: column[rows] for name, column in records.values.items()}
         possible = possible_at([latitudes_deg[station]], 0, days, step != periods.DAY)
-        series = Series(days, step, values, *possible)
+        series = Series(days, step, values, *possible, elevations_m[station])
         present = {name for name, column in values.items() if not np.isnan(column).all()}
         for test, variables, action in RULES:
             # All are judged before any is dropped, since some rules compare them.

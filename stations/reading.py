@@ -58,9 +58,8 @@ def read_network(
         drop_rejected(batch, findings)
     merged = merge([taken.batch for taken in intake.taken], findings)
     doubts += check_against_sunshine(table, merged)
-    latitudes = table["latitude"].to_numpy(float)
     control_quality(
-        merged, latitudes, findings, lambda done: report("Checking stations", done, len(ids))
+        merged, table, findings, lambda done: report("Checking stations", done, len(ids))
     )
     qc = joined(qc_table(doubts), findings.table())
     frame = _frame(merged, ids)

@@ -120,7 +120,9 @@ def _is_free_to_vary(series: Series, name: str) -> Mask:
     values = series.values[name]
     if name == "sunshine_h":
         return (values > 0) & (values < 23.5 * series.lengths)
-    return values > 0.5 * series.lengths if name in RADIATION else ~np.isnan(values)
+    if name in RADIATION:
+        return values > np.where(series.top_mj > 3 * series.lengths, 0, 0.5 * series.lengths)
+    return ~np.isnan(values)
 
 
 def _sunless_for(series: Series, is_zero: Mask, days: int) -> Mask:

@@ -21,6 +21,7 @@ class Series:
     top_mj: Floats
     """Extraterrestrial radiation over each row; NaN if the latitude is unknown."""
     daylight_h: Floats
+    elevation_m: float
 
     @property
     def is_daily(self) -> bool:
