@@ -36,7 +36,7 @@ def kriged(surface: Surface, positions: Singles, origin: Floats, elevation_m: Si
     # where the weights are large and cancel, which is what lets single precision do.
     weights, trend = surface.dual_weights[:count], surface.dual_weights[count:]
     weights = np.ascontiguousarray(-weights.T, np.float32)
-    found = (variogram.trend_terms(height_m) @ trend).T.astype(np.float32, order="C")
+    found = trend.T.astype(np.float32) @ variogram.trend_terms(height_m).T.astype(np.float32)
     cells = np.vstack([positions, np.float32(per_metre) * height_m])
     block = np.zeros((count, _CELLS_AT_ONCE), np.float32)
     for start in range(0, cells.shape[1], _CELLS_AT_ONCE):
@@ -85,8 +85,8 @@ class CellPlaces:
 
     @cached_property
     def _positions(self) -> Singles:
-        vectors = unit_vectors(self.cells.latitude_deg, self.cells.longitude_deg)
-        return np.ascontiguousarray((vectors - self._origin).T, np.float32)
+        """Interpolated, which is right to a metre and spares projecting every cell."""
+        return self.smooth(lambda sites: (sites.vectors - self._origin).T)
 
     def kriged(self, field: Field) -> Singles:
         where = self._positions, self._origin, self.elevation_m
