@@ -76,11 +76,8 @@ class Rasters:
             return None
         heights = self._read_fine("elevation")
         level = heights.values == 0
-        return (
-            level
-            if _LEAST_SEA < level.sum() / max(heights.known.size, 1) < 1 - _LEAST_SEA
-            else None
-        )
+        share = level.sum() / max(heights.known.size, 1)
+        return level | np.isnan(heights.values) if _LEAST_SEA < share < 1 - _LEAST_SEA else None
 
     def _blank_sea(self, values: Singles) -> None:
         if self.sea is not None:

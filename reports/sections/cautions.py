@@ -19,10 +19,10 @@ def cautions(subject: Subject) -> Iterator[tuple[str, str]]:
     calibration = subject.findings.calibration
     if calibration is None:
         return
-    found = [*_of_calibration(subject, calibration), *_of_scores(subject)]
+    found = list(_of_calibration(subject, calibration))
     if subject.rasters:
         found += _of_maps(subject, calibration, subject.rasters)
-    for name, blanks in found:
+    for name, blanks in (*found, *_of_scores(subject)):
         title, text = (subject.words(f"caution.{name}.{x}", **blanks) for x in ("title", "text"))
         yield title, text
 

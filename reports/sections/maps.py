@@ -20,7 +20,9 @@ def blocks(subject: Subject) -> Iterator[Block]:
     grid, (height_m, width_m) = rasters.grid, rasters.grid.cell_sides_m
     cells = {"columns": grid.width, "rows": grid.height, "width": width_m, "height": height_m}
     sea = "" if rasters.sea is None else words("maps.sea")
-    yield Paragraph(words.sentences(words("maps.intro", **cells, crs=grid.crs.name), sea))
+    yield Paragraph(
+        words.sentences(words("maps.intro", **cells, crs=grid.crs.name.replace("_", " ")), sea)
+    )
     months = words.month_runs(rasters.months)
     span = words("maps.year") if len(rasters.months) == 12 else words("maps.part", months=months)
     if rasters.main and rasters.months:
