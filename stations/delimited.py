@@ -12,7 +12,7 @@ import pyarrow as pa
 import pyarrow.csv
 
 from stations.heading import HEAD_ROWS, Heading, Judge, Row, find_heading
-from stations.table import Column, Table, trim
+from stations.table import Column, NotATableError, Table, trim
 from sunsky.errors import InputError
 
 _SEPARATORS = {
@@ -36,6 +36,8 @@ def split_text(content: bytes, name: str, judge: Judge) -> Table:
         separator, heading = _best_reading(head, judge)
         if heading.score > 5 and not heading.title and separator != " ":
             break
+    if separator == " " and _is_prose(head[heading.body :] or head):
+        raise NotATableError(f"{name} holds text, but no table. Give a file of records.")
     body = memoryview(content)[sum(map(len, raw_head[: heading.body])) :]
     widths = [len(_split(line, separator)) for line in head[heading.body :][:20] if trim(line)]
     if separator != " ":
@@ -66,7 +68,7 @@ def _best_reading(head: Sequence[str], judge: Judge) -> tuple[str, Heading]:
     for separator in _SEPARATORS:
         if separator != " " and not any(separator in line for line in head):
             continue
-        if separator == " " and best and best[0][0] and best[2].score > 1:
+        if separator == " " and best and best[0][0] and (best[0][1] or best[0][3]):
             break
         rows = [_split(line, separator) for line in head]
         heading = find_heading(rows, judge)
@@ -79,6 +81,12 @@ def _best_reading(head: Sequence[str], judge: Judge) -> tuple[str, Heading]:
             best = merit, separator, heading
     assert best is not None
     return best[1], best[2]
+
+
+def _is_prose(lines: Sequence[str]) -> bool:
+    """Spaces part sentences as well as cells, and any word may happen to be a header."""
+    words = [word for line in lines for word in line.split()]
+    return sum(word[-1].isdigit() for word in words) < len(words) / 5
 
 
 def _split(line: str, separator: str) -> list[str]:

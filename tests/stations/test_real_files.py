@@ -111,3 +111,11 @@ def test_station_lists(shared, path, count, station, latitude):
     stations = read_network(shared / "data" / path).stations.set_index("station")
     assert len(stations) == count
     assert stations.loc[station, "latitude"] == latitude
+
+
+@pytest.mark.parametrize(
+    ("folder", "count"), [("france/native", 38), ("switzerland/smn", 5), ("germany", 1)]
+)
+def test_folders_with_field_lists_among_the_records(shared, folder, count):
+    stations = read_network(shared / "data" / folder).stations
+    assert stations["latitude"].count() == len(stations) == count

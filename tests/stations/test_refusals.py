@@ -165,3 +165,12 @@ def test_progress_reaches_its_totals(write, tmp_path):
     assert last == {"Reading files": (2, 2), "Checking stations": (2, 2)}
     assert len(network.notes) == 1
     assert [path.name for path in network.sources] == ["a.csv", "b.csv"]
+
+
+def test_a_description_of_the_fields_is_skipped(write, tmp_path):
+    write(GOOD)
+    write(
+        "Fields\nTX is the highest of the day or month\nRR is the rain of the day in mm\n",
+        "about.txt",
+    )
+    assert "about.txt: skipped" in read_network(tmp_path).notes[0]
