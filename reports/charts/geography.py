@@ -14,10 +14,14 @@ def _degrees(value: float, letters: str) -> str:
 
 
 def _sparse_ticks(axes: Axes) -> None:
+    """The axes' limits must be final."""
     sides_in = np.divide(axes.bbox.size, axes.figure.dpi)
     for axis, side_in in zip((axes.xaxis, axes.yaxis), sides_in, strict=True):
         bins = int(np.clip(side_in / 0.55, 1, 6))
         axis.set_major_locator(MaxNLocator(bins, steps=[1, 2, 5, 10], min_n_ticks=1))
+        if side_in < 0.5:  # room for one label only
+            low, high = axis.get_view_interval()
+            axis.set_ticks([x for x in axis.get_majorticklocs() if low <= x <= high][:1])
     axes.spines[:].set_visible(True)
 
 

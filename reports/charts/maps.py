@@ -63,11 +63,11 @@ def _frame(sheet: Sheet, band: Band, wide: bool) -> Axes:
     below_in += 0 if band.grid.in_degrees else 0.26 if wide else 0.14
     room = page_in - margin_in - (0.4 if wide else 0.16), 5.2 if wide else 3.1
     width_in, height_in = geography.fitted_in(geography.tallness(band.grid), *room)
-    sheet.resize(page_in, height_in + below_in + 0.08)
+    sheet.resize(page_in, height_in + below_in + 0.13)
     axes = sheet.place(margin_in + (room[0] - width_in) / 2, below_in, width_in, height_in)
-    geography.in_coordinates_of(band.grid, axes, sheet.words)
     left, right, bottom, top = geography.extent(band.grid)
     axes.set(xlim=(left, right), ylim=(bottom, top))
+    geography.in_coordinates_of(band.grid, axes, sheet.words)
     return axes
 
 

@@ -39,10 +39,10 @@ def station_map(stations: pd.DataFrame, sheet: Sheet) -> None:
     half_x, half_y = deg_an_inch * width_in / squeeze / 2, deg_an_inch * height_in / 2
     sheet.resize(COLUMN_IN, height_in + 0.84)
     axes = sheet.place(0.56, 0.4, width_in, height_in)
-    geography.in_degrees(axes)
     axes.set(
         xlim=(middle_x - half_x, middle_x + half_x), ylim=(middle_y - half_y, middle_y + half_y)
     )
+    geography.in_degrees(axes)
     axes.grid()
     size = np.clip(60 / np.sqrt(len(stations)), 1.3, 4.5)
     for rank, (kind, (marker, colour)) in enumerate(_MARKERS.items()):
@@ -58,7 +58,10 @@ def station_map(stations: pd.DataFrame, sheet: Sheet) -> None:
 def coverage(counts: pd.DataFrame, monthly: bool, sheet: Sheet) -> None:
     """``counts`` has a column for each measure, and a row for each year or month number."""
     words, steps = sheet.words, counts.index.to_numpy()
-    axes = sheet.plot(words("axis.month" if monthly else "axis.year"), words("axis.stations"), 2.42)
+    height_in = min(0.9 * len(counts.columns), 2.42)
+    axes = sheet.plot(
+        words("axis.month" if monthly else "axis.year"), words("axis.stations"), height_in
+    )
     edges, most = np.r_[steps, steps[-1] + 1] - 0.5, max(np.ceil(counts.max().max()), 1)
     # One strip for each measure: as lines they would often hide one another.
     floors = _STRIP * most * np.arange(len(counts.columns))[::-1]

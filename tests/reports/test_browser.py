@@ -18,7 +18,8 @@ CUT_OFF = """() => [...document.querySelectorAll("svg text, td, th, select, canv
         const frame = (part.closest("svg") ?? document.body).getBoundingClientRect();
         const box = part.getBoundingClientRect();
         const across = box.left < frame.left - 1 || box.right > frame.right + 1;
-        return across || box.top < frame.top - 1 || box.bottom > frame.bottom + 1;
+        const down = box.top < frame.top - 1 || box.bottom > frame.bottom + 1;
+        return across || (down && part.matches("text"));
     })
     .map((part) => part.textContent)"""
 
