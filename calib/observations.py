@@ -9,7 +9,7 @@ import pandas as pd
 from calib import weather
 from calib.neighbours import ratio
 from calib.options import FitOptions
-from calib.shading import StationShade, unshaded
+from calib.shading import StationShade, open_sunshine, unshaded
 from calib.sites import Sites
 from calib.stored import Array, Indices
 from calib.temperature import WHOLE_NETWORK
@@ -149,9 +149,9 @@ class Observations:
         days = np.ones(len(site), np.int8) if daily else dates.days_in_month.to_numpy(np.int8)
         extraterrestrial_mj, day_length_h = possible(records, self.stations)
         shade, when = self._shade[scale], (site, day - 1 if daily else month_index)
-        seen = shade.sunshine[when]
-        open_h = day_length_h * np.maximum(seen, 0.05)
+        seen = shade.clear_sunshine[when]
         sunshine_h = column(records, "sunshine_h")
+        recorded = ratio(sunshine_h, day_length_h, 0 * sunshine_h)
         rows = pd.DataFrame(
             {
                 "site": site,
@@ -166,7 +166,7 @@ class Observations:
                 "sky_view": shade.sky_view[site],
                 "usable": (extraterrestrial_mj >= LEAST_EXTRATERRESTRIAL_MJ_A_DAY * days)
                 & (seen >= _LEAST_SUNSHINE_SEEN),
-                "sunshine": np.minimum(ratio(sunshine_h, open_h, 0 * sunshine_h), 1),
+                "sunshine": open_sunshine(recorded, seen, shade.dull_sunshine[when]),
                 "rain_mm_a_day": column(records, "precipitation_mm") / days,
             }
             | {name: column(records, name) for name in ("global_mj", "diffuse_mj")}

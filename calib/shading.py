@@ -28,7 +28,8 @@ def beam_weight(options: FitOptions) -> Callable[[Array], Array] | None:
 class StationShade(NamedTuple):
     """Shares of what open ground receives: (stations, days of the year), and (stations,)."""
 
-    sunshine: Array
+    clear_sunshine: Array
+    dull_sunshine: Array
     beam: Array
     sky_view: Array
 
@@ -38,12 +39,13 @@ class StationShade(NamedTuple):
     ) -> "StationShade":
         """The shade of horizons (stations, azimuths). A row of NaN, or None, is open ground."""
         count = len(latitude_deg)
-        shade = cls(np.ones((count, len(DAYS))), np.ones((count, len(DAYS))), np.ones(count))
+        shade = cls(*np.ones((3, count, len(DAYS))), np.ones(count))
         if horizons_deg is not None:
             weight = beam_weight(options)
             for site in np.flatnonzero(horizons_deg.max(axis=1) > 0):
                 found = level_shade(latitude_deg[site], horizons_deg[site], weight)
-                shade.sunshine[site], shade.beam[site], shade.sky_view[site] = found
+                for whole, part in zip(shade, found, strict=True):
+                    whole[site] = part
         return shade
 
     def by_month(self, latitude_deg: Array) -> "StationShade":
@@ -54,10 +56,17 @@ class StationShade(NamedTuple):
 
         latitude = latitude_deg[:, None]
         return StationShade(
-            monthly(self.sunshine, sun.day_length_h(latitude, DAYS)),
+            monthly(self.clear_sunshine, sun.day_length_h(latitude, DAYS)),
+            monthly(self.dull_sunshine, sun.day_length_h(latitude, DAYS)),
             monthly(self.beam, sun.extraterrestrial_mj(latitude, DAYS)),
             self.sky_view,
         )
+
+
+def open_sunshine(recorded: Array, clear_share: Array, dull_share: Array) -> Array:
+    """Relative sunshine S on open ground, where S (dull + (clear - dull) S) is recorded."""
+    root = np.sqrt(np.maximum(dull_share**2 + 4 * (clear_share - dull_share) * recorded, 0))
+    return np.minimum(2 * recorded / np.maximum(dull_share + root, 0.1), 1)
 
 
 def shaded(clearness: Array, direct: Array, rows: pd.DataFrame) -> tuple[Array, Array]:

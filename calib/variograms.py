@@ -103,9 +103,9 @@ def _likeliest(
 
 
 def clearly_less(errors: Array, than: Array) -> bool:
-    """Whether stations' errors are smaller by a standard error of the gain, or two for a dozen."""
+    """Whether stations' errors are smaller: by two standard errors for a dozen, less for more."""
     gain, count = than - errors, len(errors)
-    return bool(gain.mean() > (1 + 12 / count) * gain.std(ddof=1) / np.sqrt(count) + 1e-9)
+    return bool(gain.mean() > 24 / count * gain.std(ddof=1) / np.sqrt(count) + 1e-9)
 
 
 def _best_validated(

@@ -87,12 +87,13 @@ def simulate() -> tuple[pd.DataFrame, pd.DataFrame]:
         )
         mean_c = 20 + 9 * summer - 6 * elevation_m / 1000 + noise(1.0)
         range_c = 4 + 13 * sunshine + noise(0.7)
+        clear, dull = shade.clear_sunshine[:, month - 1], shade.dull_sunshine[:, month - 1]
         values = {
             "global_mj": np.where(number < WITH_GLOBAL, sensor * clearness * top_mj, np.nan),
             "diffuse_mj": np.where(
                 number < WITH_DIFFUSE, sensor * (clearness - direct) * top_mj, np.nan
             ),
-            "sunshine_h": sunshine * daylight_h * shade.sunshine[:, month - 1],
+            "sunshine_h": sunshine * daylight_h * (dull + (clear - dull) * sunshine),
             "tmax_c": mean_c + range_c / 2,
             "tmin_c": mean_c - range_c / 2,
         }

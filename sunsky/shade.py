@@ -8,18 +8,20 @@ import numpy as np
 from sunsky import sun
 from sunsky.sun import Floats
 
-# A low sun is more often behind cloud or haze, so the hours that a horizon takes are the poorest.
-# Hourly records of Mannheim show the chance of sunshine rising as 1 - exp(-height/this).
-_SUNSHINE_HEIGHT_DEG = 16.0
+# A recorder needs a beam of 120 W m-2, which a lower sun cannot give.
+_RECORDED_ABOVE_DEG = 3.0
 _HOUR_ANGLES_RAD = (np.arange(360) + 0.5) * np.pi / 180 - np.pi
 _SAMPLED_DAYS = np.linspace(1, 366, 74)
 DAYS = np.arange(1, 367)
 
 
 class Shade(NamedTuple):
-    """Shares of what open ground receives. The first two are by day of the year."""
+    """Shares of what open ground receives. All but the last are by day of the year."""
 
-    sunshine: Floats
+    clear_sunshine: Floats
+    """Of a cloudless day's sunshine."""
+    dull_sunshine: Floats
+    """Of a cloudy day's, which is from a high sun, since a low one finds no gaps in the cloud."""
     beam: Floats
     sky_view: float
 
@@ -38,12 +40,13 @@ def level_shade(
 
     def share_seen(weight: Floats) -> Floats:
         whole = weight.sum(axis=1)
-        share = np.divide((weight * seen).sum(axis=1), whole, np.ones_like(whole), where=whole > 0)
+        share = np.divide((weight * seen).sum(axis=1), whole, np.ones(len(whole)), where=whole > 0)
         return np.interp(DAYS, _SAMPLED_DAYS, share)
 
     beam = np.clip(up, 0, 1).astype(np.float32)
     return Shade(
-        sunshine=share_seen(-np.expm1(-np.degrees(np.arcsin(beam)) / _SUNSHINE_HEIGHT_DEG)),
+        clear_sunshine=share_seen(beam > np.sin(np.radians(_RECORDED_ABOVE_DEG))),
+        dull_sunshine=share_seen(beam),
         beam=share_seen(beam * beam_weight(beam) if beam_weight else beam),
         sky_view=float(np.mean(1 - sin_horizon**2)),
     )

@@ -41,10 +41,14 @@ def test_monthly_coefficients_of_a_curve_never_serve_days(finished, days, caplog
 
 def test_the_command_writes_a_table_or_says_what_it_needs(command, finished, records):
     assert command("estimate", finished, records, "--out", "new.csv").status == 0
-    assert (
-        list(pd.read_csv("new.csv"))[:6]
-        == ["station", "date", "global_mj", "diffuse_mj", "direct_mj", "model"]
-    )
+    assert list(pd.read_csv("new.csv"))[:6] == [
+        "station",
+        "date",
+        "global_mj",
+        "diffuse_mj",
+        "direct_mj",
+        "model",
+    ]
     pd.read_csv(records).drop(columns=["sunshine_h", "tmin_c"]).to_csv("bare.csv", index=False)
     status, text = command("estimate", finished, "bare.csv", "--out", "new.csv")
     assert status == 2
