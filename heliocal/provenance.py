@@ -23,7 +23,8 @@ class Input(pydantic.BaseModel):
     def of(cls, path: Path) -> "Input":
         with path.open("rb") as file:
             digest = hashlib.file_digest(file, "sha256").hexdigest()
-        printable = str(path).encode(errors="replace").decode()
+        near = path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path
+        printable = str(near).encode(errors="replace").decode()
         return cls(path=printable, bytes=path.stat().st_size, sha256=digest)
 
 

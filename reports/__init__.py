@@ -1,0 +1,3 @@
+"""Figures and the HTML report, from finished results."""
+
+__all__: list[str] = []

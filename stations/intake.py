@@ -19,7 +19,7 @@ from stations.notes import Notes, some_of
 from stations.options import ReadOptions
 from stations.places import Place, read_places
 from stations.shapes import tidy_layouts
-from stations.sources import files_in, open_file
+from stations.sources import files_in, open_file, result_folders
 from stations.table import NotATableError, Table
 from stations.variables import POSITION
 from stations.workbooks import frame_table
@@ -63,7 +63,11 @@ class Intake:
             done()
             return
         path = Path(given).expanduser()
-        for file in files_in(path):
+        files = files_in(path)
+        results = result_folders(files) - {path}
+        for folder in sorted(results):
+            self.notes.about(str(folder), "skipped. It holds results of heliocal.")
+        for file in (each for each in files if results.isdisjoint(each.parents)):
             count = self._count()
             if as_list or file.resolve() not in self.sources:
                 self._add_file(file, file == path, as_list)

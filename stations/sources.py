@@ -85,6 +85,12 @@ def files_in(path: Path) -> list[Path]:
     return sorted(found)
 
 
+def result_folders(files: list[Path]) -> set[Path]:
+    """The folders among these files that an earlier run wrote."""
+    marks = (file for file in files if file.name == "run.json")
+    return {file.parent for file in marks if file.with_name("qc.csv").exists()}
+
+
 def open_file(path: Path, is_named: bool) -> Iterator[Source]:
     """The file's content, or that of each file packed in it.
 
