@@ -36,6 +36,10 @@ def coefficients(calibration: Calibration, scale: Scale = "month") -> pd.DataFra
     total = _pair_table(model.global_pair, calibration.stations, "a", "b", "")
     direct = _pair_table(model.direct_pair, calibration.stations, "c", "d", "_direct")
     table = total.merge(direct, how="left", on=["station", "month"]).assign(base=calibration.base)
+    share = calibration.air.base_share(calibration.base, calibration.sites)
+    share = share[table["month"] - 1, pd.Index(calibration.stations).get_indexer(table["station"])]
+    for name in "ab":  # the form that other work quotes, whichever base was chosen
+        table[f"{name}_extraterrestrial"] = (table[name].astype(float) * share).round(6)
     first = ["station", "month", "a", "b", "c", "d", "a_se", "b_se", "c_se", "d_se"]
     return table[first + [name for name in table if name not in first]]
 

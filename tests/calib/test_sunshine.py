@@ -83,6 +83,8 @@ def test_cross_validation_finds_the_base_that_made_the_records():
     )
     results = heliocal.fit(records.drop(columns="diffuse_mj"))
     assert results.calibration.base == "wet-clean"
+    usual = results.coefficients["a_extraterrestrial"].mean()
+    assert usual == pytest.approx(0.3 * 0.81, abs=0.01)
     assert set(results.coefficients["base"]) == {"wet-clean"}
     assert results.coefficients["a"].mean() == pytest.approx(0.3, abs=0.01)
 

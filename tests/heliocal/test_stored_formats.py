@@ -1,0 +1,47 @@
+"""What an earlier release stored opens whole. The fixture is of simulated records: never remake it."""
+
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import heliocal
+
+
+@pytest.fixture
+def stored(tmp_path):
+    shutil.unpack_archive(Path(__file__).with_name("format_1.zip"), tmp_path)
+    return tmp_path
+
+
+def test_every_part_opens(stored):
+    results = heliocal.load(stored / "result")
+    assert (len(results.network.stations), len(results.network.records)) == (5, 203)
+    assert results.calibration.base == "clear-sky"
+    written = pd.read_csv(stored / "result/coefficients.csv")
+    np.testing.assert_allclose(results.coefficients[list("abcd")], written[list("abcd")])
+    assert set(results.bristow_campbell["region"]) == {"all", "west"}
+    assert "site_out" in set(results.validation.scores["test"])
+    assert set(results.trend.series["year"]) == {2001, 2002, 2003}
+    assert results.maps["global"].shape == (13, 8, 8)
+    assert heliocal.report(results).stat().st_size > 10_000
+
+
+def test_the_calibration_means_what_it_meant(stored):
+    results = heliocal.load(stored / "result")
+    then = results.maps["global"].load()
+    now = heliocal.map_radiation(results, stored / "hills.tif")["global"]
+    np.testing.assert_allclose(now, then, 0.005)
+    days = pd.read_csv(stored / "simulated_days.csv")
+    for lacking in ([], ["sunshine_h"]):
+        found = heliocal.estimate(results, days.drop(columns=lacking))
+        assert found["global_mj"].sum() == pytest.approx(days["global_mj"].sum(), rel=0.02)
+
+
+def test_its_settings_file_still_fits(stored, monkeypatch):
+    monkeypatch.chdir(stored)
+    records = ["simulated_months.csv", "simulated_days.csv"]
+    again = heliocal.fit(records, dem="hills.tif", config="settings.toml")
+    assert again.calibration.options == heliocal.load("result").calibration.options
