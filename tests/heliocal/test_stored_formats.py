@@ -1,4 +1,4 @@
-"""What an earlier release stored opens whole. The fixture is of simulated records: never remake it."""
+"""What an earlier release stored opens whole. The fixture is simulated; never remake it."""
 
 import shutil
 from pathlib import Path

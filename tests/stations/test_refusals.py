@@ -52,6 +52,7 @@ def zipped(**members):
         (b"Rar!\x1a\x07", "Unpack it"),
         (GOOD.replace(b"A,", "Тверь Южная,".encode("cp1251")), "--encoding"),
     ],
+    ids=lambda value: value[:30] if isinstance(value, str) else "bytes",
 )
 def test_bad_files(write, content, message):
     with pytest.raises(InputError, match=f"(?s)records.csv.*{message}"):
