@@ -38,7 +38,7 @@ def test_terrain_maps_import_no_tables(hills_dem, tmp_path, pytestconfig):
 def test_compilation_is_announced_and_kept_where_the_install_cannot_be_written(
     hills_dem, tmp_path, pytestconfig
 ):
-    for package in ("gridding", "sunsky"):
+    for package in ("gridding", "calib", "sunsky"):
         source = pytestconfig.rootpath / package
         shutil.copytree(source, tmp_path / package, ignore=shutil.ignore_patterns("__pycache__"))
         (tmp_path / package / "__pycache__").touch()  # unlike permissions, this stops root too
