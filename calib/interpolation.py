@@ -35,6 +35,7 @@ def error_scale(errors: Array, spread: Array) -> Array | None:
     """The scale that leave-one-out errors (stations, months) call for, month by month.
 
     Station errors have long tails, so where there are enough the 90 % quantile sets the size.
+    A few stations understate theirs, having also chosen the variogram, so it is widened.
     """
     standardised = (errors / spread[:, None])[~np.isnan(errors).all(axis=1)]
     if len(standardised) < FEWEST_STATIONS:
@@ -42,8 +43,8 @@ def error_scale(errors: Array, spread: Array) -> Array | None:
     variance = fill_seasons(known_mean(standardised**2, 0))
     scale = np.sqrt(variance @ SEASON / SEASON.sum(axis=0)) + 1e-12
     if len(standardised) >= _FEWEST_FOR_A_QUANTILE:
-        scale *= np.nanquantile(np.abs(standardised) / scale, 0.9) / INTERVAL_90
-    return scale
+        return scale * np.nanquantile(np.abs(standardised) / scale, 0.9) / INTERVAL_90
+    return scale * (1 + 3 / len(standardised))
 
 
 def interpolate(
