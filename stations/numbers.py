@@ -175,7 +175,7 @@ def parse_angle(text: str) -> float | None:
     )
     if minutes >= 60 or seconds > 60:
         return None
-    is_negative = re.search("[-SW南西]", f"{parts[1]}{parts[5] or ''}".replace("None", "").upper())
+    is_negative = re.search("[-SW南西]", f"{parts[1] or ''}{parts[5] or ''}".upper())
     return (-1 if is_negative else 1) * (degrees + minutes / 60 + seconds / 3600)
 
 

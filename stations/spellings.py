@@ -120,7 +120,9 @@ def _parse_digits(digits: str, fraction: float, order: str) -> tuple[int, int, i
         return number // 100, number % 100, 0, 0
     if len(digits) == 7:
         year, day = divmod(number, 1000)
-        date = datetime.date(max(year, 1), 1, 1) + datetime.timedelta(min(max(day, 1), 366) - 1)
+        if not (datetime.MINYEAR <= year < datetime.MAXYEAR and day):
+            return _NO_DATE
+        date = datetime.date(year, 1, 1) + datetime.timedelta(day - 1)
         return (year, date.month, date.day, 0) if date.timetuple().tm_yday == day else _NO_DATE
     if 1600 <= number // 10000 < 2200 and number // 100 % 100 <= 12:
         return number // 10000, number // 100 % 100, number % 100 or -1, 0

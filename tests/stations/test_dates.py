@@ -135,3 +135,9 @@ def test_part_of_a_day_is_never_taken_for_all_of_it():
 
 def test_october_after_a_spreadsheet_has_dropped_its_zero(read):
     assert dates_in(read(table("2019.09", "2019.1", "2019.11")))[1] == "2019-10-01 month"
+
+
+@pytest.mark.parametrize("date", ["9999999", "2019366", "2019000"])
+def test_a_day_that_its_year_lacks_is_refused(read, date):
+    with pytest.raises(InputError, match=f"'{date}' is not a date"):
+        read(table("2019001", date))

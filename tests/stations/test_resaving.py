@@ -133,7 +133,11 @@ def test_names_in_code_pages(name, encoding, write):
     assert set(network.stations["name"]) == {name}
 
 
-@pytest.mark.parametrize("pack", [gzip.compress, bz2.compress, lzma.compress])
+def quick_bzip2(content):
+    return bz2.compress(content, compresslevel=1)
+
+
+@pytest.mark.parametrize("pack", [gzip.compress, bz2.compress, quick_bzip2, lzma.compress])
 def test_compression_is_seen_whatever_the_name(pack, write):
     assert_same(read_network(write(pack(TEXT.encode()))))
 
