@@ -20,14 +20,14 @@ from gridding.grid import Singles, Window
 from gridding.job import Job
 from gridding.layers import RADIATION_UNIT, Layer
 from gridding.pieces import file_fingerprint
-from gridding.reading import Preview, open_maps, read_preview
+from gridding.reading import open_maps
 from gridding.workers import core_count, over_tiles, thread_count
 from sunsky.errors import InputError
 
 if TYPE_CHECKING:
     import xarray
 
-__all__ = ["Preview", "Progress", "compute_maps", "open_maps", "read_preview", "write_maps"]
+__all__ = ["compute_maps", "open_maps", "write_maps"]
 
 Progress = Callable[[str, int, int], None]
 """Called with the name of a stage, the steps of it that are done, and their total."""

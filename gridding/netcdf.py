@@ -71,15 +71,18 @@ def _add_axis(file: netCDF4.Dataset, name: str, values: np.ndarray, attributes: 
     axis[:] = values
 
 
-def read_every(path: Path, layers: Sequence[Layer], layer: Layer, step: int) -> Singles:
-    """Every ``step``-th row and column of a layer: (bands, rows, columns)."""
+def read_every(
+    path: Path, layers: Sequence[Layer], layer: Layer, bands: range, step: int
+) -> Singles:
+    """Every ``step``-th row and column of some bands of a layer: (bands, rows, columns)."""
     with netCDF4.Dataset(path) as file:
         source = file[conventions.variables(layers)[layer].name]
         source.set_auto_mask(False)
         height, width = (-(-size // step) for size in source.shape[-2:])
         coarse = Window(0, 0, height, width)
-        values = np.empty((layer.band_count, height, width), np.float32)
+        values = np.empty((len(bands), height, width), np.float32)
+        wanted = [slice(bands.start, bands.stop)] if layer.bands else []
         for part in coarse.split(max(1, _COPIED_SIDE // step)):
             index = [slice(first * step, stop * step) for first, stop in part.ranges]
-            values[:, *part.within(coarse)] = source[..., *index][..., ::step, ::step]
+            values[:, *part.within(coarse)] = source[*wanted, *index][..., ::step, ::step]
     return values

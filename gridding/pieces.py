@@ -91,10 +91,10 @@ def file_fingerprint(path: Path) -> str:
     return f"{path.resolve()} {status.st_size} {status.st_mtime_ns}"
 
 
-def open_raster(path: Path) -> rasterio.DatasetReader:
+def open_raster(path: Path, **gdal_options: str) -> rasterio.DatasetReader:
     """Open a raster, or say why it is not one."""
     try:
-        return rasterio.open(path)
+        return rasterio.open(path, **gdal_options)
     except UnicodeEncodeError as error:
         raise InputError(
             f"The path {str(path)!a} is not UTF-8, as happens to names from a Windows archive. "

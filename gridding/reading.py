@@ -9,13 +9,14 @@ from affine import Affine
 
 from gridding.catalogue import NETCDF, Catalogue, geotiff_name, read_catalogue
 from gridding.grid import Grid, Singles
-from gridding.layers import Layer, choose_layers
+from gridding.layers import choose_layers
 from gridding.pieces import open_raster
 from sunsky.errors import InputError
-from sunsky.sun import Floats
 
 if TYPE_CHECKING:
     import xarray
+
+_NO_OVERVIEWS = {"OVERVIEW_LEVEL": "NONE"}
 
 
 class Preview(NamedTuple):
@@ -25,14 +26,6 @@ class Preview(NamedTuple):
     """Of shape (bands, rows, columns), north at the top, NaN at nodata."""
     grid: Grid
     """The grid of ``values``. Its `Grid.index` places stations, and `Grid.locate` cells."""
-    layer: Layer
-    """Name, unit and names of the bands."""
-    tags: dict[str, str]
-
-    @property
-    def xy(self) -> tuple[Floats, Floats]:
-        """The centres of the columns and of the rows, in the grid's own coordinates."""
-        return self.grid.xy(self.grid.window.rows, self.grid.window.columns)
 
 
 def open_maps(folder: str | Path) -> "xarray.Dataset":
@@ -49,24 +42,28 @@ def open_maps(folder: str | Path) -> "xarray.Dataset":
     return as_dataset(catalogue._replace(layers=layers), arrays)
 
 
-def read_preview(folder: str | Path, name: str, max_side: int = 800) -> Preview:
-    """One layer with at most ``max_side`` rows and columns, from its overviews if it has any."""
-    folder = Path(folder)
+def read_preview(folder: Path, name: str, max_side: int, last_band: bool = False) -> Preview:
+    """One layer with at most ``max_side`` rows and columns, from its overviews if it has any.
+
+    The ``last_band`` alone is picked from the map's own cells, so that none is an average.
+    """
     catalogue = read_catalogue(folder)
     layer, grid = choose_layers(catalogue.layers, [name])[0], catalogue.grid
     step = math.ceil(max(grid.window.shape) / max_side)
     height, width = -(-grid.height // step), -(-grid.width // step)
+    bands = range(layer.band_count)[-1 if last_band else 0 :]
     if _has_geotiffs(catalogue):
-        with open_raster(_existing(folder / geotiff_name(layer))) as raster:
-            values = raster.read(out_shape=(raster.count, height, width))
+        path, options = folder / geotiff_name(layer), _NO_OVERVIEWS if last_band else {}
+        with open_raster(_existing(path), **options) as raster:
+            values = raster.read([i + 1 for i in bands], out_shape=(len(bands), height, width))
         scaled = Affine.scale(grid.width / width, grid.height / height)
     else:
         from gridding.netcdf import read_every
 
-        values = read_every(_existing(folder / NETCDF), catalogue.layers, layer, step)
+        values = read_every(_existing(folder / NETCDF), catalogue.layers, layer, bands, step)
         scaled = Affine.translation((1 - step) / 2, (1 - step) / 2) @ Affine.scale(step)
     coarse = Grid(grid.crs_wkt, grid.transform @ scaled, height, width)
-    return Preview(np.asarray(values), coarse, layer, catalogue.tags)
+    return Preview(np.asarray(values), coarse)
 
 
 def _has_geotiffs(catalogue: Catalogue) -> bool:

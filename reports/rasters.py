@@ -1,13 +1,10 @@
 """The finished maps, read no finer than a report needs."""
 
-import math
 from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
-import rasterio
-from affine import Affine
 
 from calib.stored import Indices, Mask
 from gridding.catalogue import geotiff_name, read_catalogue
@@ -85,18 +82,8 @@ class Rasters:
             np.copyto(values, np.nan, where=self.sea[rows][:, columns])
 
     def _read_fine(self, name: str) -> Band:
-        layer, grid = self.layers[name], self.grid
-        path = self.folder / geotiff_name(layer)
-        if not path.exists():
-            side = _FINE_SIDE // 2 if layer.bands else _FINE_SIDE
-            preview = read_preview(self.folder, layer.name, side)
-            return Band(preview.values[-1].copy(), preview.grid)
-        step = math.ceil(max(grid.window.shape) / _FINE_SIDE)
-        height, width = -(-grid.height // step), -(-grid.width // step)
-        with rasterio.open(path, OVERVIEW_LEVEL="NONE") as raster:
-            values = raster.read(raster.count, out_shape=(height, width))
-        transform = grid.transform @ Affine.scale(grid.width / width, grid.height / height)
-        return Band(values, Grid(grid.crs_wkt, transform, height, width))
+        values, grid = read_preview(self.folder, self.layers[name].name, _FINE_SIDE, last_band=True)
+        return Band(values[0], grid)
 
     @cached_property
     def main(self) -> str | None:

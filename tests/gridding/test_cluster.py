@@ -9,7 +9,8 @@ import pytest
 import xarray
 
 from gridding import workers
-from gridding.engine import compute_maps, open_maps, write_maps
+from gridding.engine import compute_maps, write_maps
+from gridding.reading import open_maps
 from sunsky.errors import InputError
 from tests.gridding.terrains import radiation_job, terrain_job
 

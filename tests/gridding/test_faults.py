@@ -10,7 +10,8 @@ import pytest
 import xarray
 from affine import Affine
 
-from gridding.engine import open_maps, write_maps
+from gridding.engine import write_maps
+from gridding.reading import open_maps
 from sunsky.errors import InputError
 from tests.gridding.terrains import (
     hills,

@@ -9,7 +9,8 @@ from affine import Affine
 from numpy.testing import assert_allclose, assert_array_equal
 
 from gridding import geotiff
-from gridding.engine import compute_maps, open_maps, read_preview, write_maps
+from gridding.engine import compute_maps, write_maps
+from gridding.reading import open_maps, read_preview
 from sunsky.errors import InputError
 from sunsky.periods import MONTH_NAMES
 from tests.gridding.terrains import (
@@ -87,10 +88,12 @@ def test_maps_are_read_back_as_they_were_computed(tmp_path, output_format):
         xarray.testing.assert_allclose(stored.isel(index), computed.isel(index), rtol=4e-6)
 
     preview = read_preview(tmp_path / "maps", "sunlit_hours", max_side=30)
-    assert preview.values.shape == (13, 30, 30) and preview.layer.unit == "h"
-    x, y = preview.xy
+    assert preview.values.shape == (13, 30, 30)
+    x, y = preview.grid.xy(preview.grid.window.rows, preview.grid.window.columns)
     there = computed.sunlit_hours.sel(x=x, y=y, method="nearest")
     assert_allclose(preview.values, there, rtol=1e-5)
+    year = read_preview(tmp_path / "maps", "sunlit_hours", max_side=30, last_band=True)
+    assert_allclose(year.values, there.sel(period=["Year"]), rtol=1e-5)
 
 
 def test_overviews_are_means_but_directions_are_not_averaged(tmp_path):
