@@ -59,8 +59,14 @@ class Subject:
     @cached_property
     def reach(self) -> Reach | None:
         """None where there are too few stations for a map."""
+        calibration = self.findings.calibration
+        if calibration is None:
+            return None
+        if self.rasters:  # they may have been made under a lower --min-stations than the fit's
+            options = calibration.options.model_copy(update={"min_stations": 1})
+            calibration = calibration.model_copy(update={"options": options})
         try:
-            return Climate(self.findings.calibration).reach if self.findings.calibration else None
+            return Climate(calibration).reach
         except InputError:
             return None
 

@@ -9,7 +9,7 @@ from reports.blocks import Block, Bullets, Cell, Facts, Heading, Paragraph, Row,
 from reports.subject import Subject
 from reports.words import number
 
-_MAP_SETTINGS = ("azimuths", "radius_km", "diffuse_sky", "albedo")
+_MAP_SETTINGS = ("azimuths", "radius_km", "diffuse_sky", "albedo", "sky_factor", "beam_weight")
 _MOST_LISTED = 200
 """Of files and of notes: a network may come in thousands."""
 

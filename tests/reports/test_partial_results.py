@@ -102,3 +102,12 @@ def test_the_sea_is_left_out_and_said_to_be(tmp_path):
     on_land = results.maps["global"].to_numpy()[:12, :, 8:].sum(axis=0)
     assert "taken for sea" in page.text
     assert f"The mean of the cells is {on_land.mean():,.0f} MJ/m²" in page.text
+
+
+def test_settings_given_to_the_maps_win_over_those_of_the_fit(tmp_path):
+    results = heliocal.fit(simulated_records(scattered(2, 45, 5, 2)), out=tmp_path / "out")
+    dem = write_dem(tmp_path / "dem.tif", 3 * hills(16))
+    heliocal.map_radiation(results, dem, min_stations=1, sky_factor="openness")
+    page = Page(heliocal.report(results))
+    assert "sky_factor openness" in page.text
+    assert "of the map is extrapolated" in page.text
