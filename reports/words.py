@@ -1,4 +1,4 @@
-"""The report's texts in one language, from ``texts/LANGUAGE.toml``."""
+"""The report's texts in one language, from the files in ``texts/LANGUAGE``."""
 
 import math
 import re
@@ -45,9 +45,10 @@ class Words:
     """Called with a dotted key and the values of its blanks. All texts are plain, never HTML."""
 
     def __init__(self, language: str) -> None:
-        source = resources.files("reports") / "texts" / f"{language}.toml"
-        self.language = language
-        self.texts = dict(_flattened(tomllib.loads(source.read_text("utf-8"))))
+        self.texts: dict[str, str] = {}
+        for file in (resources.files("reports") / "texts" / language).iterdir():
+            if file.name.endswith(".toml"):
+                self.texts.update(_flattened(tomllib.loads(file.read_text("utf-8"))))
 
     def __call__(self, key: str, /, **blanks: Any) -> str:
         return _Formatter().format(_BEFORE_UNIT.sub("\xa0", self.texts[key]), **blanks)

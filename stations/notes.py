@@ -53,11 +53,11 @@ def add_cautions(
     for (name, rule), count in dropped.groupby(["variable", "rule"]).size().items():
         if count > (records[name].count() if name in records else 0):
             notes.caution(f"Most values of {name} were dropped as {{}}: see qc.csv.", [rule])
-    for rule, text in _BY_RULE.items():
+    for rule, text in CAUTIONS_BY_RULE.items():
         notes.caution(text, qc.loc[qc["rule"] == rule, "station"].unique())
 
 
-_BY_RULE = {
+CAUTIONS_BY_RULE = {
     "swapped_coordinates": "Latitude and longitude were swapped, and have been put right: {}.",
     "wrong_hemisphere": "The seasons at {} belong to the other hemisphere. Check the signs.",
     "station_moved": "More than one position for {}. The latest is used.",

@@ -4,6 +4,7 @@ import string
 import pytest
 
 from reports.words import Words, number
+from stations.notes import CAUTIONS_BY_RULE
 from stations.quality import RULES
 from stations.variables import VARIABLES
 
@@ -31,6 +32,7 @@ def test_no_chinese_text_is_left_in_english():
 
 def test_every_quality_rule_and_variable_is_put_in_words():
     keys = {f"rule.{rule.test.__name__}" for rule in RULES} | {f"quantity.{x}" for x in VARIABLES}
+    keys |= {f"rule.{rule}" for rule in CAUTIONS_BY_RULE}
     assert keys - ENGLISH.texts.keys() == set()
 
 
