@@ -33,6 +33,7 @@ FIGURES = [
     Figure("France 1991-2020", "temperature", "global", "station_out", "normal", "mre_pct"),
     Figure("France 1991-2020", "sunshine", "global", "site_out", "normal", "mre_pct", True),
     Figure("France 1991-2020", "sunshine", "global", "site_out", "normal", "mre_pct"),
+    Figure("France 1991-2020", "map", "global", "site_out", "normal", "mre_pct"),
     Figure("Switzerland 12", "sunshine", "global", "site_out", "normal", "mre_pct"),
     Figure("Switzerland 29", "sunshine", "global", "site_out", "month", "mre_pct"),
     Figure("France 1991-2020", "sunshine", "global", "station_out", "normal", "coverage_90_pct"),
@@ -65,7 +66,7 @@ def main() -> None:
     print("| Network | Figure | Stations | Values | Uncalibrated | Papers' method | heliocal |")
     print("|---|---|---|---|---|---|---|")
     for figure in FIGURES:
-        models = _UNCALIBRATED[figure.model], f"paper_{figure.model}", figure.model
+        models = _UNCALIBRATED.get(figure.model, ""), f"paper_{figure.model}", figure.model
         found = [_score(figure, model) for model in models]
         if figure.score == "coverage_90_pct":
             found[:2] = None, None

@@ -12,7 +12,7 @@ from calib.sites import Sites
 from calib.stored import Array, Mask, Stored
 from calib.variograms import choose_shared, record_noise
 from sunsky import air
-from sunsky.atmosphere import DEFAULTS, SCATTERING_ALBEDO, Atmosphere
+from sunsky.atmosphere import DEFAULTS, GROUND_ALBEDO, SCATTERING_ALBEDO, Atmosphere
 from sunsky.bases import Base, Transmittance, period_transmittance
 from sunsky.periods import MONTHS, Period
 
@@ -115,8 +115,7 @@ class AirFields(Stored):
         """The base as a share of the extraterrestrial radiation: (periods, places)."""
         if base == "extraterrestrial":
             return np.ones((len(periods), places.size))
-        ground_albedo = Atmosphere._field_defaults["ground_albedo"]
-        return self.transmittance(base, places, periods).over_ground(ground_albedo).total
+        return self.transmittance(base, places, periods).over_ground(GROUND_ALBEDO).total
 
     def defaults(self, base: Base) -> dict[str, str]:
         """What a base needs and nobody gave, with what stands in for it."""

@@ -57,7 +57,7 @@ class Calibration(Stored):
     @property
     def mapped_by(self) -> Literal["sunshine", "temperature", "interpolation"]:
         """The model behind the maps. With radiation records alone, they are just interpolated."""
-        if self.sky is not None and self.sky.quantity == "sunshine":
+        if self.sunshine:
             return "sunshine"
         return "temperature" if self.temperature else "interpolation"
 

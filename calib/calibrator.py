@@ -12,13 +12,13 @@ from calib.calibration import Calibration
 from calib.observations import SCALES, Observations, Scale
 from calib.options import FitOptions
 from calib.places import FromDonors
-from calib.placing import placed, with_regions
+from calib.placing import files_of, placed, with_regions
 from calib.regions import Polygons, cao_model
 from calib.sky import SkyField, Source, fit_sky
 from calib.stored import Array, Mask
 from calib.sunshine import SunshineModel
-from calib.sunshine_fit import Sample, SunshineFitter
-from calib.temperature_fit import FEWEST_ROWS, fit_temperature
+from calib.sunshine_fit import FEWEST_SUNSHINE_ROWS, Sample, SunshineFitter
+from calib.temperature_fit import FEWEST_TEMPERATURE_ROWS, fit_temperature
 from stations.network import Network
 from sunsky.errors import InputError
 
@@ -166,7 +166,7 @@ def as_calibrated(network: Network, calibration: Calibration) -> Network:
 
 def _require_something(calibration: Calibration, network: Network) -> None:
     records, preset = network.records, calibration.options.preset
-    files = ", ".join(path.name for path in network.sources[:3]) or "The records"
+    files = files_of(network)
     daily_range = (records["tmax_c"] - records["tmin_c"])[records["step"] == "day"]
     if preset == "fao" and records["sunshine_h"].isna().all():
         raise InputError(f"{files}: FAO's preset needs sunshine. Add a sunshine_h column.")
@@ -185,7 +185,8 @@ def _require_something(calibration: Calibration, network: Network) -> None:
         )
     if calibration.sky is None or len(calibration.stations) < calibration.options.min_stations:
         raise InputError(
-            f"{files}: too few records to calibrate. Give at least {FEWEST_ROWS} days or months "
-            "that have global radiation (global_mj) together with sunshine (sunshine_h), or with "
-            "tmax_c and tmin_c. If a column was not recognised, name it with --columns."
+            f"{files}: too few records to calibrate. Give global radiation (global_mj) for "
+            f"{FEWEST_SUNSHINE_ROWS} days or months together with sunshine (sunshine_h), or for "
+            f"{FEWEST_TEMPERATURE_ROWS} with tmax_c and tmin_c. If a column was not recognised, "
+            "name it with --columns."
         )

@@ -1,8 +1,11 @@
 """What a user should know of a calibration, in words."""
 
+import numpy as np
+
 from calib.calibration import Calibration
-from calib.placing import some
+from calib.sunshine_fit import FEWEST_SUNSHINE_ROWS
 from stations.network import Network
+from stations.notes import some_of
 
 _PRESETS = {"fao": "FAO's a = 0.25 and b = 0.50", "cao": "Cao and Zhu's regional B and C"}
 
@@ -18,21 +21,31 @@ def cautions(calibration: Calibration, network: Network) -> tuple[list[str], lis
     if calibration.sky:
         counts = calibration.sky.stations_by_source.items()
         notes.append(f"Stations behind the maps: {', '.join(f'{n:,} by {x}' for x, n in counts)}.")
+        if unused := len(calibration.stations) - len(calibration.sky.members):
+            notes.append(
+                f"{unused:,} more stations are not behind the maps: they lack whole months, or "
+                "lack sunshine and did not help to predict that of the others."
+            )
     if options.simulated:
         warnings.append("The records are simulated: no score says anything of real accuracy.")
     if options.preset:
         warnings.append(f"All results are uncalibrated: they rest on {_PRESETS[options.preset]}.")
     elif calibration.uncalibrated:
         warnings.append(
-            "Direct and diffuse are uncalibrated, from a published split of global: too few "
-            "records have diffuse or direct together with global and sunshine."
+            "Direct and diffuse are uncalibrated, from a published split of global: it takes "
+            f"{FEWEST_SUNSHINE_ROWS} whole months of diffuse or direct, with global and sunshine."
         )
     if not calibration.sunshine and network.records["sunshine_h"].notna().any():
         warnings.append("Sunshine is not used: no model was fitted that turns it into radiation.")
+    horizons_deg = calibration.horizons_deg
+    if horizons_deg is not None and (outside := np.isnan(horizons_deg[:, 0]).sum()):
+        notes.append(
+            f"Stations outside the DEM, and so taken to stand on open ground: {outside:,}."
+        )
     derived = network.stations["station"][network.stations["sunshine_derived"]]
     if len(derived) and calibration.sunshine:
         warnings.append(
-            f"Sunshine at {some(derived)} was computed from radiation, so the fit looks too good."
+            f"Sunshine at {some_of(list(derived))} was computed from radiation, so the fit looks too good."
         )
     return notes, warnings
 

@@ -9,13 +9,14 @@ from calib.at_stations import AtStations
 from calib.calibration import Calibration
 from calib.observations import SCALES, Observations, Scale
 from calib.places import Points
-from calib.placing import placed, some
+from calib.placing import files_of, placed
 from calib.regions import cao_model, drawn_regions
 from calib.sites import Sites
 from calib.stored import Array, Indices
 from calib.temperature import WHOLE_NETWORK
 from stations import periods
 from stations.network import Network
+from stations.notes import some_of
 from sunsky.errors import InputError
 
 _SAME_PLACE_KM = 2.0
@@ -37,6 +38,18 @@ def _regions(stations: pd.DataFrame, calibration: Calibration) -> pd.Series:
         named = named.str[:0]
     nearest = np.array(calibration.regions)[calibration.sites.nearest(sites)[1]]
     return named.where(named != "", nearest)
+
+
+def _horizons_deg(calibration: Calibration, own: Indices, given_deg: Array | None) -> Array | None:
+    """Own coefficients were fitted under the stored horizon, or under none, so that must stay."""
+    stored_deg = calibration.horizons_deg
+    if stored_deg is None:
+        return None if given_deg is None else np.where(own[:, None] >= 0, np.nan, given_deg)
+    others_deg = np.full((len(own), 1), np.nan)
+    if given_deg is not None:
+        wanted, have = (np.arange(x.shape[1]) / x.shape[1] for x in (stored_deg, given_deg))
+        others_deg = np.array([np.interp(wanted, have, row, period=1) for row in given_deg])
+    return np.where(own[:, None] >= 0, stored_deg[own], others_deg)
 
 
 def _estimates(stations: AtStations, scale: Scale, rows: pd.DataFrame) -> pd.DataFrame:
@@ -88,10 +101,9 @@ def estimate(
     if calibration.options.preset == "cao":
         model = cao_model(stations.set_index("station")["region"])
         calibration = calibration.model_copy(update={"temperature": {"day": model}})
-    if horizons_deg is not None:
-        horizons_deg = horizons_deg[kept]
-    elif calibration.horizons_deg is not None:
-        horizons_deg = np.where(own[:, None] >= 0, calibration.horizons_deg[own], np.nan)
+    horizons_deg = _horizons_deg(
+        calibration, own, None if horizons_deg is None else horizons_deg[kept]
+    )
     observations = Observations(
         replace(network, stations=stations), calibration.options, horizons_deg
     )
@@ -115,24 +127,32 @@ def estimate(
     return table[columns].reset_index(drop=True), notes
 
 
+def _unserved(network: Network, found: pd.DataFrame) -> int:
+    """The records with no estimate, either of their own or of their month."""
+    records = network.records
+    site, days = records["station"].cat.codes.to_numpy(np.int64), periods.days_of(records["date"])
+    estimated = found["site"].to_numpy(np.int64) * 2**22 + periods.days_of(found["date"])
+    first_days = periods.first_day(periods.month_number(days))
+    served = np.isin(site * 2**22 + days, estimated)
+    served |= np.isin(site * 2**22 + first_days, estimated[found["step"] == "month"])
+    return int((~served).sum())
+
+
 def _cautions(
     calibration: Calibration, network: Network, stations: pd.DataFrame, found: pd.DataFrame
 ) -> list[str]:
     has = ["sunshine (sunshine_h)"] if calibration.sunshine else []
     has += [f"tmax_c and tmin_c by {scale}" for scale in SCALES if scale in calibration.temperature]
     if found.empty:
-        files = ", ".join(path.name for path in network.sources[:3]) or "The table"
         raise InputError(
-            f"{files}: no record has what this calibration needs, which is "
+            f"{files_of(network)}: no record has what this calibration needs, which is "
             f"{', or '.join(has) or 'nothing: it has no model for stations'}. Give such records, "
             "or fit a calibration on records like these."
         )
     notes = []
     by_day = found["step"] == "day"
-    if (lacking := len(network.records) - len(found)) > 0:
-        notes.append(
-            f"{lacking:,} records get no estimate of their own: it takes {', or '.join(has)}."
-        )
+    if lacking := _unserved(network, found):
+        notes.append(f"{lacking:,} records get no estimate: it takes {', or '.join(has)}.")
     if (~by_day).any() and (network.records["step"] == "day").all():
         notes.append("B and C were fitted on months, so daily temperatures give monthly estimates.")
     if "day" not in calibration.sunshine and (by_day & (found["model"] == "sunshine")).any():
@@ -146,13 +166,13 @@ def _cautions(
     strangers = by_temperature[~by_temperature["region"].isin([*curves, ""])]
     if len(strangers) and WHOLE_NETWORK in curves:
         notes.append(
-            f"The network's B and C serve {some(strangers['station'])}: their regions have none."
+            f"The network's B and C serve {some_of(list(strangers['station']))}: their regions have none."
         )
     far = calibration.sites.nearest(Sites.of(stations))[0] > max(
         3 * calibration.sites.gaps_km().max(), 100
     )
     if far.any() and not calibration.options.preset:
         notes.append(
-            f"Far from every calibrated station, so extrapolated: {some(stations['station'][far])}."
+            f"Far from every calibrated station, so extrapolated: {some_of(list(stations['station'][far]))}."
         )
     return notes

@@ -110,8 +110,12 @@ class Climate:
 
 def _mappable(calibration: Calibration) -> SkyField:
     sky, fewest = calibration.sky, calibration.options.min_stations
-    count = 0 if sky is None else len(sky.members)
-    if sky is None or count < fewest:
+    if sky is None:
+        raise InputError(
+            "A map needs whole months, and no station has one: a month may lack three days at "
+            "most. Give longer records, or leave out --dem to calibrate only."
+        )
+    if (count := len(sky.members)) < fewest:
         raise InputError(
             f"Too few stations for a map: {count} with a complete month of sunshine, radiation or "
             f"temperature, and at least {fewest} are needed. Add stations, or leave out --dem to "

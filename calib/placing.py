@@ -10,13 +10,13 @@ from calib.regions import Polygons, drawn_regions, found_regions
 from calib.sites import Sites
 from calib.stored import Mask
 from stations.network import Network
+from stations.notes import some_of
 from sunsky.errors import InputError
 
 
-def some(names: pd.Series) -> str:
-    """The first few stations of a list, for a message."""
-    more = f" and {len(names) - 5:,} more" if len(names) > 5 else ""
-    return ", ".join(names[:5]) + more
+def files_of(network: Network) -> str:
+    """Where a network came from, for a message."""
+    return some_of([path.name for path in network.sources]) or "The table"
 
 
 def with_stations(network: Network, stations: pd.DataFrame) -> Network:
@@ -33,7 +33,7 @@ def with_stations(network: Network, stations: pd.DataFrame) -> Network:
 def placed(network: Network) -> tuple[Network, Mask, list[str]]:
     """The stations that have a position, each with an elevation; which they are; and notes."""
     stations, notes = network.stations, []
-    files = ", ".join(path.name for path in network.sources[:3]) or "The table"
+    files = files_of(network)
     if network.records.empty:
         raise InputError(f"{files}: there are no records to use. Give files of station records.")
     kept = stations[["latitude", "longitude"]].notna().all(axis=1).to_numpy()
@@ -44,7 +44,7 @@ def placed(network: Network) -> tuple[Network, Mask, list[str]]:
         )
     if not kept.all():
         notes.append(
-            f"Left out for want of a latitude and longitude: {some(stations['station'][~kept])}. "
+            f"Left out for want of a latitude and longitude: {some_of(list(stations['station'][~kept]))}. "
             "Add them to the list of stations."
         )
     stations = stations[kept].copy()
@@ -56,7 +56,7 @@ def placed(network: Network) -> tuple[Network, Mask, list[str]]:
         )
         stations.loc[unknown, "elevation_m"] = guess
         notes.append(
-            f"No elevation for {some(stations['station'][unknown])}: taken as "
+            f"No elevation for {some_of(list(stations['station'][unknown]))}: taken as "
             f"{'that of the nearest station' if known.size else 'sea level'}. "
             "Add an elevation_m column, or give --dem."
         )

@@ -12,11 +12,11 @@ from calib.options import FitOptions
 from calib.stored import Array
 from sunsky import sun
 from sunsky.air import clear_beam_weight
+from sunsky.atmosphere import GROUND_ALBEDO
 from sunsky.periods import MONTHS
 from sunsky.shade import DAYS, level_shade
 from sunsky.slope import on_slope_mj
 
-_SURROUNDING_ALBEDO = 0.2
 _BEAM_SHARE_PER_SUNSHINE = 0.9
 
 
@@ -72,9 +72,7 @@ def open_sunshine(recorded: Array, clear_share: Array, dull_share: Array) -> Arr
 def shaded(clearness: Array, direct: Array, rows: pd.DataFrame) -> tuple[Array, Array]:
     """Global and direct clearness of open ground, as the rows' stations would measure them."""
     beam_ratio, sky_view = rows["beam_ratio"].to_numpy(), rows["sky_view"].to_numpy()
-    parts = on_slope_mj(
-        direct, clearness - direct, direct, beam_ratio, sky_view, _SURROUNDING_ALBEDO
-    )
+    parts = on_slope_mj(direct, clearness - direct, direct, beam_ratio, sky_view, GROUND_ALBEDO)
     return np.sum(parts, axis=0), parts[0]
 
 

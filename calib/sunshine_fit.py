@@ -24,7 +24,7 @@ from calib.sunshine import Pair, SunshineModel
 from calib.variograms import FEWEST_STATIONS, Choice, choose_shared, record_noise
 from sunsky.bases import BASES, Base
 
-FEWEST_ROWS = 6
+FEWEST_SUNSHINE_ROWS = 6
 
 
 class Sample(NamedTuple):
@@ -47,7 +47,7 @@ class Sample(NamedTuple):
         return self._replace(sums=sums)
 
     def has(self, scale: Scale, donors: Mask) -> bool:
-        return bool(self.sums[scale].rows[donors[self.members]].sum() >= FEWEST_ROWS)
+        return bool(self.sums[scale].rows[donors[self.members]].sum() >= FEWEST_SUNSHINE_ROWS)
 
 
 class Fitted(NamedTuple):

@@ -14,7 +14,7 @@ from calib.stored import Array, Mask
 from calib.temperature import HIGHEST_CLEAR, WHOLE_NETWORK, Curve, TemperatureModel
 from calib.variograms import FEWEST_STATIONS, choose_shared, clearly_less, record_noise
 
-FEWEST_ROWS = 12
+FEWEST_TEMPERATURE_ROWS = 12
 _MOST_ROWS = 20_000
 _LOG_USUAL_RANGE = np.log(weather.USUAL_RANGE_C)
 _ROW_ERROR = {True: 0.1, False: 0.03}
@@ -100,7 +100,7 @@ def _by_region(rows: pd.DataFrame) -> dict[str, pd.DataFrame]:
     return {
         name: part.iloc[evenly(len(part), _MOST_ROWS)]
         for name, part in regions.items()
-        if len(part) >= FEWEST_ROWS
+        if len(part) >= FEWEST_TEMPERATURE_ROWS
     }
 
 
@@ -146,7 +146,7 @@ def fit_temperature(
 ) -> TemperatureModel | None:
     """The model of the donors' rows. None if there are too few."""
     lent = rows[donors[rows["site"]]]
-    if len(lent) < FEWEST_ROWS:
+    if len(lent) < FEWEST_TEMPERATURE_ROWS:
         return None
     if options.bristow_campbell == "printed":
         return TemperatureModel(

@@ -86,12 +86,15 @@ class Trials:
         fold, rows = fit(~withheld), self._rows_of(withheld)
         stations = AtStations(fold, self.observations, EachLeftOut(self.sites, withheld))
         found = list(self._predict(stations, "station_out", rows))
-        if whole and fold.sky:
-            months = rows["month"]
-            if whole.mapped_by == "sunshine":  # the rows of the other tests, so that all compare
-                months = months.dropna(subset="sunshine")
-            estimate = stations.from_map(months)
-            found.append(Predicted(whole.mapped_by, "site_out", "month", months.index, estimate))
+        if whole and fold.sky and fold.mapped_by == whole.mapped_by:
+            scored = {fold.mapped_by: rows["month"]}
+            if fold.mapped_by == "sunshine":
+                # The model keeps the rows of its other tests, to compare. The map gets all.
+                scored = {"sunshine": rows["month"].dropna(subset="sunshine"), "map": rows["month"]}
+            estimate = stations.from_map(rows["month"])
+            for model, months in scored.items():
+                part = Estimate(*(x[rows["month"].index.isin(months.index)] for x in estimate))
+                found.append(Predicted(model, "site_out", "month", months.index, part))
         return found
 
     def _block_out(self, withheld: Mask) -> list[Predicted]:

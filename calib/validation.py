@@ -1,8 +1,7 @@
 """Cross-validation of a calibration, beside the papers' method and uncalibrated baselines."""
 
-import os
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, fields
 
@@ -20,11 +19,12 @@ from calib.temperature import WHOLE_NETWORK
 from calib.trials import Predicted, Trial, Trials
 from stations import periods
 from stations.network import Network
+from sunsky.work import Progress, core_count
 
 KEY = ["model", "variable", "test", "scale"]
 Key = tuple[str, str, str, str]
 OUR_MODELS = ("sunshine", "temperature", "interpolation")
-_MODELS = (*OUR_MODELS, "paper_sunshine", "paper_temperature", "fao", "hargreaves", "page")
+_MODELS = (*OUR_MODELS, "map", "paper_sunshine", "paper_temperature", "fao", "hargreaves", "page")
 _TESTS = ("station_out", "site_out", "block_out", "year_out", "fitted")
 _MOST_THREADS = 4  # each holds a fold's matrices
 
@@ -49,7 +49,7 @@ class Validation:
 def validate(
     network: Network,
     calibration: Calibration,
-    progress: Callable[[str, int, int], None] | None = None,
+    progress: Progress | None = None,
 ) -> Validation:
     """Run every test that the network allows, on the records that it was calibrated with."""
     network, options = as_calibrated(network, calibration), calibration.options
@@ -66,9 +66,9 @@ def validate(
     return _scored(_run(trials, progress), ours)
 
 
-def _run(trials: list[Trial], progress: Callable[[str, int, int], None] | None) -> list[Predicted]:
+def _run(trials: list[Trial], progress: Progress | None) -> list[Predicted]:
     found: list[Predicted] = []
-    pool = ThreadPoolExecutor(min(os.cpu_count() or 1, _MOST_THREADS))
+    pool = ThreadPoolExecutor(min(core_count(), _MOST_THREADS))
     # The matrices are too small to share among cores, and the folds are not.
     with threadpool_limits(1, "blas"):
         try:

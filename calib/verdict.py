@@ -26,3 +26,10 @@ def headline(scores: pd.DataFrame, calibration: Calibration) -> pd.DataFrame:
         )
         chosen += next((list(rows) for rows in candidates if len(rows)), [])
     return scores.loc[chosen]
+
+
+def at_every_station(scores: pd.DataFrame, score: pd.Series) -> pd.Series | None:
+    """A headline's like at every station that measures radiation, if those are more."""
+    key = ["variable", "test", "scale"]
+    wider = scores[(scores["model"] == "map") & (scores[key] == score[key]).all(axis=1)]
+    return wider.iloc[0] if (wider["stations"] > score["stations"]).any() else None

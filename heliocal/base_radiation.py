@@ -15,12 +15,13 @@ from gridding.options import GridOptions
 from gridding.statistics import summarise
 from heliocal.elevation import DemSource, made, opened_dem, periods_of
 from heliocal.inputs import Tables, read_records
-from heliocal.messages import Progress, tell, warn
+from heliocal.messages import tell, warn
 from heliocal.safe_files import replacing
 from heliocal.settings import Settings, settle
 from stations.network import Network
 from stations.storage import write_table
 from sunsky.bases import known_base
+from sunsky.work import Progress
 
 if TYPE_CHECKING:
     import xarray

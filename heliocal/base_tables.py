@@ -10,11 +10,12 @@ import pandas as pd
 from calib.air_fields import atmosphere_with, parts_set, parts_used
 from calib.observations import first_known, water_cm
 from calib.stored import Array
+from gridding.options import GridOptions
 from heliocal.elevation import periods_of
-from heliocal.messages import tell
+from heliocal.messages import tell, warn
 from heliocal.place_table import PlaceTable
 from heliocal.safe_files import replacing
-from heliocal.settings import Settings, settle
+from heliocal.settings import Settings, flag, settle
 from stations.storage import write_table
 from sunsky import air
 from sunsky.atmosphere import DEFAULTS, SCATTERING_ALBEDO, Atmosphere
@@ -38,13 +39,17 @@ def base_table(
     chosen, base = settle(settings), known_base(kind)
     places = PlaceTable(table, chosen)
     if date is not None:
-        places.cells["date"] = periods_of(date)[0].name
-    elif not {"date", "month"} & set(places.cells):
+        places.set_date(periods_of(date)[0].name)
+    elif not {"date", "month"} & set(places.headers):
         places.repeat_for_every_month()
+    if places.unused:
+        tell([f"{places.name}: not used, and passed through: {', '.join(places.unused)}."])
+    if for_maps := sorted(map(flag, chosen.changed(GridOptions).keys() - {"albedo"})):
+        warn([f"{', '.join(for_maps)}: not applied to a table, which is in MJ m-2 on flat ground."])
     atmosphere, defaults = _atmosphere(places, base, chosen)
     direct_mj, diffuse_mj = _radiation_mj(places, base, atmosphere).round(4)
     tell(
-        f"Default {part.replace('_', ' ')}: {DEFAULTS[part]}."
+        f"Default {part.replace('_', ' ')} in {defaults[part].sum():,} rows: {DEFAULTS[part]}."
         for part in defaults
         if defaults[part].any()
     )
@@ -77,7 +82,7 @@ def _atmosphere(
         albedo = np.full(len(numbers), settings.albedo)
     given = {
         "pressure": pressure_hpa,
-        "water": water_cm(numbers.rename(columns={"temperature_c": "tmean_c"})),
+        "water": water_cm(numbers),
         "aerosol_depth": first_known(
             numbers["aerosol_depth"].to_numpy(),
             air.aerosol_depth(numbers["visibility_km"].to_numpy()),
@@ -98,11 +103,12 @@ def _atmosphere(
 def _radiation_mj(places: PlaceTable, base: Base, atmosphere: Atmosphere) -> Array:
     """Direct and diffuse, shaped (2, rows)."""
     latitude_deg = places.numbers["latitude"].to_numpy()
-    if "date" in places.cells:
-        return np.array(base_day_mj(base, latitude_deg, places.days_of_year(), atmosphere))
-    months, found = places.months(), np.empty((2, len(latitude_deg)))
-    for month in np.unique(months):
-        rows = months == month
+    (months, days), found = places.when(), np.empty((2, len(latitude_deg)))
+    for month in np.unique(whole_months := months * (days == 0)):
+        rows = whole_months == month
         part = Atmosphere(*(np.broadcast_to(each, rows.shape)[rows] for each in atmosphere))
-        found[:, rows] = base_month_mj(base, latitude_deg[rows], month, part)
+        if month:
+            found[:, rows] = base_month_mj(base, latitude_deg[rows], month, part)
+        else:
+            found[:, rows] = base_day_mj(base, latitude_deg[rows], days[rows], part)
     return found

@@ -19,20 +19,19 @@ from heliocal.elevation import DemSource
 from heliocal.folder import Writer, publishing
 from heliocal.geojson import read_polygons
 from heliocal.inputs import Tables, read_inputs, station_horizons_deg
-from heliocal.messages import Progress, tell, warn
+from heliocal.messages import tell, warn
 from heliocal.provenance import Stage, checksums
 from heliocal.results import Results, calibrated
 from heliocal.settings import Settings, flag, settle
 from stations.network import Network
 from stations.options import ReadOptions
+from sunsky.work import Progress
 
 if TYPE_CHECKING:
     from gridding.dem import Dem
 
 Pending = dict[str, tuple[Stage, Writer]]
 """Finished stages that are not yet on disk."""
-
-_FREE_AFTER_FITTING = {"spatial_blocks", "min_stations", "sky_factor", "beam_weight"}
 
 
 def check(
@@ -70,7 +69,7 @@ def validate(
 ) -> Validation:
     """Cross-validate a calibration. The pooled table is ``scores``."""
     results, calibration = calibrated(results)
-    calibration = with_later_settings(calibration, settle(settings))
+    calibration = with_later_settings(calibration, settle(settings), {"spatial_blocks"})
     saved(results, validated(results, calibration, progress))
     assert results.validation is not None
     return results.validation
@@ -144,14 +143,16 @@ def trended(results: Results, calibration: Calibration) -> Pending:
     return {"trend": (Stage(), stored.trend_writer(results.trend, calibration))}
 
 
-def with_later_settings(calibration: Calibration, settings: Settings) -> Calibration:
-    """The calibration under those given settings that need no new fit."""
+def with_later_settings(
+    calibration: Calibration, settings: Settings, free: set[str]
+) -> Calibration:
+    """The calibration under those given settings that a later stage is free to change."""
     given = {
         name: getattr(settings, name)
         for name in settings.model_fields_set & FitOptions.model_fields.keys()
         if getattr(settings, name) != getattr(calibration.options, name)
     }
-    if too_late := sorted(map(flag, given.keys() - _FREE_AFTER_FITTING)):
-        warn([f"{', '.join(too_late)}: not applied, since only a new fit can change that."])
-    later = {name: given[name] for name in given.keys() & _FREE_AFTER_FITTING}
+    if too_late := sorted(map(flag, given.keys() - free)):
+        warn([f"{', '.join(too_late)}: not applied, since this stage cannot change that."])
+    later = {name: given[name] for name in given.keys() & free}
     return calibration.model_copy(update={"options": calibration.options.model_copy(update=later)})

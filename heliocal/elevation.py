@@ -6,10 +6,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING, TypeAlias, Union
 
 from gridding.options import GridOptions
-from heliocal.messages import Progress, tell
+from heliocal.messages import tell
 from heliocal.settings import Settings
 from sunsky.errors import InputError
 from sunsky.periods import MONTHS, Period, one_day
+from sunsky.work import Progress
 
 if TYPE_CHECKING:
     import xarray
@@ -42,9 +43,9 @@ def periods_of(date: str | datetime.date | None) -> Sequence[Period]:
 
 def made(job: "Job", folder: str | Path | None, progress: Progress | None) -> "xarray.Dataset":
     """A job's maps. In a folder they stay on disk until they are used."""
-    from gridding import engine  # numba is slow to import
+    from gridding import engine, reading  # numba is slow to import
 
     if folder is None:
         return engine.compute_maps(job, progress)
     engine.write_maps(job, folder, progress)
-    return engine.open_maps(folder)
+    return reading.open_maps(folder)

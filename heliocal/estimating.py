@@ -10,11 +10,12 @@ from calib.cautions import dem_mismatch
 from heliocal.elevation import DemSource
 from heliocal.folder import RUN, read_stages
 from heliocal.inputs import Tables, read_inputs, station_horizons_deg
-from heliocal.messages import Progress, warn
+from heliocal.messages import warn
 from heliocal.results import CALIBRATION, Results, calibrated
 from heliocal.safe_files import replacing
 from heliocal.settings import settle
 from stations.storage import write_table
+from sunsky.work import Progress
 
 
 def estimate(

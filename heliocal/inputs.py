@@ -10,13 +10,14 @@ import pandas as pd
 from calib.sites import Sites
 from calib.stored import Array
 from heliocal.elevation import DemSource, opened_dem
-from heliocal.messages import Progress, tell
+from heliocal.messages import tell
 from heliocal.settings import Settings
 from stations.network import Network
 from stations.options import ReadOptions
 from stations.positions import check_against_dem
 from stations.reading import read_network
 from sunsky.errors import InputError
+from sunsky.work import Progress
 
 if TYPE_CHECKING:
     from gridding.dem import Dem

@@ -9,21 +9,25 @@ from calib.horizontal import Climate
 from gridding.catalogue import CATALOGUE
 from gridding.climate import CalibratedSky
 from gridding.dem import Dem
-from gridding.engine import compute_maps, open_maps, write_maps
+from gridding.engine import compute_maps, write_maps
 from gridding.options import GridOptions
 from gridding.radiation import RadiationJob
+from gridding.reading import open_maps
 from heliocal.calibrating import with_later_settings
 from heliocal.elevation import DemSource, opened_dem
-from heliocal.folder import MAPS, publishing
+from heliocal.folder import MAPS, publishing, read_stages
 from heliocal.inputs import require_near
-from heliocal.messages import Progress, tell, warn
+from heliocal.messages import tell, warn
 from heliocal.provenance import Stage, checksums
 from heliocal.results import Results, calibrated
-from heliocal.settings import Settings, settle
+from heliocal.settings import Settings, flag, settle
 from sunsky.errors import InputError
+from sunsky.work import Progress
 
 if TYPE_CHECKING:
     import xarray
+
+_FREE_IN_MAPS = {"min_stations", "sky_factor", "beam_weight"}
 
 
 def map_radiation(
@@ -39,14 +43,22 @@ def map_radiation(
     Results that have a folder get them in ``maps``, or in ``maps/2003-08``.
     """
     chosen, (results, calibration) = settle(settings), calibrated(results)
-    climate = Climate(with_later_settings(calibration, chosen), _year_and_month(month))
+    climate = Climate(
+        with_later_settings(calibration, chosen, _FREE_IN_MAPS), _year_and_month(month)
+    )
     job, stage = planned(climate, opened_dem(dem, chosen), chosen)
     if results.folder is None:
         maps = compute_maps(job, progress)
     else:
         name = climate.periods[0].name if month else ""
+        key = f"map {name}".strip()
+        earlier = read_stages(results.folder).get(key, Stage()).settings
+        if dropped := sorted(map(flag, earlier.keys() - chosen.model_fields_set - _FREE_IN_MAPS)):
+            warn(
+                [f"The maps that these replace were made with {', '.join(dropped)}; these are not."]
+            )
         with publishing(results.folder, {}) as stages:
-            stages[f"map {name}".strip()] = written(job, stage, results.folder, name, progress)
+            stages[key] = written(job, stage, results.folder, name, progress)
         maps = open_maps(results.folder / MAPS / name)
     if month is None:
         results.maps = maps
@@ -56,7 +68,7 @@ def map_radiation(
 def _year_and_month(month: str | None) -> tuple[int, int] | None:
     if month is None:
         return None
-    found = re.fullmatch(r"([12]\d{3})-(0?[1-9]|1[0-2])", str(month).strip())
+    found = re.fullmatch(r"([12]\d{3})-(0[1-9]|1[0-2])", str(month).strip())
     if not found:
         raise InputError(f"--month: {month!r} is not a month. Write it as 2003-08.")
     return int(found[1]), int(found[2])
@@ -74,7 +86,11 @@ def planned(climate: Climate, dem: Dem, settings: Settings) -> tuple[RadiationJo
         )
     rasters = [path for path in (settings.albedo, settings.polygon) if isinstance(path, Path)]
     return job, Stage(
-        settings=settings.changed(GridOptions),
+        settings=settings.changed(GridOptions)
+        | {
+            name: getattr(settings, name)
+            for name in sorted(_FREE_IN_MAPS & settings.model_fields_set)
+        },
         inputs=checksums([*dem.sources, *rasters]),
         notes=[*dem.notes, *tell(job.notes)],
         warnings=warn(warnings),

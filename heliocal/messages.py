@@ -1,10 +1,7 @@
-"""How the stages speak: through the logger "heliocal", and a callback for progress."""
+"""How the stages speak: through the logger "heliocal"."""
 
 import logging
-from collections.abc import Callable, Iterable
-
-Progress = Callable[[str, int, int], None]
-"""Called with the name of a stage, the steps of it that are done, and their total."""
+from collections.abc import Iterable
 
 log = logging.getLogger("heliocal")
 

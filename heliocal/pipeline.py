@@ -8,14 +8,15 @@ import data_samples
 from calib.horizontal import Climate
 from heliocal import calibrating
 from heliocal.elevation import DemSource
-from heliocal.folder import MAPS, publish, publishing, read_stages
+from heliocal.folder import publish, publishing, read_stages
 from heliocal.inputs import Tables, read_inputs
-from heliocal.messages import Progress, warn
+from heliocal.messages import warn
 from heliocal.provenance import Stage, versions
 from heliocal.results import Results, load
 from heliocal.safe_files import replacing
 from heliocal.settings import ReportOptions, settle
 from sunsky.errors import InputError
+from sunsky.work import Progress
 
 REPORT = "report.html"
 
@@ -56,15 +57,20 @@ def run(
 def report(
     results: Results | str | Path, *, progress: Progress | None = None, **settings: Any
 ) -> Path:
-    """Write ``report.html`` and its ``figures`` into a result folder. Returns the report's path."""
+    """Write ``report.html`` and its ``figures`` into a result folder. Returns the report's path.
+
+    Without a ``language``, it keeps that of the folder's last report.
+    """
     from reports.findings import Findings
     from reports.writing import write_report  # matplotlib is slow to import
 
-    chosen = settle(settings)
     results = results if isinstance(results, Results) else load(results)
     if results.folder is None:
         raise InputError("A report is written into a result folder. Give `out` to `fit`.")
-    stages = {name: x for name, x in read_stages(results.folder).items() if name != "report"}
+    stages, chosen = read_stages(results.folder), settle(settings)
+    earlier = stages.pop("report", Stage()).settings
+    if "language" not in chosen.model_fields_set:
+        chosen = chosen.model_copy(update=earlier)
     findings = Findings(
         network=results.network,
         calibration=results.calibration,
@@ -72,7 +78,7 @@ def report(
         bristow_campbell=results.bristow_campbell,
         validation=results.validation,
         trend=results.trend,
-        maps_folder=results.folder / MAPS if "map" in stages else None,
+        maps_folder=results.maps_folder,
         stages={name: stage.model_dump() for name, stage in stages.items()},
         versions=versions(),
     )

@@ -45,6 +45,9 @@ class Results:
     @cached_property
     def network(self) -> Network:
         """The tables ``stations``, ``records`` and ``qc``."""
+        for name in ("stations.csv", "records.csv", "qc.csv"):
+            if not self._has(name):
+                raise InputError(f"{self._path(name)} is missing. Run `heliocal fit` again.")
         return load_network(self._path(""))
 
     @cached_property
@@ -82,16 +85,17 @@ class Results:
             return None
         return Trend(**{part: read_table(self._path(name)) for part, name in _TREND_FILES.items()})
 
+    @property
+    def maps_folder(self) -> Path | None:
+        made = self.folder and "map" in read_stages(self.folder) and self._path(MAPS).is_dir()
+        return self._path(MAPS) if made else None
+
     @cached_property
     def maps(self) -> "xarray.Dataset | None":
         """The maps of the normals."""
-        from gridding.engine import open_maps  # numba is slow to import
+        from gridding.reading import open_maps  # rasterio is slow to import
 
-        return (
-            open_maps(self._path(MAPS))
-            if self.folder and "map" in read_stages(self.folder)
-            else None
-        )
+        return open_maps(self.maps_folder) if self.maps_folder else None
 
 
 def load(folder: str | Path) -> Results:

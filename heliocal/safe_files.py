@@ -36,8 +36,8 @@ def require_no_input_among(targets: Iterable[Path], inputs: Iterable[Path]) -> N
 def replacing(target: Path, inputs: Iterable[Path]) -> Iterator[Path]:
     """A path to write one file to, which takes the target's place once it is whole."""
     require_no_input_among([target], inputs)
-    if target.is_dir():
-        raise InputError(f"{target} is a folder. Give --out the name of a file, such as out.csv.")
+    if target.is_dir() or target.suffix.lower() in (".xlsx", ".xls", ".ods"):
+        raise InputError(f"{target}: give --out the name of a CSV file, such as out.csv.")
     with draft_in(target.parent) as draft:
         yield draft / target.name
         (draft / target.name).replace(target)

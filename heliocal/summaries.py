@@ -3,7 +3,7 @@
 import pandas as pd
 
 from calib.calibration import Calibration
-from calib.verdict import headline
+from calib.verdict import at_every_station, headline
 from stations.network import Network
 
 _TESTS = {
@@ -30,11 +30,18 @@ def of_scores(scores: pd.DataFrame, calibration: Calibration) -> str:
     if rows.empty:
         return "No error can be given: there is no measured radiation to compare with."
     simulated = ", on simulated records" if calibration.options.simulated else ""
-    return f"Mean relative error{simulated}:\n" + "\n".join(
-        f"  {row.variable:<8}{row.mre_pct:5.2f} %  {_TESTS[row.test].format(model=row.model)}: "
-        f"{_SCALES[row.scale]}, {row.stations} station{'s' * (row.stations > 1)}"
-        for row in rows.itertuples()
-    )
+    lines = [f"Mean relative error{simulated}:"]
+    for _, score in rows.iterrows():
+        lines.append(_line(score, _TESTS[score["test"]].format(model=score["model"])))
+        if (wider := at_every_station(scores, score)) is not None:
+            lines.append(_line(wider, "the same, counting stations without sunshine too"))
+    return "\n".join(lines)
+
+
+def _line(score: pd.Series, test: str) -> str:
+    stations = f"{score['stations']} station{'s' * int(score['stations'] > 1)}"
+    error = f"{score['variable']:<8}{score['mre_pct']:5.2f} %"
+    return f"  {error}  {test}: {_SCALES[score['scale']]}, {stations}"
 
 
 def of_slopes(slopes: pd.DataFrame) -> str:

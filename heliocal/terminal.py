@@ -7,7 +7,8 @@ from collections.abc import Iterator
 from rich import progress as bars
 from rich.console import Console
 
-from heliocal.messages import Progress, log
+from heliocal.messages import log
+from sunsky.work import Progress
 
 output = Console(markup=False, highlight=False, emoji=False, soft_wrap=True)
 errors = Console(markup=False, highlight=False, emoji=False, soft_wrap=True, stderr=True)

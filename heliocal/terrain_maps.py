@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any
 from gridding.options import GridOptions
 from gridding.terrain import TerrainJob
 from heliocal.elevation import DemSource, made, opened_dem, periods_of
-from heliocal.messages import Progress
 from heliocal.settings import Settings, settle
+from sunsky.work import Progress
 
 if TYPE_CHECKING:
     import xarray

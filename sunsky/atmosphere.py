@@ -14,6 +14,8 @@ Aerosol = Literal["rural", "urban"]
 # for very sooty air: measured city aerosol is nearer 0.9, so it is never the default.
 SCATTERING_ALBEDO: dict[Aerosol, float] = {"rural": 0.945, "urban": 0.64}
 
+GROUND_ALBEDO = 0.2
+
 DEFAULTS = {
     "elevation": "sea level",
     "pressure": "the standard atmosphere at each elevation",
@@ -21,7 +23,7 @@ DEFAULTS = {
     "ozone": "340 DU",
     "aerosol_depth": "0.15 at sea level, falling by 1/e every 2,000 m",
     "aerosol": "rural",
-    "albedo": "0.2",
+    "albedo": str(GROUND_ALBEDO),
 }
 """The defaults below in words, for outputs that must say what they assumed."""
 
@@ -36,7 +38,7 @@ class Atmosphere(NamedTuple):
     """Optical depth at 550 nm."""
     ozone_cm: ArrayLike = 0.34
     scattering_albedo: ArrayLike = SCATTERING_ALBEDO["rural"]
-    ground_albedo: ArrayLike = 0.2
+    ground_albedo: ArrayLike = GROUND_ALBEDO
 
     @classmethod
     def standard(cls, elevation_m: ArrayLike = 0.0) -> "Atmosphere":

@@ -126,3 +126,11 @@ def test_blocks_are_neighbours_in_equal_numbers():
         sorted(sites.longitude_deg[x]) for x in folds.block_folds(sites, np.ones(12, bool), 3)
     ]
     assert sorted(blocks) == np.arange(12).reshape(3, 4).tolist()
+
+
+def test_the_map_is_also_scored_at_stations_without_sunshine():
+    records = simulated_network(5, years=[2001]).drop(columns=["tmax_c", "tmin_c"])
+    records.loc[records["station"] > "S002", "sunshine_h"] = np.nan
+    table = heliocal.validate(heliocal.fit(records)).scores
+    found = table.query("test == 'site_out' and variable == 'global'").set_index("model")
+    assert found["stations"].to_dict() == {"sunshine": 3, "map": 5}

@@ -112,3 +112,15 @@ def test_humidity_and_visibility_come_from_records(tmp_path):
     expected = base_day_mj("clear-sky", LATITUDE * np.ones(40), 15, air).total
     np.testing.assert_allclose(maps["global_horizontal"][0], expected, 0.002)
     assert "default_water" not in maps.attrs and "default_ozone" in maps.attrs
+
+
+def test_a_table_is_read_as_station_files_are():
+    plain = pd.DataFrame({"latitude": [30], "elevation_m": 3048, "date": "2003-01-15"})
+    expected_mj = heliocal.base_table(plain, "dry-clean")["global_mj"][0]
+    for spelled in (
+        {"纬度": [30], "alt (ft)": 10000, "Date": "15.01.2003"},
+        {"lat": [30], "海拔": 3048, "month": "Jan", "day": 15},
+    ):
+        found = heliocal.base_table(pd.DataFrame(spelled), "dry-clean")
+        assert list(found)[: len(spelled)] == list(spelled)
+        assert found["global_mj"][0] == expected_mj

@@ -36,6 +36,7 @@ def test_monthly_coefficients_of_a_curve_never_serve_days(finished, days, caplog
     from_temperature = heliocal.estimate(finished, days.drop(columns=[*RADIATION, "sunshine_h"]))
     assert from_temperature["date"].tolist()[:2] == ["2012-01", "2012-02"]
     assert "give monthly estimates" in caplog.text
+    assert "get no estimate" not in caplog.text
     assert "fitted with a DEM" in caplog.text
 
 

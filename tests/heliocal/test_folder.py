@@ -93,3 +93,12 @@ def test_users_text_stays_text_in_every_table(tmp_path):
         )
     assert set(heliocal.load(tmp_path / "out").validation.predictions["station"]) == set(names)
     assert [path.name for path in Path(tmp_path).iterdir()] == ["out"]
+
+
+def test_later_stages_say_or_keep_what_an_earlier_one_was_given(finished, dem, caplog):
+    heliocal.map_radiation(finished, dem, output_unit="kWh", layers=["global"])
+    heliocal.map_radiation(finished, dem, layers=["global"])
+    assert "were made with --output-unit;" in caplog.text
+    shutil.rmtree(finished / "maps")
+    heliocal.report(finished, language="zh")
+    assert 'lang="zh' in heliocal.report(finished).read_text("utf-8")
