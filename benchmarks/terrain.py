@@ -24,8 +24,8 @@ from gridding.engine import compute_maps
 from gridding.options import GridOptions
 from gridding.sun_table import forget_tables
 from gridding.terrain import TerrainJob
-from gridding.workers import core_count
 from sunsky.periods import MONTHS
+from sunsky.work import core_count
 
 AZIMUTHS, RADIUS_KM = 36, 20
 _ROOT = Path(__file__).parents[1]

@@ -42,11 +42,11 @@ def cautions(calibration: Calibration, network: Network) -> tuple[list[str], lis
         notes.append(
             f"Stations outside the DEM, and so taken to stand on open ground: {outside:,}."
         )
-    derived = network.stations["station"][network.stations["sunshine_derived"]]
-    if len(derived) and calibration.sunshine:
-        warnings.append(
-            f"Sunshine at {some_of(list(derived))} was computed from radiation, so the fit looks too good."
-        )
+    derived = some_of(list(network.stations["station"][network.stations["sunshine_derived"]]))
+    if derived and calibration.sunshine:
+        warnings.append(f"The fit looks too good: any sunshine at {derived} comes from radiation.")
+    if calibration.polygons and (strays := calibration.regions.count("")):
+        notes.append(f"Stations in no polygon, and so given the network's B and C: {strays:,}.")
     return notes, warnings
 
 

@@ -22,6 +22,16 @@ from sunsky.errors import InputError
 _SAME_PLACE_KM = 2.0
 
 
+def _with_known_places(network: Network, calibration: Calibration) -> Network:
+    """A station of the calibration needs no position repeated."""
+    columns = ["latitude", "longitude", "elevation_m"]
+    known = pd.DataFrame(np.transpose(calibration.sites), list(calibration.stations), columns)
+    stations = network.stations.copy()
+    unplaced = stations["latitude"].isna()
+    stations.loc[unplaced, columns] = known.reindex(stations["station"][unplaced]).to_numpy()
+    return replace(network, stations=stations)
+
+
 def _own_rows(stations: pd.DataFrame, calibration: Calibration) -> Indices:
     """Each station's row in the calibration, if both its id and its place are there; else -1."""
     rows = pd.Index(calibration.stations).get_indexer(stations["station"])
@@ -95,7 +105,7 @@ def estimate(
 
     Stations of the calibration keep their own coefficients and horizons.
     """
-    network, kept, notes = placed(network)
+    network, kept, notes = placed(_with_known_places(network, calibration))
     stations = network.stations.assign(region=_regions(network.stations, calibration))
     own = _own_rows(stations, calibration)
     if calibration.options.preset == "cao":
@@ -165,14 +175,10 @@ def _cautions(
     curves = {name for model in calibration.temperature.values() for name in model.curves}
     strangers = by_temperature[~by_temperature["region"].isin([*curves, ""])]
     if len(strangers) and WHOLE_NETWORK in curves:
-        notes.append(
-            f"The network's B and C serve {some_of(list(strangers['station']))}: their regions have none."
-        )
-    far = calibration.sites.nearest(Sites.of(stations))[0] > max(
-        3 * calibration.sites.gaps_km().max(), 100
-    )
-    if far.any() and not calibration.options.preset:
-        notes.append(
-            f"Far from every calibrated station, so extrapolated: {some_of(list(stations['station'][far]))}."
-        )
+        names = some_of(list(strangers["station"]))
+        notes.append(f"The network's B and C serve {names}: their regions have none.")
+    reach_km = max(3 * calibration.sites.gaps_km().max(), 100)
+    far = stations["station"][calibration.sites.nearest(Sites.of(stations))[0] > reach_km]
+    if len(far) and not calibration.options.preset:
+        notes.append(f"Far from every calibrated station, so extrapolated: {some_of(list(far))}.")
     return notes

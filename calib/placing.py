@@ -43,8 +43,9 @@ def placed(network: Network) -> tuple[Network, Mask, list[str]]:
             "list of stations with --stations FILE."
         )
     if not kept.all():
+        names = some_of(list(stations["station"][~kept]))
         notes.append(
-            f"Left out for want of a latitude and longitude: {some_of(list(stations['station'][~kept]))}. "
+            f"Left out for want of a latitude and longitude: {names}. "
             "Add them to the list of stations."
         )
     stations = stations[kept].copy()

@@ -39,7 +39,8 @@ class StationShade(NamedTuple):
     ) -> "StationShade":
         """The shade of horizons (stations, azimuths). A row of NaN, or None, is open ground."""
         count = len(latitude_deg)
-        shade = cls(*np.ones((3, count, len(DAYS))), np.ones(count))
+        clear, dull, beam = np.ones((3, count, len(DAYS)))
+        shade = cls(clear, dull, beam, np.ones(count))
         if horizons_deg is not None:
             weight = beam_weight(options)
             for site in np.flatnonzero(horizons_deg.max(axis=1) > 0):

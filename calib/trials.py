@@ -87,7 +87,7 @@ class Trials:
         stations = AtStations(fold, self.observations, EachLeftOut(self.sites, withheld))
         found = list(self._predict(stations, "station_out", rows))
         if whole and fold.sky and fold.mapped_by == whole.mapped_by:
-            scored = {fold.mapped_by: rows["month"]}
+            scored: dict[str, pd.DataFrame] = {fold.mapped_by: rows["month"]}
             if fold.mapped_by == "sunshine":
                 # The model keeps the rows of its other tests, to compare. The map gets all.
                 scored = {"sunshine": rows["month"].dropna(subset="sunshine"), "map": rows["month"]}

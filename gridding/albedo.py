@@ -10,8 +10,8 @@ from rasterio.errors import NotGeoreferencedWarning, RasterioError
 
 from gridding.dem import Dem
 from gridding.grid import Grid, Singles, Window
-from gridding.options import DEFAULT_ALBEDO
 from gridding.pieces import file_fingerprint, open_raster
+from sunsky.atmosphere import GROUND_ALBEDO
 from sunsky.errors import InputError
 from sunsky.sun import Floats
 
@@ -24,7 +24,7 @@ def albedo_at(albedo: Albedo, places: Callable[[], tuple[Floats, Floats]]) -> Si
     """Albedo of shape (1 or 12 months, 1 or all places). A raster's gaps get the default."""
     if not isinstance(albedo, Path):
         return np.array(albedo, np.float32).reshape(-1, 1)
-    return np.nan_to_num(_sample(albedo, *places()), nan=DEFAULT_ALBEDO)
+    return np.nan_to_num(_sample(albedo, *places()), nan=GROUND_ALBEDO)
 
 
 def albedo_fingerprint(albedo: Albedo) -> str:
@@ -51,7 +51,7 @@ def check_albedo(albedo: Albedo, dem: Dem) -> list[str]:
         return []
     return [
         f"{albedo} gives no albedo for about {max(gaps.mean(), 0.01):.0%} of the map; "
-        f"{DEFAULT_ALBEDO} is used there."
+        f"{GROUND_ALBEDO} is used there."
     ]
 
 

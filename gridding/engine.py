@@ -20,17 +20,12 @@ from gridding.grid import Singles, Window
 from gridding.job import Job
 from gridding.layers import RADIATION_UNIT, Layer
 from gridding.pieces import file_fingerprint
-from gridding.reading import open_maps
-from gridding.workers import core_count, over_tiles, thread_count
+from gridding.workers import over_tiles, thread_count
 from sunsky.errors import InputError
+from sunsky.work import Progress, core_count
 
 if TYPE_CHECKING:
     import xarray
-
-__all__ = ["compute_maps", "open_maps", "write_maps"]
-
-Progress = Callable[[str, int, int], None]
-"""Called with the name of a stage, the steps of it that are done, and their total."""
 
 Result = TypeVar("Result", list[Singles], list[Blocks])
 

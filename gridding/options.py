@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, field_validator
 
-DEFAULT_ALBEDO = 0.2
+from sunsky.atmosphere import GROUND_ALBEDO
 
 
 class GridOptions(BaseModel):
@@ -37,7 +37,7 @@ class GridOptions(BaseModel):
     radius_km: Annotated[float, Field(gt=0, le=1000)] = 30.0
     """How far the horizon is sought."""
     albedo: Annotated[float | tuple[float, ...] | Path, Field(union_mode="left_to_right")] = (
-        DEFAULT_ALBEDO
+        GROUND_ALBEDO
     )
     """Albedo of the ground: a number, twelve numbers, or a raster of one or twelve bands."""
     diffuse_sky: Literal["anisotropic", "isotropic"] = "anisotropic"

@@ -2,7 +2,6 @@
 
 import contextlib
 import itertools
-import os
 import pickle
 import threading
 import time
@@ -16,6 +15,7 @@ from gridding.grid import Window
 from gridding.job import Job
 from gridding.options import GridOptions
 from sunsky.errors import InputError
+from sunsky.work import core_count
 
 Result = TypeVar("Result")
 
@@ -23,11 +23,6 @@ _CONNECT_S = 10
 _WITHOUT_WORKERS_S = 60
 _POLL_S = 1
 _FETCH_S = 30
-
-
-def core_count() -> int:
-    """The number of cores that this process may use."""
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def thread_count(options: GridOptions) -> int:

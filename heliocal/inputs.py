@@ -35,8 +35,13 @@ def read_inputs(
     settings: Settings,
     progress: Progress | None,
 ) -> tuple[Network, "Dem | None"]:
-    """The DEM is opened first, since that is quick, and then vouches for the stations' heights."""
-    opened = None if dem is None else opened_dem(dem, settings)
+    """The DEM is opened first, since that is quick, and then vouches for the stations' heights.
+
+    Stations meet it as fine as it is, whatever the resolution of the maps.
+    """
+    opened = (
+        None if dem is None else opened_dem(dem, settings.model_copy(update={"resolution": None}))
+    )
     return read_records(records, stations, opened, settings, progress), opened
 
 

@@ -4,8 +4,12 @@ import re
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from calib.cautions import dem_mismatch
 from calib.horizontal import Climate
+from calib.places import Points
+from calib.sites import Sites
 from gridding.catalogue import CATALOGUE
 from gridding.climate import CalibratedSky
 from gridding.dem import Dem
@@ -27,6 +31,7 @@ from sunsky.work import Progress
 if TYPE_CHECKING:
     import xarray
 
+_MUCH_EXTRAPOLATED = 0.1
 _FREE_IN_MAPS = {"min_stations", "sky_factor", "beam_weight"}
 
 
@@ -83,6 +88,12 @@ def planned(climate: Climate, dem: Dem, settings: Settings) -> tuple[RadiationJo
         warnings.append(
             f"No complete records for {', '.join(climate.missing_months)}: "
             "those months and the year are nodata."
+        )
+    beyond = np.mean(climate.at(Points(Sites(*dem.outline()))).extrapolation > 0)
+    if beyond >= _MUCH_EXTRAPOLATED:
+        warnings.append(
+            f"About {100 * beyond:.0f} % of the map lies far from the stations or beyond their "
+            "heights, where the errors do not hold: see uncertainty/extrapolation."
         )
     rasters = [path for path in (settings.albedo, settings.polygon) if isinstance(path, Path)]
     return job, Stage(

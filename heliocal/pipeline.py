@@ -7,7 +7,7 @@ from typing import Any
 import data_samples
 from calib.horizontal import Climate
 from heliocal import calibrating
-from heliocal.elevation import DemSource
+from heliocal.elevation import DemSource, opened_dem
 from heliocal.folder import publish, publishing, read_stages
 from heliocal.inputs import Tables, read_inputs
 from heliocal.messages import warn
@@ -41,9 +41,10 @@ def run(
     pending = calibrating.fitted(results, network, opened, chosen, progress)
     calibration, plan = results.calibration, None
     assert calibration is not None
-    if opened is not None:
+    if dem is not None and opened is not None:
         from heliocal import mapping  # numba is slow to import
 
+        opened = opened_dem(dem, chosen) if chosen.resolution else opened
         plan = mapping.planned(Climate(calibration), opened, chosen)
     pending |= calibrating.validated(results, calibration, progress)
     pending |= calibrating.trended(results, calibration)

@@ -1,6 +1,5 @@
 """The report as one HTML file, with its figures beside it."""
 
-from collections.abc import Callable
 from pathlib import Path
 
 import jinja2
@@ -11,6 +10,7 @@ from reports.findings import Findings
 from reports.sections import calibration, data, maps, method, trends, validation, verdict
 from reports.subject import Subject
 from reports.words import Words, number
+from sunsky.work import Progress
 
 _SECTIONS = {
     "verdict": verdict.blocks,
@@ -27,7 +27,7 @@ def write_report(
     findings: Findings,
     folder: Path,
     language: str,
-    progress: Callable[[str, int, int], None] | None = None,
+    progress: Progress | None = None,
 ) -> list[str]:
     """Write ``report.html`` and ``figures`` into a folder. Returns notices for the user."""
     subject = Subject(findings, Words(language))

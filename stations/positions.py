@@ -19,6 +19,7 @@ MOVED_KM, MOVED_M = 5.0, 50.0
 """A move beyond either is flagged."""
 FAR_FROM_DEM_M = 300.0
 """Coarse cells in mountains are often 200 m from a station's height."""
+_TROPICS_DEG = 23.5
 _ALONE_KM, _AMONG_KM = 1000.0, 300.0
 
 Doubt = tuple[str, str, str, float, str, str]
@@ -75,6 +76,27 @@ def check_against_sunshine(stations: pd.DataFrame, records: Records) -> list[Dou
             )
         elif swapped <= as_given / 50 and abs(longitude) < 67:
             doubts.append(_swap_position(stations, row))
+    return doubts
+
+
+def check_against_seasons(stations: pd.DataFrame, records: Records) -> list[Doubt]:
+    """Find stations outside the tropics whose global radiation peaks in their winter."""
+    doubts, edges = [], np.searchsorted(records.station, np.arange(len(stations) + 1))
+    for row, latitude in enumerate(stations["latitude"]):
+        span = slice(edges[row], min(edges[row + 1], edges[row] + 20_000))
+        global_mj = records.values["global_mj"][span]
+        known = ~np.isnan(global_mj) & (records.steps[span] == records.steps[span][-1:])
+        month = periods.month_number(records.days[span][known]) % 12
+        count = np.bincount(month, minlength=12)
+        if not abs(latitude) > _TROPICS_DEG or not count.all():
+            continue
+        course = np.bincount(month, global_mj[known]) / count
+        june, december = course[4:7].sum(), course[[10, 11, 0]].sum()
+        summer, winter = (june, december) if latitude > 0 else (december, june)
+        if winter > 1.3 * summer:
+            doubts.append(
+                _doubt(stations["station"][row], "latitude", latitude, "wrong_hemisphere")
+            )
     return doubts
 
 

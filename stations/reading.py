@@ -1,7 +1,7 @@
 """From the user's files to a network: the steps of reading, in order."""
 
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from itertools import count
 from pathlib import Path
 
@@ -19,15 +19,13 @@ from stations.network import Network
 from stations.notes import add_cautions
 from stations.options import ReadOptions
 from stations.places import Place
-from stations.positions import check_against_sunshine, settle_places
+from stations.positions import check_against_seasons, check_against_sunshine, settle_places
 from stations.quality import control_quality
 from stations.sources import files_in
 from stations.units import our_unit
 from stations.variables import ALWAYS_PRESENT, STEPS, VARIABLES
 from sunsky.errors import InputError
-
-Progress = Callable[[str, int, int], None]
-"""Called with a stage's name, how much of it is done, and how much there is."""
+from sunsky.work import Progress
 
 _STEP_WORDS = ("daily records", "monthly records", "normals")
 
@@ -57,7 +55,7 @@ def read_network(
         batch.station = rows[batch.station]
         drop_rejected(batch, findings)
     merged = merge([taken.batch for taken in intake.taken], findings)
-    doubts += check_against_sunshine(table, merged)
+    doubts += check_against_sunshine(table, merged) or check_against_seasons(table, merged)
     control_quality(
         merged, table, findings, lambda done: report("Checking stations", done, len(ids))
     )

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
+from calib.verdict import at_every_station
 from reports.blocks import Block, Bullets, Heading, Panel, Paragraph
 from reports.sections.cautions import cautions
 from reports.subject import Subject, tested_alike, where
@@ -61,6 +62,7 @@ def _in_plain_words(subject: Subject) -> str:
         return words("verdict.nothing_measured")
     total = subject.headlines["global"].iloc[0]
     scale = words(f"verdict.scale.{total['scale']}")
+    wider = at_every_station(findings.validation.scores, total)
     on_diffuse = words("verdict.no_diffuse")
     if "diffuse" in subject.headlines:
         diffuse = subject.headlines["diffuse"].iloc[0]
@@ -70,6 +72,9 @@ def _in_plain_words(subject: Subject) -> str:
         words("verdict.simulated") if subject.simulated else "",
         words(f"verdict.lead.{total['test']}", scale=scale, error=total["mre_pct"]),
         on_diffuse,
+        ""
+        if wider is None
+        else words("verdict.everywhere", stations=wider["stations"], error=wider["mre_pct"]),
         "" if total["test"] == "site_out" else words(f"verdict.limit.{total['test']}"),
     )
 
@@ -87,6 +92,8 @@ def _card(subject: Subject, variable: str) -> Card:
         Bar(words(f"verdict.group.{test}", input=inputs), words("verdict.ours"), error, True)
         for test, error in zip(rows["test"], rows["mre_pct"], strict=True)
     ]
+    if (wider := at_every_station(validation.scores, strictest)) is not None:
+        bars.insert(1, Bar(bars[0].group, words("verdict.all_stations"), wider["mre_pct"], True))
     others = rivals(validation.scores, strictest)
     group = bars[-1].group if comparable["test"] == "station_out" else words("verdict.baselines")
     bars += [

@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 import rasterio
 
+import heliocal
 from tests.simulation import hills, simulated_network, write_dem
 
 COLUMNS = {
@@ -121,3 +122,10 @@ def test_help_is_light_and_a_users_folders_do_no_harm(tmp_path):
     assert "estimate" in done.stdout
     assert "typer" in imported
     assert not imported & {"numba", "pandas", "rasterio", "scipy"}
+
+
+def test_the_resolution_of_the_maps_leaves_the_calibration_alone(records, dem, finished):
+    fine = heliocal.load(finished).coefficients
+    pd.testing.assert_frame_equal(
+        heliocal.fit(records, dem=dem, resolution=20_000).coefficients, fine, check_dtype=False
+    )

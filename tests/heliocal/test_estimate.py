@@ -54,3 +54,8 @@ def test_the_command_writes_a_table_or_says_what_it_needs(command, finished, rec
     status, text = command("estimate", finished, "bare.csv", "--out", "new.csv")
     assert status == 2
     assert "bare.csv: no record has what this calibration needs" in text
+
+
+def test_a_calibrated_station_needs_no_position_again(finished, records):
+    bare = pd.read_csv(records)[["station", "date", "sunshine_h"]]
+    assert heliocal.estimate(finished, bare).equals(heliocal.estimate(finished, records))

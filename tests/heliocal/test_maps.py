@@ -90,12 +90,13 @@ def test_temperature_alone_is_mapped_and_marked(dem):
     assert clearness[-1] - clearness[0] == pytest.approx(B * 0.195, rel=0.25)
 
 
-def test_the_map_says_where_it_extrapolates(dem):
+def test_the_map_says_where_it_extrapolates(dem, caplog):
     stations = scattered(12, south=45, west=5, span=0.7, highest_m=400)
     maps = heliocal.map_radiation(heliocal.fit(simulated_records(stations)), dem)
     kinds = maps["extrapolation"].to_numpy().astype(int)
     np.testing.assert_array_equal(kinds % 2, hills() > stations["elevation_m"].max() + 100)
     assert kinds[-7, 7] < 2 <= kinds[0, -1]
+    assert f"About {100 * np.mean(kinds > 0):.0f} % of the map" in caplog.text
 
 
 def test_from_a_dataframe_to_a_dataset_without_the_disk(tmp_path, monkeypatch, records, dem):

@@ -37,6 +37,12 @@ def test_overcast_snow_bright_and_bitter_days_are_not_errors():
     assert read_network(table).qc.empty
 
 
+def test_radiation_alone_shows_the_wrong_hemisphere():
+    table = days(latitude=-35).drop(columns=["sunshine_h", "diffuse_mj"])
+    assert "wrong_hemisphere" not in set(read_network(table).qc["rule"])
+    assert "wrong_hemisphere" in set(read_network(table.assign(latitude=35.0)).qc["rule"])
+
+
 def test_the_wrong_hemisphere_does_not_pass():
     network = read_network(
         days(latitude=-42).assign(latitude=42.0).drop(columns=["global_mj", "diffuse_mj"])
