@@ -89,7 +89,9 @@ def planned(climate: Climate, dem: Dem, settings: Settings) -> tuple[RadiationJo
             f"No complete records for {', '.join(climate.missing_months)}: "
             "those months and the year are nodata."
         )
-    beyond = np.mean(climate.at(Points(Sites(*dem.outline()))).extrapolation > 0)
+    cells = Sites(*dem.outline(2000))
+    land = cells.take(cells.elevation_m != 0) if cells.elevation_m.any() else cells
+    beyond = np.mean(climate.at(Points(land)).extrapolation > 0)
     if beyond >= _MUCH_EXTRAPOLATED:
         warnings.append(
             f"About {100 * beyond:.0f} % of the map lies far from the stations or beyond their "

@@ -51,6 +51,7 @@ def run(
     with publishing(folder, pending) as stages:
         if plan is not None:
             stages["map"] = mapping.written(*plan, folder, "", progress)
+        stages["report"] = Stage()  # about to be replaced, so not to be set aside
     report(results, progress=progress, language=chosen.language)
     return results
 

@@ -102,3 +102,10 @@ def test_later_stages_say_or_keep_what_an_earlier_one_was_given(finished, dem, c
     shutil.rmtree(finished / "maps")
     heliocal.report(finished, language="zh")
     assert 'lang="zh' in heliocal.report(finished).read_text("utf-8")
+
+
+def test_a_new_run_replaces_all_that_it_makes_again(finished, records, dem):
+    heliocal.run(records, dem=dem, out=finished, years="2002-2003", layers=["global"])
+    assert not (finished / "outdated").exists()
+    assert not (finished / "maps/direct.tif").exists()
+    assert "2002–2003" in (finished / "report.html").read_text("utf-8")
