@@ -90,11 +90,7 @@ class Climate:
     @property
     def has_errors(self) -> tuple[bool, bool]:
         """Whether global and diffuse have standard errors. Those are known for normals only."""
-        if (
-            self.periods is not MONTHS
-            or self.sky.error_scale is None
-            or self.calibration.options.preset
-        ):
+        if self.year_index >= 0 or self.sky.error_scale is None or self.calibration.options.preset:
             return False, False
         if self.model is None:
             return True, False

@@ -8,11 +8,13 @@ import sys
 import pytest
 import xarray
 
+import heliocal
 from gridding import workers
 from gridding.engine import compute_maps, write_maps
 from gridding.reading import open_maps
 from sunsky.errors import InputError
 from tests.gridding.terrains import radiation_job, terrain_job
+from tests.simulation import hills, simulated_network, write_dem
 
 distributed = pytest.importorskip("distributed")
 
@@ -68,6 +70,15 @@ def test_the_maps_are_the_local_ones_even_if_a_worker_is_killed(
     )
     assert two_workers[0].wait(10) != 0
     xarray.testing.assert_identical(open_maps(tmp_path / "far"), open_maps(tmp_path / "local"))
+
+
+def test_a_calibration_is_mapped_with_its_standard_errors(scheduler, two_workers, tmp_path):
+    results, dem = heliocal.fit(simulated_network()), write_dem(tmp_path / "dem.tif", hills())
+    local = heliocal.map_radiation(results, dem)
+    assert any("error" in name for name in local.data_vars)
+    xarray.testing.assert_identical(
+        heliocal.map_radiation(results, dem, scheduler=scheduler), local
+    )
 
 
 def test_a_scheduler_without_workers(hills_dem, scheduler, monkeypatch):
