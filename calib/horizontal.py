@@ -143,6 +143,8 @@ class Horizontal:
         climate = self.climate
         assert climate.model is not None
         normal = climate.model.at(self.places, self._base_share, climate.months)
+        if climate.year_index < 0:
+            return normal
         return climate.model.in_year(normal, np.array(climate.year_index), np.c_[climate.months])
 
     @cached_property
