@@ -105,10 +105,11 @@ class Calibrator:
         )
         stations = AtStations(models, observations, FromDonors(observations.sites, donors))
         if not models.sunshine:
-            inferred = stations.temperature_series(self.everyone)
-            sources = [Source("radiation", clearness)] if options.steady else []
-            sources.append(Source("temperature", inferred, _NOISE_FROM_RADIATION))
-            sources = sources if models.temperature else [Source("radiation", clearness)]
+            sources = [Source("radiation", clearness)]
+            if models.temperature:
+                inferred = stations.temperature_series(self.everyone)
+                from_temperature = Source("temperature", inferred, _NOISE_FROM_RADIATION)
+                sources = [*sources, from_temperature] if options.steady else [from_temperature]
             return fit_sky("clearness", sources, observations.sites, options, donors)
         sources = [Source("sunshine", sunshine)]
         if options.steady:

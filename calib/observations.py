@@ -75,7 +75,6 @@ class Observations:
         latitude_deg = self.sites.latitude_deg
         shade = StationShade.of(latitude_deg, horizons_deg if self.shaded else None, options)
         self._shade = {"day": shade, "month": shade.by_month(latitude_deg)}
-        self._matched: dict[tuple[Scale, str], pd.DataFrame] = {}
 
     @cached_property
     def years(self) -> Indices:
@@ -99,14 +98,12 @@ class Observations:
 
     def matched(self, scale: Scale, share: Literal["clearness", "direct"]) -> pd.DataFrame:
         """Rows to fit on: the share and the sunshine come from the very same days."""
-        if (scale, share) not in self._matched:
-            rows = self.rows(scale)
-            if scale == "month" and len(self.days):
-                together = ("sunshine_h", "global_mj", "diffuse_mj")[: 2 + (share == "direct")]
-                records = self._records.dropna(subset=list(together))
-                rows = self._rows(self._months(records, together), "month")
-            self._matched[scale, share] = rows[rows["usable"]].dropna(subset=["sunshine", share])
-        return self._matched[scale, share]
+        rows = self.rows(scale)
+        if scale == "month" and len(self.days):
+            together = ("sunshine_h", "global_mj", "diffuse_mj")[: 2 + (share == "direct")]
+            records = self._records.dropna(subset=list(together))
+            rows = self._rows(self._months(records, together), "month")
+        return rows[rows["usable"]].dropna(subset=["sunshine", share])
 
     def weather(self, rows: pd.DataFrame, scale: Scale) -> pd.DataFrame:
         """Of whole stations' rows, those with a range of temperature, and what its model needs."""

@@ -1,4 +1,4 @@
-"""A calibration's coefficients and variograms, as the tables that people read."""
+"""A calibration's coefficients, as the tables that people read."""
 
 import numpy as np
 import pandas as pd

@@ -87,14 +87,16 @@ class Trials:
         stations = AtStations(fold, self.observations, EachLeftOut(self.sites, withheld))
         found = list(self._predict(stations, "station_out", rows))
         if whole and fold.sky and fold.mapped_by == whole.mapped_by:
-            scored: dict[str, pd.DataFrame] = {fold.mapped_by: rows["month"]}
-            if fold.mapped_by == "sunshine":
+            months = rows["month"]
+            model: str = fold.mapped_by
+            estimate = stations.from_map(months)
+            if model == "sunshine":
                 # The model keeps the rows of its other tests, to compare. The map gets all.
-                scored = {"sunshine": rows["month"].dropna(subset="sunshine"), "map": rows["month"]}
-            estimate = stations.from_map(rows["month"])
-            for model, months in scored.items():
-                part = Estimate(*(x[rows["month"].index.isin(months.index)] for x in estimate))
-                found.append(Predicted(model, "site_out", "month", months.index, part))
+                known = months["sunshine"].notna().to_numpy()
+                part = Estimate(*(x[known] for x in estimate))
+                found.append(Predicted(model, "site_out", "month", months.index[known], part))
+                model = "map"
+            found.append(Predicted(model, "site_out", "month", months.index, estimate))
         return found
 
     def _block_out(self, withheld: Mask) -> list[Predicted]:
