@@ -19,6 +19,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from data_samples import SIERRA_NEVADA_DEM
 from gridding.dem import open_dem
 from gridding.engine import compute_maps
 from gridding.options import GridOptions
@@ -147,7 +148,7 @@ _ROWS = {
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--rows", nargs="+", choices=list(_ROWS), default=list(_ROWS))
-    parser.add_argument("--dem", type=Path, default=_ROOT / "data_samples/sierra_nevada_30m.tif")
+    parser.add_argument("--dem", type=Path, default=SIERRA_NEVADA_DEM)
     parser.add_argument("--peers", type=Path, default=Path.home() / ".cache/heliocal-peers")
     given = parser.parse_args()
     cells = np.prod(open_dem(given.dem).shape)

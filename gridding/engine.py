@@ -22,7 +22,7 @@ from gridding.layers import RADIATION_UNIT, Layer
 from gridding.pieces import file_fingerprint
 from gridding.workers import over_tiles, thread_count
 from sunsky.errors import InputError
-from sunsky.work import Progress, core_count
+from sunsky.work import Progress, core_count, no_progress
 
 if TYPE_CHECKING:
     import xarray
@@ -45,7 +45,7 @@ def write_maps(job: Job, folder: str | Path, progress: Progress | None = None) -
     Nothing appears or is replaced until all is complete. A run that was stopped goes on from its
     finished tiles, if inputs and settings are the same.
     """
-    folder, options, progress = Path(folder), job.options, progress or _ignore
+    folder, options, progress = Path(folder), job.options, progress or no_progress
     layers, side = _stored_layers(job), _tile_side(job)
     files = [] if options.output_format == "netcdf" else list(map(geotiff_name, layers))
     files += [] if options.output_format == "geotiff" else [NETCDF]
@@ -70,7 +70,7 @@ def compute_maps(job: Job, progress: Progress | None = None) -> "xarray.Dataset"
 
     layers, area, blank = _stored_layers(job), job.dem.area.window, True
     maps = [np.empty((layer.band_count, *area.shape), np.float32) for layer in layers]
-    for tile, parts in _run(_tile, job, _tiles(job), progress or _ignore):
+    for tile, parts in _run(_tile, job, _tiles(job), progress or no_progress):
         blank &= not parts
         for i, whole in enumerate(maps):
             whole[:, *tile.within(area)] = parts[i] if parts else np.nan
@@ -136,10 +136,6 @@ def _finish(
         sources[NETCDF] = paths[0].with_name(NETCDF)
         write_netcdf(sources[NETCDF], catalogue, paths, lambda *steps: progress(_NETCDF, *steps))
     return sources
-
-
-def _ignore(stage: str, done: int, total: int) -> None:
-    """The progress of a caller who wants none."""
 
 
 def _tile_side(job: Job) -> int:

@@ -16,7 +16,7 @@ from calib.validation import Validation
 from gridding.options import GridOptions
 from heliocal import results as stored
 from heliocal.elevation import DemSource
-from heliocal.folder import Writer, publishing
+from heliocal.folder import Writer, publish
 from heliocal.geojson import read_polygons
 from heliocal.inputs import Tables, read_inputs, station_horizons_deg
 from heliocal.messages import tell, warn
@@ -25,7 +25,7 @@ from heliocal.results import Results, calibrated
 from heliocal.settings import Settings, flag, settle
 from stations.network import Network
 from stations.options import ReadOptions
-from sunsky.work import Progress
+from sunsky.work import Progress, no_progress
 
 if TYPE_CHECKING:
     from gridding.dem import Dem
@@ -87,8 +87,7 @@ def trend(results: Results | str | Path) -> Trend:
 
 def saved(results: Results, pending: Mapping[str, tuple[Stage, Writer]]) -> Results:
     if results.folder is not None:
-        with publishing(results.folder, pending):
-            pass
+        publish(results.folder, pending)
     return results
 
 
@@ -108,7 +107,7 @@ def fitted(
     settings: Settings,
     progress: Progress | None,
 ) -> Pending:
-    progress = progress or (lambda *_: None)
+    progress = progress or no_progress
     progress("Fitting", 0, 1)
     drawn = [] if settings.regions in ("column", "auto") else [Path(settings.regions)]
     polygons = read_polygons(drawn[0]) if drawn else None

@@ -130,7 +130,7 @@ def _set_aside(folder: Path, names: set[str]) -> None:
         warn([f"Earlier results that no longer match were moved to {folder / OUTDATED}."])
 
 
-def publish(folder: Path, name: str, stage: Stage, write: Writer = lambda draft: None) -> None:
-    """Put one stage in place."""
-    with publishing(folder, {name: (stage, write)}):
+def publish(folder: Path, stages: Mapping[str, tuple[Stage, Writer]]) -> None:
+    """Put stages in place together."""
+    with publishing(folder, stages):
         pass

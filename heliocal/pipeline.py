@@ -88,7 +88,7 @@ def report(
     def write(draft: Path) -> None:
         warn(write_report(findings, draft, chosen.language, progress))
 
-    publish(results.folder, "report", Stage(settings=chosen.changed(ReportOptions)), write)
+    publish(results.folder, {"report": (Stage(settings=chosen.changed(ReportOptions)), write)})
     return results.folder / REPORT
 
 

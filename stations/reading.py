@@ -25,7 +25,7 @@ from stations.sources import files_in
 from stations.units import our_unit
 from stations.variables import ALWAYS_PRESENT, STEPS, VARIABLES
 from sunsky.errors import InputError
-from sunsky.work import Progress
+from sunsky.work import Progress, no_progress
 
 _STEP_WORDS = ("daily records", "monthly records", "normals")
 
@@ -41,7 +41,7 @@ def read_network(
     ``records`` and ``stations`` are files, folders, archives or DataFrames. A station list that
     lies among the records is used too. ``Network.notes`` says how each file was understood.
     """
-    options, report = options or ReadOptions(), progress or (lambda stage, done, total: None)
+    options, report = options or ReadOptions(), progress or no_progress
     intake = _take_in(records, stations, options, report)
     claims = _claims(intake)
     table, doubts = settle_places(claims, _spans([taken.batch for taken in intake.taken]))
