@@ -10,8 +10,8 @@ import data_samples
 import heliocal
 from benchmarks.commands import cost
 from benchmarks.networks import NETWORKS, require_data
-from calib.calibrator import as_calibrated
-from calib.observations import Observations
+from calib.calibrate import as_calibrated
+from calib.prepare.observations import Observations
 from sunsky.bases import BASES
 
 _CLOUDLESS_QUANTILE = 0.97

@@ -7,13 +7,13 @@ import numpy as np
 from pykrige import OrdinaryKriging
 from threadpoolctl import threadpool_limits
 
-from calib.kriging import Field, Variogram
-from calib.sites import Sites
+from calib.spatial.kriging import Field, Variogram
+from calib.spatial.sites import Sites
 from data_samples import SIERRA_NEVADA_DEM
-from gridding.cells import Cells
-from gridding.dem import Dem, open_dem
-from gridding.fields import CellPlaces
+from gridding.dem.elevation_model import Dem, open_dem
 from gridding.options import GridOptions
+from gridding.skies.cell_places import CellPlaces
+from gridding.terrain.cells import Cells
 
 FIELDS, STATIONS, RANGE_KM, NUGGET = 60, 100, 20.0, 0.1
 _ROWS_AT_ONCE = 50

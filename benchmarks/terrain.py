@@ -20,11 +20,11 @@ from typing import NamedTuple
 import numpy as np
 
 from data_samples import SIERRA_NEVADA_DEM
-from gridding.dem import open_dem
-from gridding.engine import compute_maps
+from gridding.dem.elevation_model import open_dem
+from gridding.jobs.terrain import TerrainJob
 from gridding.options import GridOptions
-from gridding.sun_table import forget_tables
-from gridding.terrain import TerrainJob
+from gridding.run.engine import compute_maps
+from gridding.terrain.sun_table import forget_tables
 from sunsky.periods import MONTHS
 from sunsky.work import core_count
 

@@ -7,15 +7,15 @@ from typing import Literal
 import numpy as np
 import pydantic
 
-from calib.air_fields import AirFields
-from calib.observations import Scale
+from calib.models.air import AirFields
+from calib.models.angstrom.model import SunshineModel
+from calib.models.bristow_campbell.model import TemperatureModel
+from calib.models.cloudiness import SkyField
 from calib.options import FitOptions
-from calib.regions import Polygons
-from calib.sites import Sites
-from calib.sky import SkyField
+from calib.prepare.observations import Scale
+from calib.prepare.regions import Polygons
+from calib.spatial.sites import Sites
 from calib.stored import Array, Indices, Stored
-from calib.sunshine import SunshineModel
-from calib.temperature import TemperatureModel
 from sunsky.bases import Base
 from sunsky.errors import InputError
 

@@ -11,10 +11,10 @@ import pandas as pd
 import data_samples
 from calib import formulas
 from calib.options import FitOptions
-from calib.shading import StationShade, shaded
-from gridding.dem import open_dem
+from calib.prepare.station_shade import StationShade, shaded
+from gridding.dem.elevation_model import open_dem
 from gridding.options import GridOptions
-from gridding.sites import site_horizons_deg
+from gridding.terrain.points import site_horizons_deg
 from sunsky import sun
 from sunsky.periods import one_month
 from sunsky.sun import Floats

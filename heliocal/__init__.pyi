@@ -1,12 +1,18 @@
-from .base_radiation import base_maps
-from .base_tables import base_table
-from .calibrating import check, fit, trend, validate
-from .estimating import estimate
-from .mapping import map_radiation
-from .pipeline import demo, report, run
 from .reexported import InputError, fit_angstrom, fit_bristow_campbell, fit_direct
-from .results import Results, load
-from .terrain_maps import terrain
+from .stages.base_maps import base_maps
+from .stages.base_table import base_table
+from .stages.calibrate import check, fit, validate
+from .stages.downscale import downscale
+from .stages.estimate import estimate
+from .stages.map import map_radiation
+from .stages.report import report
+from .stages.run import demo, run
+from .stages.series import map_series
+from .stages.site import site
+from .stages.terrain import terrain
+from .stages.trend import trend
+from .stages.zones import zones
+from .store.results import Results, load
 
 __version__: str
 __all__ = [
@@ -16,6 +22,7 @@ __all__ = [
     "base_table",
     "check",
     "demo",
+    "downscale",
     "estimate",
     "fit",
     "fit_angstrom",
@@ -23,9 +30,12 @@ __all__ = [
     "fit_direct",
     "load",
     "map_radiation",
+    "map_series",
     "report",
     "run",
+    "site",
     "terrain",
     "trend",
     "validate",
+    "zones",
 ]

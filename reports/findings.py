@@ -7,8 +7,8 @@ from typing import Any
 import pandas as pd
 
 from calib.calibration import Calibration
-from calib.trend import Trend
-from calib.validation import Validation
+from calib.summaries.trend import Trend
+from calib.validation.validate import Validation
 from stations.network import Network
 
 

@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from calib.stored import Indices, Mask
-from gridding.catalogue import geotiff_name, read_catalogue
 from gridding.grid import Grid, Singles
+from gridding.io.catalogue import geotiff_name, read_catalogue
+from gridding.io.reading import Preview, read_preview
 from gridding.layers import YEAR
-from gridding.reading import Preview, read_preview
 
 _COARSE_SIDE, _FINE_SIDE = 480, 2000
 _LEAST_SEA = 0.02

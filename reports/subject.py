@@ -5,9 +5,9 @@ from functools import cached_property
 
 import pandas as pd
 
-from calib.horizontal import Climate, Reach
-from calib.observations import NO_YEAR
-from calib.verdict import headline
+from calib.predict.open_ground import Climate, Reach
+from calib.prepare.observations import NO_YEAR
+from calib.validation.headline import headline
 from reports.findings import Findings
 from reports.rasters import Rasters
 from reports.words import Words

@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from calib.kriging import Surface
-from calib.sites import evenly
+from calib.spatial.kriging import Surface
+from calib.spatial.sites import evenly
+from calib.spatial.variograms import FEWEST_STATIONS
 from calib.stored import Array
-from calib.variograms import FEWEST_STATIONS
 
 _MOST_STATIONS, _MOST_BINS, _PAIRS_A_BIN = 600, 14, 6
 _SHOWN_PAIRS = 0.8

@@ -1,5 +1,5 @@
 from .network import Network
 from .options import ReadOptions
-from .reading import read_network
+from .read import read_network
 
 __all__ = ["Network", "ReadOptions", "read_network"]

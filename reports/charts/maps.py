@@ -10,9 +10,9 @@ from matplotlib.colors import ListedColormap, Normalize
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
-from calib.sites import Sites
+from calib.spatial.sites import Sites
 from gridding.grid import Singles
-from gridding.reading import Preview
+from gridding.io.reading import Preview
 from reports.charts import geography
 from reports.charts.picture import Picture
 from reports.charts.sheet import COLUMN_IN, FAINT, GREY, INK, PAGE_IN, PURPLE, Sheet

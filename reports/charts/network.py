@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.ticker import MaxNLocator
 
-from calib.observations import NO_YEAR
+from calib.prepare.observations import NO_YEAR
 from reports.charts import geography
 from reports.charts.labels import label_stations
 from reports.charts.sheet import COLOURS, COLUMN_IN, GREY, Sheet, legend_above

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.ticker import MaxNLocator
 
-from calib.sites import evenly
+from calib.spatial.sites import evenly
 from reports.charts.labels import label_stations
 from reports.charts.sheet import COLOURS, COLUMN_IN, GREY, INK, Sheet, legend_above
 

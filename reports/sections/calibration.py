@@ -8,8 +8,8 @@ import pandas as pd
 
 from calib import formulas
 from calib.calibration import Calibration
-from calib.kriging import Field, Surface
-from calib.temperature import WHOLE_NETWORK
+from calib.models.bristow_campbell.model import WHOLE_NETWORK
+from calib.spatial.kriging import Field, Surface
 from reports.blocks import Block, Cell, Chart, Charts, Heading, Paragraph, Row, Table
 from reports.charts import calibration as charts
 from reports.charts.maps import Legend, one_map

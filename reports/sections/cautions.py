@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from calib.calibration import Calibration
-from calib.cautions import dem_mismatch
-from calib.horizontal import BEYOND_HEIGHTS, FAR_FROM_STATIONS
+from calib.predict.open_ground import BEYOND_HEIGHTS, FAR_FROM_STATIONS
+from calib.summaries.cautions import dem_mismatch
 from reports.rasters import Rasters
 from reports.subject import Subject
 

@@ -6,8 +6,8 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from calib.observations import NO_YEAR
-from calib.sites import Sites
+from calib.prepare.observations import NO_YEAR
+from calib.spatial.sites import Sites
 from reports.blocks import Block, Cell, Chart, Charts, Facts, Heading, Paragraph, Row, Table
 from reports.charts import network as charts
 from reports.subject import Subject

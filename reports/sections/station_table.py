@@ -4,7 +4,7 @@ from typing import Any
 
 import pandas as pd
 
-from calib.validation import KEY, Validation
+from calib.validation.validate import KEY, Validation
 from reports.blocks import Cell
 from reports.subject import Subject, tested_alike, where
 from reports.words import number

@@ -5,7 +5,7 @@ from functools import partial
 
 import pandas as pd
 
-from calib.temperature import WHOLE_NETWORK
+from calib.models.bristow_campbell.model import WHOLE_NETWORK
 from reports.blocks import Block, Cell, Chart, Charts, Paragraph, Row, Table
 from reports.charts.trends import anomalies
 from reports.subject import Subject, where

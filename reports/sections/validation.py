@@ -5,7 +5,7 @@ from functools import partial
 
 import pandas as pd
 
-from calib.validation import KEY, Validation
+from calib.validation.validate import KEY, Validation
 from reports.blocks import Block, Chart, Charts, Facts, Heading, Panel, Paragraph
 from reports.charts import validation as charts
 from reports.sections import score_tables

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from calib.verdict import at_every_station
+from calib.validation.headline import at_every_station
 from reports.blocks import Block, Bullets, Heading, Panel, Paragraph
 from reports.sections.cautions import cautions
 from reports.subject import Subject, tested_alike, where

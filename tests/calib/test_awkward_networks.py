@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 import heliocal
-from calib.horizontal import Climate
-from calib.places import Points
-from calib.sites import Sites
+from calib.predict.open_ground import Climate
+from calib.spatial.places import Points
+from calib.spatial.sites import Sites
 from tests.simulation import A, B, scattered, simulated_records
 
 NETWORKS = {

@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 from pykrige import OrdinaryKriging, UniversalKriging
 
-from calib.kriging import Surface, Variogram
-from calib.sites import Sites
-from calib.variograms import choose_shared, pykrige_variogram
+from calib.spatial.kriging import Surface, Variogram
+from calib.spatial.sites import Sites
+from calib.spatial.variograms import choose_shared, pykrige_variogram
 from tests.simulation import scattered
 
 KM_PER_DEGREE = np.radians(6371.0088)

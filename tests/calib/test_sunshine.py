@@ -4,12 +4,12 @@ import pytest
 from statsmodels.regression.linear_model import OLS
 
 import heliocal
-from calib.calibrator import calibrate
-from calib.horizontal import Climate
+from calib.calibrate import calibrate
 from calib.options import FitOptions
-from calib.places import Points
-from calib.sites import Sites
-from calib.tables import coefficients
+from calib.predict.open_ground import Climate
+from calib.spatial.places import Points
+from calib.spatial.sites import Sites
+from calib.summaries.tables import coefficients
 from sunsky import Atmosphere, base_month_mj, day_length_h, extraterrestrial_mj
 from tests.simulation import A, B, C, D, scattered, simulated_network, simulated_records
 

@@ -4,7 +4,7 @@ from scipy import signal
 from statsmodels.regression.linear_model import OLS
 
 import heliocal
-from calib.trend import slope_with_interval, yearly_anomalies
+from calib.summaries.trend import slope_with_interval, yearly_anomalies
 from tests.simulation import A, simulated_network
 
 YEARS = np.arange(1981, 2021)

@@ -3,8 +3,8 @@ import pandas as pd
 import pytest
 
 import heliocal
-from calib import folds, scores
-from calib.sites import Sites
+from calib.spatial.sites import Sites
+from calib.validation import folds, scores
 from tests.simulation import A, scattered, simulated_network, simulated_records
 
 KEYS = ["model", "variable", "test", "scale", "station", "date", "month"]

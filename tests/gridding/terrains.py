@@ -8,12 +8,12 @@ import pyproj
 import rasterio
 from affine import Affine
 
-from gridding.dem import open_dem
-from gridding.engine import compute_maps
+from gridding.dem.elevation_model import open_dem
+from gridding.jobs.radiation import RadiationJob
+from gridding.jobs.terrain import TerrainJob
 from gridding.layers import Layer
 from gridding.options import GridOptions
-from gridding.radiation import RadiationJob
-from gridding.terrain import TerrainJob
+from gridding.run.engine import compute_maps
 from sunsky.periods import MONTH_NAMES, MONTHS, one_day
 from sunsky.sun import extraterrestrial_mj, period_totals
 

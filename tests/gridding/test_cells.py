@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
-from gridding.cells import Cells
-from gridding.dem import open_dem
+from gridding.dem.elevation_model import open_dem
 from gridding.grid import Window
 from gridding.options import GridOptions
+from gridding.terrain.cells import Cells
 from tests.gridding.terrains import hills, write_surface
 
 

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from gridding.dem import open_dem
-from gridding.horizons import RUN, find_horizons
+from gridding.dem.elevation_model import open_dem
 from gridding.options import GridOptions
+from gridding.terrain.horizons import RUN, find_horizons
 from sunsky import sun
 from sunsky.periods import MONTHS
 from tests.gridding.terrains import JUNE_21, middle, plane, terrain_maps, write_surface

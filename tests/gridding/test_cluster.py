@@ -9,9 +9,9 @@ import pytest
 import xarray
 
 import heliocal
-from gridding import workers
-from gridding.engine import compute_maps, write_maps
-from gridding.reading import open_maps
+from gridding.io.reading import open_maps
+from gridding.run import workers
+from gridding.run.engine import compute_maps, write_maps
 from sunsky.errors import InputError
 from tests.gridding.terrains import radiation_job, terrain_job
 from tests.simulation import hills, simulated_network, write_dem

@@ -9,7 +9,7 @@ import xarray
 from affine import Affine
 from numpy.testing import assert_allclose, assert_array_equal
 
-from gridding.dem import open_dem
+from gridding.dem.elevation_model import open_dem
 from gridding.options import GridOptions
 from sunsky.errors import InputError
 from tests.gridding.terrains import JUNE_21, terrain_maps, write_raster

@@ -10,8 +10,8 @@ import pytest
 import xarray
 from affine import Affine
 
-from gridding.engine import write_maps
-from gridding.reading import open_maps
+from gridding.io.reading import open_maps
+from gridding.run.engine import write_maps
 from sunsky.errors import InputError
 from tests.gridding.terrains import (
     hills,
@@ -56,7 +56,7 @@ def expected(hills_dem, tmp_path_factory):
 def test_a_killed_run_resumes_to_the_same_maps(hills_dem, expected, tmp_path, pytestconfig):
     script = f"""
 import os, signal, sys
-from gridding.engine import write_maps
+from gridding.run.engine import write_maps
 from tests.gridding.terrains import terrain_job
 write_maps(
     terrain_job(sys.argv[1], **{SETTINGS}), sys.argv[2],

@@ -10,10 +10,10 @@ import pytest
 
 SCRIPT = """
 import json, sys
-from gridding.dem import open_dem
-from gridding.engine import write_maps
+from gridding.dem.elevation_model import open_dem
+from gridding.run.engine import write_maps
 from gridding.options import GridOptions
-from gridding.terrain import TerrainJob
+from gridding.jobs.terrain import TerrainJob
 from sunsky.periods import MONTHS
 options, stages = GridOptions(layers=sys.argv[3:]), set()
 job = TerrainJob(open_dem(sys.argv[1]), MONTHS, options)

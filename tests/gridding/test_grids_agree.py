@@ -11,7 +11,7 @@ from affine import Affine
 from numpy.testing import assert_allclose
 from scipy.ndimage import map_coordinates
 
-from gridding.dem import open_dem
+from gridding.dem.elevation_model import open_dem
 from tests.gridding.terrains import (
     DECEMBER_21,
     hills,

@@ -8,9 +8,9 @@ import xarray
 from affine import Affine
 from numpy.testing import assert_allclose, assert_array_equal
 
-from gridding import geotiff
-from gridding.engine import compute_maps, write_maps
-from gridding.reading import open_maps, read_preview
+from gridding.io import geotiff
+from gridding.io.reading import open_maps, read_preview
+from gridding.run.engine import compute_maps, write_maps
 from sunsky.errors import InputError
 from sunsky.periods import MONTH_NAMES
 from tests.gridding.terrains import (

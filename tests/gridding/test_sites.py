@@ -3,9 +3,9 @@
 import numpy as np
 from numpy.testing import assert_allclose
 
-from gridding.dem import open_dem
+from gridding.dem.elevation_model import open_dem
 from gridding.options import GridOptions
-from gridding.sites import ground_m, site_horizons_deg
+from gridding.terrain.points import ground_m, site_horizons_deg
 from tests.gridding.terrains import plane, write_surface
 
 EIGHT = GridOptions(azimuths=8)

@@ -15,7 +15,9 @@ def fail_for_want_of_space(*_):
     raise OSError(errno.ENOSPC, "No space left on device")
 
 
-@pytest.mark.parametrize("step", ["heliocal.results.write_table", "heliocal.mapping.write_maps"])
+@pytest.mark.parametrize(
+    "step", ["heliocal.store.results.write_table", "heliocal.stages.map.write_maps"]
+)
 def test_a_failed_run_leaves_earlier_results_whole(
     finished, records, dem, unchanged, monkeypatch, step
 ):

@@ -4,9 +4,9 @@ import pytest
 import xarray as xr
 
 import heliocal
-from calib.horizontal import Climate
-from calib.places import Points
-from calib.sites import Sites
+from calib.predict.open_ground import Climate
+from calib.spatial.places import Points
+from calib.spatial.sites import Sites
 from sunsky import extraterrestrial_mj
 from tests.simulation import (
     A,

@@ -9,8 +9,8 @@ from matplotlib.figure import Figure
 from PIL import Image
 from pyproj import CRS
 
-from calib.kriging import Surface, Variogram
-from calib.sites import Sites
+from calib.spatial.kriging import Surface, Variogram
+from calib.spatial.sites import Sites
 from gridding.grid import Grid
 from reports.charts.geography import tallness
 from reports.charts.network import unwrapped_deg

@@ -5,7 +5,7 @@ import pytest
 
 from reports.words import Words, number
 from stations.notes import CAUTIONS_BY_RULE
-from stations.quality import RULES
+from stations.quality.control import RULES
 from stations.variables import VARIABLES
 
 ENGLISH, CHINESE = Words("en"), Words("zh")

@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from stations import periods, read_network
-from stations.spellings import parse_date
+from stations.parse.date_spellings import parse_date
 from sunsky.errors import InputError
 from tests.stations.invented import rows
 

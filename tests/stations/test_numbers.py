@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from stations import read_network
-from stations.cells import read_cells, read_numbers
+from stations.columns.text_tables import read_cells, read_numbers
 from sunsky.errors import InputError
 from tests.stations.invented import days, rows
 

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from stations import read_network
-from stations.positions import check_against_dem
+from stations.assemble.positions import check_against_dem
 from sunsky.errors import InputError
 from tests.stations.invented import days, listed
 

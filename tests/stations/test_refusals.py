@@ -9,7 +9,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from pydantic import ValidationError
 
-from stations import ReadOptions, read_network, sources
+from stations import ReadOptions, read_network
+from stations.files import archives as sources
 from sunsky.errors import InputError
 
 HEADER = b"station,lat,lon,date,sunshine_h,tmax_c\n"

@@ -6,7 +6,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from stations import ReadOptions, read_network
-from stations.vocabulary import meaning_of
+from stations.columns.vocabulary import meaning_of
 from sunsky.errors import InputError
 from tests.stations.invented import days, months, rows, sun
 

@@ -1,0 +1,1 @@
+"""What is fitted: the models at stations, and the field between them."""

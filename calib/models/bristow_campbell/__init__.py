@@ -1,0 +1,1 @@
+"""Radiation from the daily range of temperature: Bristow and Campbell's B, C."""

@@ -1,0 +1,1 @@
+"""From a calibration to radiation, at any sites and in any periods."""

@@ -1,0 +1,44 @@
+"""From the errors of the kriged fields to those of global and diffuse radiation."""
+
+import numpy as np
+
+from calib import formulas
+from calib.models.angstrom.model import (
+    DIRECT_GAIN,
+    Coefficients,
+    Errors,
+    SunshineModel,
+    direct_gain,
+)
+from calib.stored import Array
+
+
+def standard_errors(
+    model: SunshineModel,
+    coefficients: Coefficients,
+    sunshine: Array,
+    base_share: Array,
+    level_errors: Errors,
+    sunshine_se: Array | None,
+) -> Errors:
+    """Standard errors of global and diffuse clearness; None for what is not calibrated.
+
+    The three fields err independently. ``sunshine_se`` is None where sunshine is measured.
+    """
+    global_level_se, direct_level_se = level_errors
+    if global_level_se is None:
+        return None, None
+    a, b, c, d = coefficients
+    sunshine_variance = 0.0 if sunshine_se is None else sunshine_se**2
+    global_se = base_share * np.sqrt(global_level_se**2 + b**2 * sunshine_variance)
+    if direct_level_se is None or c is None or d is None:
+        return global_se, None
+    per_level, per_direct = np.ones_like(a), sunshine
+    if model.gain_sunshine is not None:
+        level = np.maximum(formulas.angstrom(a, b, sunshine), 0.01)
+        per_level = 1 - DIRECT_GAIN * formulas.direct_share(c, d, sunshine) / level
+        per_direct = sunshine * direct_gain(level, base_share)
+    variance = (per_level * global_level_se) ** 2 + (per_direct * direct_level_se) ** 2
+    return global_se, base_share * np.sqrt(
+        variance + (b - c - 2 * d * sunshine) ** 2 * sunshine_variance
+    )

@@ -1,0 +1,1 @@
+"""A network's records as the models see them."""

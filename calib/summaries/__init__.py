@@ -1,0 +1,1 @@
+"""Tables that people read: coefficients, estimates, trends and cautions."""

@@ -1,0 +1,1 @@
+"""Cross-validation: folds, trials and scores."""

@@ -1,0 +1,1 @@
+"""Elevation models: files of any kind to heights on one grid."""

@@ -1,0 +1,1 @@
+"""Map files: writing them, and reading them back."""

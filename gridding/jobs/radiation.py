@@ -1,0 +1,145 @@
+"""Radiation on the terrain, from a sky that gives it for open, flat ground."""
+
+from collections.abc import Callable, Collection, Mapping, Sequence
+from typing import Literal, Protocol
+
+import numpy as np
+
+from gridding.dem.elevation_model import Dem
+from gridding.grid import Singles
+from gridding.jit.compiling import inlined, kernel
+from gridding.layers import RADIATION_UNIT, Layer, choose_layers, total_bands, with_year
+from gridding.options import GridOptions
+from gridding.terrain.albedo import albedo_fingerprint, check_albedo
+from gridding.terrain.cells import Cells
+from gridding.terrain.exposure import Exposure, exposure
+from sunsky.periods import Period
+from sunsky.slope import on_slope_mj
+from sunsky.sun import Floats
+
+_ON_SLOPE = {
+    "global": "Global radiation on the slope",
+    "direct": "Direct radiation on the slope",
+    "diffuse": "Diffuse radiation on the slope",
+    "reflected": "Radiation reflected onto the slope by the terrain",
+}
+_HORIZONTAL = {
+    "global_horizontal": "Global radiation on open, flat ground",
+    "diffuse_horizontal": "Diffuse radiation on open, flat ground",
+}
+
+
+class Sky(Protocol):
+    """Radiation on open, flat ground. A sky is pickled, and called from many threads."""
+
+    @property
+    def periods(self) -> Sequence[Period]:
+        """Twelve months, or a single period."""
+
+    @property
+    def extra_layers(self) -> Sequence[Layer]:
+        """What else the sky can map."""
+
+    @property
+    def tags(self) -> Mapping[str, str]:
+        """Written into every file."""
+
+    @property
+    def fingerprint(self) -> str:
+        """Text that changes when the sky's values do."""
+
+    @property
+    def beam_weight(self) -> Callable[[Floats], Floats] | None:
+        """The beam's strength by the sine of the sun's height; None above the atmosphere."""
+
+    @property
+    def sky_factor(self) -> Literal["sky_view", "openness"]:
+        """The measure of how much sky a cell sees."""
+
+    def over(self, cells: Cells, wanted: Collection[str]) -> Mapping[str, Floats]:
+        """Arrays (periods, cells) in MJ m-2, NaN in periods of which nothing is known.
+
+        They are ``global_horizontal``, ``diffuse_horizontal`` and ``extraterrestrial``, and the
+        extra layers named in ``wanted``, each with all its bands.
+        """
+
+
+class RadiationJob:
+    """Global, direct, diffuse and reflected radiation under one sky."""
+
+    def __init__(self, dem: Dem, sky: Sky, options: GridOptions) -> None:
+        self.dem, self.sky, self.options = dem, sky, options
+        bands = total_bands(sky.periods)
+        own = [
+            Layer(n, RADIATION_UNIT, text, bands) for n, text in (_ON_SLOPE | _HORIZONTAL).items()
+        ]
+        self.layers = choose_layers([*own, *sky.extra_layers], options.layers)
+        self.notes = tuple(check_albedo(options.albedo, dem))
+        """What was assumed about the albedo."""
+        self.tags: Mapping[str, str] = {
+            "sky_factor": sky.sky_factor,
+            "diffuse_sky": options.diffuse_sky,
+            "albedo": str(getattr(options.albedo, "name", options.albedo)),
+            **sky.tags,
+        }
+        self.fingerprint = f"{sky.fingerprint} {sky.periods} {albedo_fingerprint(options.albedo)}"
+
+    def compute(self, cells: Cells) -> dict[str, Singles]:
+        sky, wanted = self.sky, {layer.name for layer in self.layers}
+        flat = {k: np.asarray(v, np.float32) for k, v in sky.over(cells, wanted).items()}
+        maps = flat | {name: with_year(flat[name]) for name in wanted & _HORIZONTAL.keys()}
+        if wanted & _ON_SLOPE.keys():
+            maps |= onto_slopes(cells, sky, flat, exposure(cells, sky.periods, sky.beam_weight))
+        return maps
+
+
+def onto_slopes(
+    cells: Cells, sky: Sky, flat: Mapping[str, Floats], terrain: Exposure
+) -> dict[str, Singles]:
+    """Global, direct, diffuse and reflected radiation (bands, cells), with the year if any.
+
+    ``flat`` is what `Sky.over` returns. One `exposure` serves all skies of equal beam weight.
+    """
+    names = ("global_horizontal", "diffuse_horizontal", "extraterrestrial")
+    periods = len(sky.periods)
+    parts = np.empty((len(_ON_SLOPE), len(total_bands(sky.periods)), len(cells)), np.float32)
+    albedo = cells.albedo(sky.periods)
+    for i in range(periods):
+        _tilt(
+            *(np.require(flat[name][i], np.float32, ["C", "W"]) for name in names),
+            cells.options.diffuse_sky == "anisotropic",
+            terrain.beam_ratio[i],
+            getattr(terrain, sky.sky_factor),
+            albedo[i].copy(),
+            *parts[:, i],
+        )
+    if parts.shape[1] > periods:
+        parts[:, :periods].sum(axis=1, out=parts[:, periods])
+    return dict(zip(_ON_SLOPE, parts, strict=True))
+
+
+_on_slope_mj = inlined(on_slope_mj)
+
+
+@kernel
+def _tilt(
+    flat_global_mj: Singles,
+    flat_diffuse_mj: Singles,
+    extraterrestrial_mj: Singles,
+    anisotropic: bool,
+    beam_ratio: Singles,
+    sky_factor: Singles,
+    albedo: Singles,
+    global_mj: Singles,
+    direct_mj: Singles,
+    diffuse_mj: Singles,
+    reflected_mj: Singles,
+) -> None:
+    for i in range(global_mj.size):
+        beam_mj, top_mj = flat_global_mj[i] - flat_diffuse_mj[i], extraterrestrial_mj[i]
+        circumsolar = beam_mj / top_mj if anisotropic and top_mj > 0 else np.float32(0)
+        direct, diffuse, reflected = _on_slope_mj(
+            beam_mj, flat_diffuse_mj[i], circumsolar, beam_ratio[i], sky_factor[i], albedo[i]
+        )
+        direct_mj[i], diffuse_mj[i], reflected_mj[i] = direct, diffuse, reflected
+        global_mj[i] = direct + diffuse + reflected

@@ -1,0 +1,1 @@
+"""Running a job over tiles, on threads or on a cluster."""

@@ -1,0 +1,1 @@
+"""Radiation on open, flat ground over the cells of a tile."""

@@ -1,0 +1,91 @@
+"""A calibration as the sky over a grid, with the layers that explain its maps."""
+
+import hashlib
+from collections.abc import Callable, Collection
+
+import numpy as np
+
+from calib.predict.open_ground import Climate, Horizontal
+from calib.prepare.station_shade import beam_weight
+from gridding.layers import RADIATION_UNIT, Layer, total_bands, with_year
+from gridding.skies.cell_places import CellPlaces
+from gridding.terrain.cells import Cells
+from sunsky.sun import Floats
+
+_COEFFICIENTS = {
+    "a": "Ångström a",
+    "b": "Ångström b",
+    "c": "Direct transmittance c",
+    "d": "Direct transmittance d",
+}
+_EXTRAPOLATION = (
+    "Extrapolation: 0 none, 1 beyond the stations' heights, 2 far from stations, 3 both"
+)
+
+
+class CalibratedSky:
+    """The `gridding.jobs.radiation.Sky` of a climate."""
+
+    def __init__(self, climate: Climate) -> None:
+        calibration = climate.calibration
+        self.climate, self.periods = climate, climate.periods
+        self.beam_weight = beam_weight(calibration.options)
+        self.sky_factor = calibration.options.sky_factor
+        self.fingerprint = hashlib.sha256(calibration.model_dump_json().encode()).hexdigest()
+        self.extra_layers = tuple(_extras(climate))
+        self.tags: dict[str, str] = {
+            "model": calibration.mapped_by,
+            "method": calibration.options.method,
+            "base": calibration.base,
+            "beam_weight": calibration.options.beam_weight,
+        }
+        if calibration.uncalibrated:
+            self.tags["uncalibrated"] = " ".join(calibration.uncalibrated)
+        if calibration.options.simulated:
+            self.tags["records"] = "simulated"
+
+    def over(self, cells: Cells, wanted: Collection[str]) -> dict[str, Floats]:
+        flat = self.climate.at(CellPlaces(cells))
+        extras = _extras(self.climate)
+        return {
+            "global_horizontal": flat.global_mj,
+            "diffuse_horizontal": flat.diffuse_mj,
+            "extraterrestrial": flat.extraterrestrial_mj,
+        } | {layer.name: values(flat) for layer, values in extras.items() if layer.name in wanted}
+
+
+def _extras(climate: Climate) -> dict[Layer, Callable[[Horizontal], Floats]]:
+    """The further layers that this climate has, and how to get each."""
+    months, totals = tuple(period.name for period in climate.periods), total_bands(climate.periods)
+    found: dict[Layer, Callable[[Horizontal], Floats]] = {
+        Layer("elevation", "m", "Elevation"): lambda flat: flat.places.elevation_m
+    }
+
+    def coefficient(name: str, text: str) -> Layer:
+        return Layer(f"coefficients/{name}", "1", text, months)
+
+    if climate.model:
+        for name in "abcd" if climate.model.direct_pair else "ab":
+            found[coefficient(name, _COEFFICIENTS[name])] = (
+                lambda flat, name=name: getattr(flat.coefficients, name) + 0 * flat.sky  # type: ignore[misc]
+            )
+        found[coefficient("relative_sunshine", "Relative sunshine")] = lambda flat: flat.sky
+    else:
+        found[coefficient("clearness", "Global over extraterrestrial")] = lambda flat: flat.sky
+    found[coefficient("diffuse_coefficient", "Diffuse over extraterrestrial")] = lambda flat: (
+        flat.diffuse_coefficient
+    )
+    for index, name in enumerate(("global", "diffuse")):
+        if climate.has_errors[index]:
+            text = f"Standard error of {name} radiation on open, flat ground"
+            # Much of a place's error persists through the year, so months add as they are.
+            found[Layer(f"uncertainty/{name}_standard_error", RADIATION_UNIT, text, totals)] = (
+                lambda flat, index=index: with_year(flat.standard_errors_mj[index])  # type: ignore[misc]
+            )
+    found[Layer("uncertainty/extrapolation", "1", _EXTRAPOLATION, unaveraged=True)] = lambda flat: (
+        flat.extrapolation
+    )
+    found[
+        Layer("uncertainty/clipped", "1", "Months clipped to physical limits", unaveraged=True)
+    ] = lambda flat: np.sum(flat.clipped, axis=0, keepdims=True)
+    return found

@@ -1,0 +1,1 @@
+"""The commands. Each is one call of a public function, imported only when it runs."""

@@ -1,0 +1,1 @@
+"""What the user gives, opened and held against each other."""

@@ -1,0 +1,92 @@
+"""Station records and a DEM, opened and held against each other."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, TypeAlias
+
+import numpy as np
+import pandas as pd
+
+from calib.spatial.sites import Sites
+from calib.stored import Array
+from heliocal.inputs.elevation import DemSource, opened_dem
+from heliocal.messages import tell
+from heliocal.settings import Settings
+from stations.assemble.positions import check_against_dem
+from stations.network import Network
+from stations.options import ReadOptions
+from stations.read import read_network
+from sunsky.errors import InputError
+from sunsky.work import Progress
+
+if TYPE_CHECKING:
+    from gridding.dem.elevation_model import Dem
+
+Tables: TypeAlias = str | Path | pd.DataFrame | Sequence[str | Path | pd.DataFrame]
+"""Files, folders, archives or DataFrames."""
+
+_NEAR_ENOUGH_KM = 300.0
+
+
+def read_inputs(
+    records: Tables,
+    stations: Tables | None,
+    dem: DemSource | None,
+    settings: Settings,
+    progress: Progress | None,
+) -> tuple[Network, "Dem | None"]:
+    """The DEM is opened first, since that is quick, and then vouches for the stations' heights.
+
+    Stations meet it as fine as it is, whatever the resolution of the maps.
+    """
+    opened = (
+        None if dem is None else opened_dem(dem, settings.model_copy(update={"resolution": None}))
+    )
+    return read_records(records, stations, opened, settings, progress), opened
+
+
+def read_records(
+    records: Tables,
+    stations: Tables | None,
+    dem: "Dem | None",
+    settings: Settings,
+    progress: Progress | None,
+) -> Network:
+    network = read_network(records, stations, settings.part(ReadOptions), progress)
+    if dem is not None:
+        from gridding.terrain.points import ground_m
+
+        sites = Sites.of(network.stations)
+        require_near(dem, sites)
+        network = check_against_dem(network, ground_m(dem, *sites[:2]))
+    tell(network.notes)
+    return network
+
+
+def require_near(dem: "Dem", stations: Sites) -> None:
+    """Refuse a DEM that the stations can say nothing about."""
+    stations = stations.take(np.isfinite(stations.latitude_deg + stations.longitude_deg))
+    if not stations.size:
+        return
+    cells = Sites(*dem.outline(4000))
+    apart_km = stations.nearest(cells)[0].min() - cells.gaps_km().mean()
+    if apart_km > max(_NEAR_ENOUGH_KM, 1.5 * np.median(stations.gaps_km())):
+        raise InputError(
+            f"{dem.name} is far from all stations: {apart_km:,.0f} km from the nearest. The DEM "
+            f"lies around {_middle(cells)}, and the stations around {_middle(stations)}. Give a "
+            "DEM of the stations' area, or check the DEM's --crs and the stations' coordinates."
+        )
+
+
+def _middle(sites: Sites) -> str:
+    x, y, z = sites.vectors.mean(axis=0)
+    latitude, longitude = np.degrees([np.arctan2(z, np.hypot(x, y)), np.arctan2(y, x)])
+    return f"latitude {latitude:.1f}, longitude {longitude:.1f}"
+
+
+def station_horizons_deg(network: Network, dem: "Dem | None", settings: Settings) -> Array | None:
+    if dem is None:
+        return None
+    from gridding.terrain.points import site_horizons_deg
+
+    return site_horizons_deg(dem, *Sites.of(network.stations), settings)

@@ -1,0 +1,82 @@
+"""Maps of the base radiations, with Shi's tables."""
+
+import datetime
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from calib.models.air import AirFields
+from calib.options import FitOptions
+from calib.prepare.observations import Observations
+from calib.prepare.placing import placed
+from gridding.io.statistics import summarise
+from gridding.jobs.base import BaseJob, CloudlessSky
+from gridding.options import GridOptions
+from heliocal.inputs.elevation import DemSource, made, opened_dem, periods_of
+from heliocal.inputs.records import Tables, read_records
+from heliocal.messages import tell, warn
+from heliocal.settings import Settings, settle
+from heliocal.store.safe_files import replacing
+from stations.network import Network
+from stations.storage import write_table
+from sunsky.bases import known_base
+from sunsky.work import Progress
+
+if TYPE_CHECKING:
+    import xarray
+
+_SUMMARISED = (
+    "global",
+    "global_horizontal",
+    "water_vapour_effect",
+    "water_vapour_effect_horizontal",
+)
+
+
+def base_maps(
+    dem: DemSource,
+    kind: str,
+    records: Tables | None = None,
+    stations: Tables | None = None,
+    *,
+    date: str | datetime.date | None = None,
+    out: str | Path | None = None,
+    progress: Progress | None = None,
+    **settings: Any,
+) -> "xarray.Dataset":
+    """A base radiation on flat ground and over terrain, for twelve months or one ``date``.
+
+    Humidity, visibility and ozone come from the settings, else from ``records``, else by default.
+    With ``out``, statistics.csv and by_elevation.csv are written beside the maps.
+    """
+    chosen, base, periods = settle(settings), known_base(kind), periods_of(date)
+    opened = opened_dem(dem, chosen)
+    network = None if records is None else read_records(records, stations, opened, chosen, progress)
+    air = _air_of(network, chosen) if network else AirFields.from_settings(chosen)
+    tell(f"Default {x.replace('_', ' ')}: {text}." for x, text in air.defaults(base).items())
+    sky = CloudlessSky(base, air, periods, chosen.part(FitOptions))
+    job = BaseJob(opened, sky, chosen.part(GridOptions))
+    tell(job.notes)
+    maps = made(job, out, progress)
+    if out is not None and (names := [name for name in _SUMMARISED if name in maps]):
+        tables = zip(
+            ("statistics.csv", "by_elevation.csv"), summarise(maps, names, opened), strict=True
+        )
+        for name, table in tables:
+            with replacing(Path(out) / name, network.sources if network else ()) as draft:
+                write_table(table.assign(base=base), draft)
+    return maps
+
+
+def _air_of(network: Network, settings: Settings) -> AirFields:
+    network, _, notes = placed(network)
+    observations = Observations(network, settings, None)
+    air = AirFields.fit(observations, settings, np.ones(observations.sites.size, bool))
+    if not (air.water or air.aerosol_depth) and air.ozone is None:
+        notes.append(
+            "The records have no complete month of visibility, ozone, precipitable water, or "
+            "humidity with temperature, so they are not used."
+        )
+    warn(notes)
+    return air

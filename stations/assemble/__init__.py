@@ -1,0 +1,1 @@
+"""Named columns to one table of records, in our units."""

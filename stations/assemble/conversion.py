@@ -1,0 +1,224 @@
+"""A file's units to ours, each checked against physics.
+
+A stated unit that the values contradict stops the run. Where no unit is stated and ours cannot
+be right, the one unit that fits is taken, with a note; if several fit, the run stops.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from stations import periods
+from stations.assemble.batches import Batch, Reading
+from stations.assemble.plausibility import Evidence, candidates, is_possible, is_usual
+from stations.astronomy import possible_at
+from stations.columns.vocabulary import quantity_of
+from stations.options import ReadOptions
+from stations.parse.table import Indices
+from stations.units import Unit, our_unit, parse_unit, per_day
+from stations.variables import ALWAYS_PRESENT, TEMPERATURES
+from sunsky.errors import InputError
+from sunsky.sun import Floats
+
+DECIMALS = 4
+_SPREAD = np.sort(np.arange(1500) * (5**0.5 - 1) / 2 % 1)
+_LEAST_TO_INFER = 10
+# What a day can hold at the brightest latitudes, for stations whose own is unknown.
+_NOMINAL_MJ, _NOMINAL_H = 42.0, 16.0
+
+
+class _Periods(NamedTuple):
+    """What some rows cover. The sun's figures are NaN where the latitude is unknown."""
+
+    rows: Indices | slice
+    days: Floats
+    top_mj: Floats
+    daylight_h: Floats
+
+
+def convert(batch: Batch, latitudes_deg: Floats, options: ReadOptions) -> None:
+    """Bring the batch's values to our units. ``latitudes_deg`` goes with ``batch.station``."""
+    if not len(batch.days):
+        return
+    for name, reading in batch.readings.items():
+        batch.readings[name] = reading._replace(unit=_with_settings(batch, name, reading, options))
+    rows, shared = _sample(np.arange(len(batch.days), dtype=np.int32)), None
+    for names in _judged_together(batch):
+        is_given = ~np.isnan(batch.readings[names[0]].values)
+        if is_given[rows].mean() > 0.5:  # columns that are mostly full share one sample
+            shared = shared or _periods(batch, rows, latitudes_deg)
+            _settle_unit(batch, names, shared, options)
+        elif is_given.any():
+            own = _periods(batch, _sample(np.flatnonzero(is_given)), latitudes_deg)
+            _settle_unit(batch, names, own, options)
+    whole = None
+    for name, reading in batch.readings.items():
+        if reading.unit.basis != "plain":
+            whole = whole or _periods(batch, slice(None), latitudes_deg)
+            _require_latitudes(batch, reading, whole)
+        values = _in_our_unit(reading.values, reading.unit, whole)
+        batch.readings[name] = reading._replace(values=values.round(DECIMALS, out=values))
+
+
+def _sample(rows: Indices) -> Indices:
+    """Spread by the golden ratio, since every twelfth row could be a December."""
+    return rows if len(rows) <= len(_SPREAD) else rows[(_SPREAD * len(rows)).astype(np.intp)]
+
+
+def _with_settings(batch: Batch, name: str, reading: Reading, options: ReadOptions) -> Unit:
+    unit = reading.unit
+    if options.daylight_mean and unit.basis == "per_second" and not batch.is_summed:
+        return _over_daylight(unit)
+    if options.monthly_values and _may_be_means(batch, name, unit):
+        return per_day(unit) if options.monthly_values == "daily_means" else unit
+    return unit
+
+
+def _over_daylight(unit: Unit) -> Unit:
+    return unit._replace(name=f"{unit.name} over daylight", basis="per_daylight_second")
+
+
+def _may_be_means(batch: Batch, name: str, unit: Unit) -> bool:
+    is_solar = quantity_of(name) in ("radiation", "sunshine")
+    return is_solar and unit.basis == "plain" and bool((batch.steps != periods.DAY).all())
+
+
+def _judged_together(batch: Batch) -> list[list[str]]:
+    """Temperatures under one kind of header share a unit, and tell more together than apart."""
+    groups: dict[object, list[str]] = {}
+    for name, reading in batch.readings.items():
+        key = (reading.unit, reading.is_unit_stated) if name in TEMPERATURES else name
+        groups.setdefault(key, []).append(name)
+    return list(groups.values())
+
+
+def _settle_unit(
+    batch: Batch, names: Sequence[str], covered: _Periods, options: ReadOptions
+) -> None:
+    lead = batch.readings[names[0]]
+    given = lead.values[covered.rows]
+    given = given[~np.isnan(given)]
+    is_placed = bool(np.isfinite(covered.top_mj).mean() > 0.5)
+    if not is_placed:
+        covered = covered._replace(
+            top_mj=_NOMINAL_MJ * covered.days, daylight_h=_NOMINAL_H * covered.days
+        )
+
+    def evidence(unit: Unit) -> Evidence:
+        values = {
+            n: _in_our_unit(batch.readings[n].values[covered.rows], unit, covered) for n in names
+        }
+        return Evidence(values, covered.days, covered.top_mj, covered.daylight_h, is_placed)
+
+    unit, remark = lead.unit, ""
+    if (akin := _unit_of_kin(batch, names[0])) and is_possible(evidence(akin)):
+        unit, remark = akin, "like the other columns"
+    elif not is_possible(evidence(unit)):
+        may_be_means = _may_be_means(batch, names[0], unit) and not options.monthly_values
+        others = _alternatives(batch, names[0], lead.unit, options)
+        likely = [other for other in others if is_usual(evidence(other))]
+        is_free = not lead.is_unit_stated and not lead.unread and len(given) >= _LEAST_TO_INFER
+        if may_be_means and per_day(unit) in likely and (lead.is_unit_stated or len(likely) == 1):
+            unit = per_day(unit)
+        elif is_free and len(likely) == 1 and (is_placed or quantity_of(names[0]) != "radiation"):
+            unit = likely[0]
+        elif not lead.is_unit_stated and names[0] not in (*ALWAYS_PRESENT, *TEMPERATURES):
+            del batch.readings[names[0]]
+            batch.remarks.append(
+                f"{lead.header!r} left out: give its unit with --units {names[0]}="
+            )
+            return
+        elif likely or (not lead.is_unit_stated and len(given) >= _LEAST_TO_INFER):
+            raise _wrong_unit(batch, names, given, likely)
+        remark = "since no other unit fits the values"
+    if unit != lead.unit:
+        for name in names:
+            batch.readings[name] = batch.readings[name]._replace(unit=unit)
+        batch.remarks.append(f"{' and '.join(names)} taken to be in {unit.name}, {remark}")
+
+
+def _unit_of_kin(batch: Batch, name: str) -> Unit | None:
+    """The unit of a column that states none, from the others of its table."""
+    reading, quantity = batch.readings[name], quantity_of(name)
+    if (
+        quantity == "radiation"
+        and (lead := batch.readings.get("global_mj"))
+        and lead is not reading
+    ):
+        return (
+            lead.unit if not reading.is_unit_stated or lead.unit == per_day(reading.unit) else None
+        )
+    # Rain and vapour pressure are plausible at ten times their size, so physics cannot tell.
+    if name in ("precipitation_mm", "vapour_pressure_hpa") and not reading.is_unit_stated:
+        in_tenths = any(other.unit.name in ("0.1 °C", "0.1 h") for other in batch.readings.values())
+        if in_tenths and quantity and not (reading.values % 1 > 0).any():
+            return parse_unit("0.1", quantity)
+    return None
+
+
+def _alternatives(batch: Batch, name: str, current: Unit, options: ReadOptions) -> list[Unit]:
+    quantity = quantity_of(name)
+    assert quantity is not None
+    units = (
+        [_over_daylight(current)] if current.basis == "per_second" and not batch.is_summed else []
+    )
+    units += [current, our_unit(quantity), *candidates(quantity)]
+    means = [per_day(unit) for unit in units if _may_be_means(batch, name, unit)]
+    if options.monthly_values == "daily_means":
+        units = [unit for unit in units if per_day(unit) not in means]
+    units += means if options.monthly_values != "totals" else []
+    if current.basis == "of_daylight":
+        return [unit for unit in units if unit.basis == "of_daylight" and unit != current]
+    by_size = {(round(unit.factor, 12), unit.offset, unit.basis): unit for unit in reversed(units)}
+    return [unit for unit in reversed(by_size.values()) if unit != current]
+
+
+def _wrong_unit(
+    batch: Batch, names: Sequence[str], given: Floats, likely: list[Unit]
+) -> InputError:
+    lead = batch.readings[names[0]]
+    low, high = np.quantile(given, (0.05, 0.95))
+
+    def setting(unit: Unit) -> str:
+        if unit.basis == "per_daylight_second":
+            return f"{unit.name} (pass --daylight-mean)"
+        flags = " ".join(f'--units {name}="{unit.name}"' for name in names)
+        return f"{unit.name.replace('0.01 MJ/m2', '0.01 MJ/m2 = J/cm2')} (pass {flags})"
+
+    remedy = (
+        f"The likely unit is {', or '.join(map(setting, likely))}."
+        if likely
+        else f"Give its unit with --units {names[0]}=UNIT, its missing code with --missing, "
+        f"or leave it out with --columns {names[0]}="
+    )
+    return InputError(
+        f"{batch.name}, column {lead.header or names[0]!r}: values of {low:g} to {high:g} "
+        f"cannot be {names[0]} in {lead.unit.name}. {remedy}"
+    )
+
+
+def _periods(batch: Batch, rows: Indices | slice, latitudes_deg: Floats) -> _Periods:
+    days, is_month = batch.days[rows], batch.steps[rows] != periods.DAY
+    lengths = np.where(is_month, periods.month_length(days), 1.0)
+    return _Periods(rows, lengths, *possible_at(latitudes_deg, batch.station[rows], days, is_month))
+
+
+def _in_our_unit(values: Floats, unit: Unit, covered: _Periods | None) -> Floats:
+    values = values * unit.factor
+    values += unit.offset
+    if covered is None or unit.basis == "plain":
+        return values
+    if unit.basis in ("per_day", "per_second"):
+        return values * covered.days * (86400 if unit.basis == "per_second" else 1)
+    return values * covered.daylight_h * (3600 if unit.basis == "per_daylight_second" else 1)
+
+
+def _require_latitudes(batch: Batch, reading: Reading, covered: _Periods) -> None:
+    is_stranded = np.isnan(covered.daylight_h) & ~np.isnan(reading.values)
+    if reading.unit.basis in ("of_daylight", "per_daylight_second") and is_stranded.any():
+        station = batch.ids[batch.station[is_stranded.argmax()]]
+        raise InputError(
+            f"{batch.name}: {reading.header!r} is in {reading.unit.name}, which needs the day's "
+            f"length, but station {station} has no latitude. Give one with --stations."
+        )

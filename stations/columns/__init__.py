@@ -1,0 +1,1 @@
+"""Which column holds what, and which station and date each row belongs to."""

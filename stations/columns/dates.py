@@ -1,0 +1,168 @@
+"""Text to dates: one column in any usual spelling, or columns of year, month and day."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from stations import periods
+from stations.columns.layout import Layout
+from stations.parse.date_spellings import depends_on_order, month_named, plain_digits, split_clock
+from stations.parse.stamps import Parts, day_numbers, parse_stamps
+from stations.parse.table import Column, Indices, Mask, Table, matches
+from stations.periods import DAY, MONTH, NORMAL, Days
+from stations.variables import STEPS
+from sunsky.errors import InputError
+
+
+class Times(NamedTuple):
+    """When each row was measured."""
+
+    days: Days
+    steps: NDArray[np.int8]
+    minutes: Indices | None = None
+    """Of the day, for rows that are shorter than one."""
+
+
+def read_times(layout: Layout) -> Times:
+    """The day of each row, and whether the row covers that day, its month or less."""
+    table, whole = layout.table, _date_column(layout)
+    if whole:
+        parts, codes, minutes = parse_stamps(table, whole, layout.options.date_order)
+        days, steps = day_numbers(parts).take(codes), _written_steps(parts).take(codes)
+        if (bad := days < periods.FIRST_DAY).any():
+            raise table.fault(
+                whole, bad, "is not a date. Write days as 2019-04-03, months as 2019-04."
+            )
+    else:
+        days, steps = _from_parts(layout)
+        minutes = np.zeros(len(days), np.int32)
+    clock = layout.column("time")
+    if clock and clock is not whole and not clock.is_empty().all():
+        minutes = _clock_minutes(table, clock)
+    if column := layout.column("minute"):
+        minutes = minutes + _whole_numbers(table, column, 0, 59)
+    if _is_shorter_than_days(layout, days, minutes):
+        return Times(days, steps, minutes)
+    is_month = _stated_months(layout)
+    if is_month is None:
+        is_month = _are_months(table, days[steps == DAY])
+    if np.any(is_month):
+        steps = np.where(is_month & (steps == DAY), MONTH, steps).astype(np.int8)
+        days = np.where(steps == DAY, days, periods.first_day(periods.month_number(days)))
+    steps[days < periods.FIRST_DAY + 365] = NORMAL
+    return Times(days, steps)
+
+
+def _date_column(layout: Layout) -> Column | None:
+    """The column of whole dates, which people also head "time", "month" or "day"."""
+    has_parts = {"year", "month"} <= set(layout.named) or {"year", "day_of_year"} <= set(
+        layout.named
+    )
+    for name in ("date", "time", "day", "month"):
+        column = layout.column(name)
+        if column is None or (has_parts and name == "date" and "day" in layout.named):
+            continue
+        sample = column.texts[:50]
+        is_part = matches(sample, r"\d{0,3}(\.0+)?\D*|\d\d?:.*|\d{4}") if name != "date" else None
+        if name == "date" and has_parts:
+            is_part = matches(sample, r"\d{0,2}(\.0+)?\D*")
+        if is_part is None or not is_part.all():
+            return column
+    return None
+
+
+def _written_steps(parts: Parts) -> NDArray[np.int8]:
+    return np.where(parts[:, 2] > 0, DAY, MONTH).astype(np.int8)
+
+
+def _from_parts(layout: Layout) -> tuple[Days, NDArray[np.int8]]:
+    table, year, month = layout.table, layout.column("year"), layout.column("month")
+    day = layout.column("day") or layout.column("date")
+    ordinal = layout.column("day_of_year")
+    parts = np.zeros((len(table.rows), 3), np.int32)
+    parts[:, 0] = _whole_numbers(table, year, 1600, 2199) if year else 1
+    if year and not (month and day) and (ordinal := ordinal or day):
+        days = (
+            periods.first_day((parts[:, 0] - 1970) * 12)
+            + _whole_numbers(table, ordinal, 1, 366)
+            - 1
+        )
+        if (beyond := periods.month_number(days) // 12 + 1970 != parts[:, 0]).any():
+            raise table.fault(ordinal, beyond, "is beyond the end of that year. Correct it.")
+        return days, np.full(len(days), DAY, np.int8)
+    if month is None or ((day or ordinal) and year is None):
+        lacking = "year" if month or day or ordinal else "month"
+        raise InputError(
+            f"{table.name} has no {lacking} for its rows. Records are by hour, day or month; "
+            f"name the column with --columns {lacking}=HEADER or --columns date=HEADER."
+        )
+    numbers = np.array([month_named(text) or 0 for text in month.texts.to_pylist()], np.int32)
+    parts[:, 1] = numbers[month.codes]
+    if not numbers.all():
+        raise table.fault(month, parts[:, 1] == 0, "is not a month. Write 1 to 12.")
+    if day and not day.is_empty().all():
+        parts[:, 2] = _whole_numbers(table, day, 1, 31)
+    days = day_numbers(parts)
+    if day and (days < periods.FIRST_DAY).any():
+        raise table.fault(day, days < periods.FIRST_DAY, "is not a day of that month. Correct it.")
+    return days, _written_steps(parts)
+
+
+def _whole_numbers(table: Table, column: Column, lowest: int, highest: int) -> Indices:
+    texts = (plain_digits(text.rstrip("年日号分"), ",.") for text in column.texts.to_pylist())
+    numbers = np.array([int(text[:9]) if text else -1 for text in texts], np.int32)[column.codes]
+    if (bad := (numbers < lowest) | (numbers > highest)).any():
+        raise table.fault(
+            column, bad, f"is not a whole number from {lowest} to {highest}. Correct it."
+        )
+    return numbers
+
+
+def _clock_minutes(table: Table, column: Column) -> Indices:
+    minutes = np.full(len(column.texts), -1, np.int32)
+    texts = [text.removesuffix(".0") for text in column.texts.to_pylist()]
+    is_hhmm = any(text.isdecimal() and len(text) > 2 for text in texts)
+    for index, text in enumerate(texts):
+        if text.isdecimal() and len(text) < 5:
+            minutes[index] = int(text) // 100 * 60 + int(text) % 100 if is_hhmm else int(text) * 60
+        elif (split := split_clock(text))[0] != text or not depends_on_order(text):
+            minutes[index] = split[1]
+    if (bad := (minutes < 0) | (minutes > 1440)).any():
+        raise table.fault(
+            column, bad[column.codes], "is not a time of day. Write 13:00, or pass --columns time="
+        )
+    return minutes[column.codes]
+
+
+def _is_shorter_than_days(layout: Layout, days: Days, minutes: Indices) -> bool:
+    """Daily rows may carry a time too, such as that of the reading, but only one a day."""
+    if not len(days) or minutes.min() == minutes.max():
+        return False
+    station = layout.column("station")
+    key = days + (station.codes.astype(np.int64) << 24 if station else 0)
+    return len(np.unique(key * 2048 + minutes)) > 1.5 * len(np.unique(key))
+
+
+def _stated_months(layout: Layout) -> Mask | bool | None:
+    column = layout.column("step")
+    if column and column.where("|".join(STEPS)).all():
+        return ~column.where("day")
+    return layout.options.time_step == "month" if layout.options.time_step else None
+
+
+def _are_months(table: Table, days: Days) -> bool:
+    """Dates that all begin, all end or all halve a month stand for months."""
+    distinct = np.flatnonzero(np.bincount(days - days.min())) + days.min() if len(days) else days
+    months = periods.month_number(distinct)
+    if len(distinct) < 2 or (np.diff(distinct) == 1).any():
+        return False
+    day = distinct - periods.first_day(months) + 1
+    if len(distinct) > 5 and len(np.unique(months)) < len(distinct) and set(day) <= {1, 11, 21}:
+        raise InputError(
+            f"{table.name} has a row for every ten days. Sum them to months, or pass "
+            "--time-step day if they are single days."
+        )
+    is_middle = len(distinct) >= 6 and set(day) <= {14, 15, 16}
+    is_edge = (day == 1).all() or (day == periods.month_length(distinct)).all()
+    return bool((is_edge or is_middle) and np.median(np.diff(months)) == 1)

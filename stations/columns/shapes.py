@@ -1,0 +1,114 @@
+"""Tables as people lay them out, to one row for each station and date."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from stations.columns.layout import Layout, name_columns
+from stations.columns.wide import lengthened
+from stations.options import ReadOptions
+from stations.parse.numbers import NO_VALUE
+from stations.parse.table import Column, Mask, Table
+from stations.variables import TIME_PARTS
+
+_SUMMARY = (
+    r"(?:(?:grand|annual|yearly|monthly) ?)?(?:total|sum|mean|average|avg|annual|ann|year|max|min"
+    r"|maximum|minimum|summe|mittel|moyenne)s?:?|[全年月总累多]*(?:合计|总计|小计|累计|平均值?|均值|总和)|全?年"
+    r"|年值|最[大小]值?|[春夏秋冬]季?|spring|summer|autumn|winter"
+)
+_NO_READING = rf"{NO_VALUE}|-?9{{3,}}(?:[.,]\d*)?|32766|32744"
+_YEAR = re.compile(r"(?<!\d)(?:1[89]|20)\d\d(?!\d)")
+_MERGED = ("station", "name", "year", "month")
+
+
+def tidy_layouts(table: Table, options: ReadOptions, as_list: bool) -> Iterator[Layout]:
+    """The table's named columns. A wide table that holds several variables gives one for each."""
+    layout = name_columns(table, options)
+    if as_list or layout.provider or not len(table.rows):
+        yield layout
+        return
+    for long in lengthened(_filled_down(layout)):
+        if long.variables and long.has_dates:
+            long = _without_empty_rows(_with_year(long))
+        yield long
+
+
+def _filled_down(layout: Layout) -> Layout:
+    """Without rows of totals, and with merged cells filled from the cell above."""
+    table, options = layout.table, layout.options
+    if not layout.has_dates and not layout.variables and len(table.columns) < 12:
+        return layout
+    is_summary = np.zeros(len(table.rows), bool)
+    for name in TIME_PARTS:
+        if column := layout.column(name):
+            is_summary |= _names_a_total(column)
+    if is_summary.any():
+        remark = f"rows of totals skipped, from row {table.rows[is_summary][0]}"
+        layout = name_columns(table := table.take(~is_summary).remarking(remark), options)
+    filled = {
+        column: _fill_down(column)
+        for name in _MERGED
+        if (column := layout.column(name)) and _is_merged(column, layout, name)
+    }
+    if not filled:
+        return layout
+    table = replace(table, columns=[filled.get(column, column) for column in table.columns])
+    return name_columns(
+        table.remarking("empty cells of stations or years filled from above"), options
+    )
+
+
+def _names_a_total(column: Column) -> Mask:
+    if all(end[:1].isdigit() for end in pc.min_max(column.texts).as_py().values()):
+        return np.zeros(len(column.codes), bool)
+    return column.where(_SUMMARY)
+
+
+def _is_merged(column: Column, layout: Layout, name: str) -> bool:
+    """Merged cells leave most of a column empty. A stray empty cell is a fault."""
+    empty = column.is_empty()
+    is_key = name != "name" or column is layout.column("station")
+    return bool(is_key and len(empty) and not empty[0] and empty.mean() >= 0.5)
+
+
+def _fill_down(column: Column) -> Column:
+    rows = np.where(column.is_empty(), 0, np.arange(len(column.codes)))
+    return column.take(np.maximum.accumulate(rows))
+
+
+def _with_year(layout: Layout) -> Layout:
+    """A sheet for each year has the year only in its name or title."""
+    table, options = layout.table, layout.options
+    if "month" not in layout.named or {"year", "date", "time"} & set(layout.named):
+        return layout
+    texts = [*table.title, *table.labels]
+    years = {year for text in texts for year in _YEAR.findall(text)}
+    for label in table.labels[:1]:
+        years = {label[:4]} if re.fullmatch(f"{_YEAR.pattern}年?", label) else years
+    is_dated = "day" in layout.named or any(re.search(r"^\d{4}$|\d{4}年", text) for text in texts)
+    if len(years) != 1 or not is_dated or layout.named["month"].column.where(r".*\d{4}.*").any():
+        return layout
+    year = Column("year", np.zeros(len(table.rows), np.int32), pa.array(list(years)))
+    table = replace(table, columns=[*table.columns, year])
+    return name_columns(table.remarking("year taken from the title, sheet or file name"), options)
+
+
+def _without_empty_rows(layout: Layout) -> Layout:
+    """Rows with no reading need no date: 30 February in a grid of days, or a row left blank."""
+    table, options = layout.table, layout.options
+    is_odd = np.zeros(len(table.rows), bool)
+    for name in (*TIME_PARTS, "station"):
+        if column := layout.column(name):
+            is_odd |= (
+                column.where("|29|30|31|[23][019]\\D+") if name == "day" else column.is_empty()
+            )
+    if not is_odd.any():
+        return layout
+    is_empty: Mask = is_odd
+    for name in layout.variables:
+        is_empty &= layout.named[name].column.where(_NO_READING)
+    return name_columns(table.take(~is_empty), options) if is_empty.any() else layout

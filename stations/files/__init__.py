@@ -1,0 +1,1 @@
+"""Paths to tables of text: folders, archives, delimited text and workbooks."""

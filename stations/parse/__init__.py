@@ -1,0 +1,1 @@
+"""Text to values: encodings, numbers, dates and header rows."""

@@ -1,0 +1,1 @@
+"""What each weather service calls its columns, and its conventions."""

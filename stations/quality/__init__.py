@@ -1,0 +1,1 @@
+"""Quality control: rules that drop or flag values."""

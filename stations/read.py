@@ -1,0 +1,189 @@
+"""From the user's files to a network: the steps of reading, in order."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from itertools import count
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from stations import periods
+from stations.assemble.batches import Batch, Reading
+from stations.assemble.conversion import convert
+from stations.assemble.intake import Input, Intake, Taken, each_input
+from stations.assemble.merging import Records, drop_rejected, merge
+from stations.assemble.positions import check_against_seasons, check_against_sunshine, settle_places
+from stations.columns.station_details import Place
+from stations.columns.station_ids import Register
+from stations.files.archives import files_in
+from stations.network import Network
+from stations.notes import add_cautions
+from stations.options import ReadOptions
+from stations.qc_log import Findings, joined, qc_table
+from stations.quality.control import control_quality
+from stations.units import our_unit
+from stations.variables import ALWAYS_PRESENT, STEPS, VARIABLES
+from sunsky.errors import InputError
+from sunsky.work import Progress, no_progress
+
+_STEP_WORDS = ("daily records", "monthly records", "normals")
+
+
+def read_network(
+    records: Input | Sequence[Input],
+    stations: Input | Sequence[Input] | None = None,
+    options: ReadOptions | None = None,
+    progress: Progress | None = None,
+) -> Network:
+    """Read station records in any usual form, bring them to our units and check them.
+
+    ``records`` and ``stations`` are files, folders, archives or DataFrames. A station list that
+    lies among the records is used too. ``Network.notes`` says how each file was understood.
+    """
+    options, report = options or ReadOptions(), progress or no_progress
+    intake = _take_in(records, stations, options, report)
+    claims = _claims(intake)
+    table, doubts = settle_places(claims, _spans([taken.batch for taken in intake.taken]))
+    ids = pd.Index(table["station"].array)
+    latitudes, findings = table["latitude"].to_numpy(float), Findings(ids)
+    for taken in intake.taken:
+        batch = taken.batch
+        rows = ids.get_indexer(batch.ids).astype(np.int32)
+        convert(batch, latitudes[rows], options)
+        intake.notes.about(batch.name, _description(taken))
+        batch.station = rows[batch.station]
+        drop_rejected(batch, findings)
+    merged = merge([taken.batch for taken in intake.taken], findings)
+    doubts += check_against_sunshine(table, merged) or check_against_seasons(table, merged)
+    control_quality(
+        merged, table, findings, lambda done: report("Checking stations", done, len(ids))
+    )
+    qc = joined(qc_table(doubts), findings.table())
+    frame = _frame(merged, ids)
+    add_cautions(intake.notes, table, frame, qc)
+    return Network(table, frame, qc, intake.notes.lines(), tuple(intake.sources))
+
+
+def _take_in(
+    records: Input | Sequence[Input],
+    stations: Input | Sequence[Input] | None,
+    options: ReadOptions,
+    report: Progress,
+) -> Intake:
+    inputs = [(given, True) for given in each_input(stations)]
+    inputs += [(given, False) for given in each_input(records)]
+    total = sum(
+        1 if isinstance(given, pd.DataFrame) else len(files_in(Path(given).expanduser()))
+        for given, _ in inputs
+    )
+    intake, done = Intake(options), count(1)
+    for given, as_list in inputs:
+        intake.add(given, as_list, lambda: report("Reading files", next(done), total))
+    intake.require_settings_used()
+    _keep_wanted_rows(intake)
+    return intake
+
+
+def _keep_wanted_rows(intake: Intake) -> None:
+    """Leave out other years, and rows with no value."""
+    if not intake.taken:
+        return
+    years, seen = intake.options.years, []
+    for batch in (taken.batch for taken in intake.taken):
+        is_wanted = np.zeros(len(batch.days), bool)
+        for reading in batch.readings.values():
+            is_wanted |= ~np.isnan(reading.values)
+        if years and is_wanted.any():
+            year = periods.month_number(batch.days) // 12 + 1970
+            seen += [year[is_wanted].min(), year[is_wanted].max()]
+            is_wanted &= ((year >= years[0]) & (year <= years[1])) | (batch.steps == periods.NORMAL)
+        if not is_wanted.all():
+            batch.keep(is_wanted)
+    if any(len(taken.batch.days) for taken in intake.taken):
+        return
+    if years and seen:
+        raise InputError(
+            f"No records fall in {years[0]}-{years[1]}: they run from {min(seen)} to {max(seen)}. "
+            "Change --years."
+        )
+    batch = intake.taken[0].batch
+    cause = (
+        "every day lacks some hours" if batch.is_summed else "every cell is empty or a missing code"
+    )
+    raise InputError(f"{batch.name} has no values: {cause}. Check the export, and --columns.")
+
+
+def _claims(intake: Intake) -> dict[str, tuple[list[Place], list[Place], list[Place]]]:
+    """For each station: what the given lists, its own records, and the other lists say of it."""
+    register = Register((place.station, place.name) for place in (*intake.listed, *intake.found))
+    claims: dict[str, tuple[list[Place], list[Place], list[Place]]]
+    claims = defaultdict(lambda: ([], [], []))
+    unnamed = [taken for taken in intake.taken if not taken.batch.ids]
+    for taken, label in zip(
+        unnamed, register.labels_for([(t.title, t.labels) for t in unnamed]), strict=True
+    ):
+        taken.batch.ids = [label]
+        taken.batch.remarks.append("station named after the title, sheet or file")
+        taken.places[:] = [place._replace(station=label) for place in taken.places]
+    renamed = register.ids_for({label for taken in intake.taken for label in taken.batch.ids})
+    for taken in intake.taken:
+        taken.batch.ids = [renamed[label] for label in taken.batch.ids]
+    own = [place for taken in intake.taken for place in taken.places]
+    for kind, places in enumerate((intake.listed, own, intake.found)):
+        for place in places:
+            claims[renamed.get(place.station, place.station)][kind].append(place)
+    if not intake.taken:
+        return claims
+    return {station: claims[station] for station in _spans([t.batch for t in intake.taken])}
+
+
+def _spans(batches: Sequence[Batch]) -> dict[str, tuple[int, int]]:
+    """The first and last day of each station that has records."""
+    spans: dict[str, tuple[int, int]] = {}
+    for batch in batches:
+        first = np.full(len(batch.ids), periods.LAST_DAY, np.int32)
+        last = np.full(len(batch.ids), periods.FIRST_DAY, np.int32)
+        np.minimum.at(first, batch.station, batch.days)
+        np.maximum.at(last, batch.station, batch.days)
+        for station, start, end in zip(batch.ids, first.tolist(), last.tolist(), strict=True):
+            if start <= end:
+                earlier = spans.get(station, (start, end))
+                spans[station] = min(start, earlier[0]), max(end, earlier[1])
+    return spans
+
+
+def _description(taken: Taken) -> str:
+    batch = taken.batch
+    steps = " and ".join(_STEP_WORDS[step] for step in np.flatnonzero(np.bincount(batch.steps)))
+    columns = [
+        name
+        if _is_ours(name, reading)
+        else f"{name} from {reading.header!r} in {reading.unit.name}"
+        for name, reading in batch.readings.items()
+    ]
+    kind = f"{taken.provider}, " * bool(taken.provider) + (steps or "no records to use")
+    return "; ".join(filter(None, [kind, ", ".join(columns), *batch.remarks])) + "."
+
+
+def _is_ours(name: str, reading: Reading) -> bool:
+    return name == reading.header in VARIABLES and reading.unit == our_unit(
+        VARIABLES[name].quantity
+    )
+
+
+def _frame(records: Records, ids: pd.Index) -> pd.DataFrame:
+    is_filled = np.zeros(len(records.days), bool)
+    for values in records.values.values():
+        is_filled |= ~np.isnan(values)
+    rows = slice(None) if is_filled.all() else is_filled
+    columns = {
+        "station": pd.Categorical.from_codes(records.station[rows], ids),
+        "date": periods.dates_of(records.days[rows]),
+        "step": pd.Categorical.from_codes(records.steps[rows], STEPS),
+    }
+    for name in list(records.values):
+        values = records.values.pop(name)[rows]
+        if name in ALWAYS_PRESENT or not np.isnan(values).all():
+            columns[name] = values
+    return pd.DataFrame(columns, copy=False)
