@@ -60,7 +60,7 @@ def _sum_days(days: pd.DataFrame, stations: pd.DataFrame, together: Sequence[str
     )
     length = periods.month_length(first_days)
     radiation, daylight = zip(possible(days, stations), possible(months, stations), strict=True)
-    scales = dict.fromkeys(RADIATION, radiation) | {"sunshine_h": daylight}
+    scales = dict.fromkeys((*RADIATION, "reflected_mj"), radiation) | {"sunshine_h": daylight}
     matched = days[list(together)].notna().all(axis=1).to_numpy()
     names = [name for name in VARIABLES if name in days]
     for name in names:

@@ -29,6 +29,7 @@ VARIABLES = {
     "precipitable_water_cm": Variable("water", 0, 10),
     "ozone_du": Variable("ozone", 70, 700),
     "albedo": Variable("share", 0, 1),
+    "reflected_mj": Variable("radiation", 0, 49, is_total=True),
 }
 POSITION = {
     "latitude": Variable("angle", -90, 90),

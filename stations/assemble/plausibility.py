@@ -49,6 +49,7 @@ _WINDOWS = {
     "diffuse_mj": _Window(0.11, 0.2, 0.55, 0.8),
     "direct_mj": _Window(0.05, 0.2, 1.6, 3.5),
     "direct_normal": _Window(0.05, 0.3, 2.5, 5),
+    "reflected_mj": _Window(0.02, 0.05, 0.8, 0.9),
     "sunshine_h": _Window(0.25, 0.4, 1.03, 1.1),
     "precipitation_mm": _Window(0, 1, 150, 400),
     "pressure_hpa": _Window(300, 500, 1060, 1100),

@@ -130,6 +130,7 @@ PROVIDERS = (
             "tre200dn": Field("tmin_c"), "tre200hn": Field("tmin_c"),
         }
         | _swiss("gre000", "global_mj", "W/m2") | _swiss("ods000", "diffuse_mj", "W/m2")
+        | _swiss("osr000", "reflected_mj", "W/m2")
         | _swiss("sre000", "sunshine_h", "min") | _swiss("tre200", "tmean_c")
         | _swiss("rre150", "precipitation_mm") | _swiss("presta", "pressure_hpa")
         | _swiss("ure200", "humidity_pct") | _swiss("pva200", "vapour_pressure_hpa"),
