@@ -10,13 +10,14 @@ from calib.calibration import Calibration
 from calib.models.air import AirFields
 from calib.models.angstrom.fit import FEWEST_SUNSHINE_ROWS, Sample, SunshineFitter
 from calib.models.angstrom.model import SunshineModel
+from calib.models.bristow_campbell.cao import cao_model
 from calib.models.bristow_campbell.fit import FEWEST_TEMPERATURE_ROWS, fit_temperature
 from calib.models.cloudiness import SkyField, Source, fit_sky
 from calib.options import FitOptions
 from calib.predict.at_stations import AtStations
 from calib.prepare.observations import SCALES, Observations, Scale
 from calib.prepare.placing import files_of, placed, with_regions
-from calib.prepare.regions import Polygons, cao_model
+from calib.prepare.regions import Polygons
 from calib.spatial.places import FromDonors
 from calib.stored import Array, Mask
 from stations.network import Network

@@ -6,11 +6,12 @@ import numpy as np
 import pandas as pd
 
 from calib.calibration import Calibration
+from calib.models.bristow_campbell.cao import cao_model
 from calib.models.bristow_campbell.model import WHOLE_NETWORK
 from calib.predict.at_stations import AtStations
 from calib.prepare.observations import SCALES, Observations, Scale
 from calib.prepare.placing import files_of, placed
-from calib.prepare.regions import cao_model, drawn_regions
+from calib.prepare.regions import drawn_regions
 from calib.spatial.places import Points
 from calib.spatial.sites import Sites
 from calib.stored import Array, Indices
