@@ -1,5 +1,6 @@
 """A calibration's radiation on open, flat ground, at any places: what the maps show."""
 
+from collections.abc import Sequence
 from functools import cached_property
 from typing import NamedTuple
 
@@ -10,13 +11,12 @@ from calib.calibration import Calibration
 from calib.models.angstrom.model import Coefficients, Errors
 from calib.models.cloudiness import SkyField
 from calib.predict.uncertainty import standard_errors
-from calib.prepare.observations import NO_YEAR
 from calib.spatial.kriging import Field
 from calib.spatial.places import Places, extraterrestrial_at
 from calib.spatial.sites import Sites
 from calib.stored import Array, Mask
 from sunsky.errors import InputError
-from sunsky.periods import MONTH_NAMES, MONTHS, Period, one_month
+from sunsky.periods import MONTH_NAMES, MONTHS, Period
 
 BASE_STEP_M = 200.0
 """A base's share of the extraterrestrial is straight to 0.01 % over this much height."""
@@ -36,39 +36,37 @@ class Reach(NamedTuple):
 
 
 class Climate:
-    """The twelve normal months of a calibration, or one real month."""
+    """A calibration in some periods: the twelve normal months, or real ones."""
 
-    def __init__(self, calibration: Calibration, month: tuple[int, int] | None = None) -> None:
-        self.calibration, self.sky = calibration, _mappable(calibration)
+    def __init__(
+        self,
+        calibration: Calibration,
+        periods: Sequence[Period] = MONTHS,
+        fill_with_normal: bool = False,
+        at_points: bool = False,
+    ) -> None:
+        self.calibration = calibration
+        self.fill_with_normal = fill_with_normal
+        self.at_points = at_points
+        fewest = 1 if at_points else calibration.options.min_stations
+        self.sky = _mappable(calibration, fewest)
         self.model = calibration.sunshine.get("month") if self.sky.quantity == "sunshine" else None
-        self.periods: tuple[Period, ...] = MONTHS
-        self.field: Field = self.sky.field
-        self.year_index = -1
-        if month is not None:
-            self.periods = (one_month(*month),)
-            self.year_index = self._recorded_year(*month)
-            self.field = self.sky.in_years(np.array([self.year_index]))
+        self.periods = tuple(periods)
         self.months = [period.month - 1 for period in self.periods]
+        self.real = self.periods[0].year is not None
+        self.year_index = calibration.year_index(np.array([x.year or -1 for x in self.periods]))
+        self.field: Field = self.sky.field
+        self.reporting = np.full(len(self.periods), len(self.sky.members))
+        self.known = self.sky.covered[self.months]
+        if self.real:
+            reporting = self.sky.reporting[self.year_index, self.months]
+            self.reporting = np.where(self.year_index >= 0, reporting, 0)
+            self.known = self.reporting >= fewest
+            self.year_index = np.where(self.known, self.year_index, -1)
 
-    def _recorded_year(self, year: int, month: int) -> int:
-        years = self.calibration.years
-        index, fewest = (
-            int(self.calibration.year_index(np.array(year))),
-            self.calibration.options.min_stations,
-        )
-        reporting = self.sky.reporting[index, month - 1] if index >= 0 and year != NO_YEAR else 0
-        if reporting < fewest:
-            span = (
-                "only normals"
-                if years[-1] == NO_YEAR
-                else f"{years[years != NO_YEAR][0]} to {years[-1]}"
-            )
-            raise InputError(
-                f"--month {year}-{month:02d}: {reporting} stations have a whole record of it, "
-                f"and a map needs {fewest}. The calibration holds {span}. Choose another month, "
-                "or fit again with records that cover this one."
-            )
-        return index
+    def part(self, which: slice) -> "Climate":
+        """The same climate in some of its periods."""
+        return Climate(self.calibration, self.periods[which], self.fill_with_normal, self.at_points)
 
     @cached_property
     def reach(self) -> Reach:
@@ -90,7 +88,7 @@ class Climate:
     @property
     def has_errors(self) -> tuple[bool, bool]:
         """Whether global and diffuse have standard errors. Those are known for normals only."""
-        if self.year_index >= 0 or self.sky.error_scale is None or self.calibration.options.preset:
+        if self.real or self.sky.error_scale is None or self.calibration.options.preset:
             return False, False
         if self.model is None:
             return True, False
@@ -104,8 +102,8 @@ class Climate:
         return Horizontal(self, places)
 
 
-def _mappable(calibration: Calibration) -> SkyField:
-    sky, fewest = calibration.sky, calibration.options.min_stations
+def _mappable(calibration: Calibration, fewest: int) -> SkyField:
+    sky = calibration.sky
     if sky is None:
         raise InputError(
             "A map needs whole months, and no station has one: a month may lack three days at "
@@ -136,6 +134,11 @@ class Horizontal:
         climate = self.climate
         kriged = np.clip(self.places.kriged(climate.field)[climate.months], 0, 1)
         kriged[~climate.sky.covered[climate.months]] = np.nan
+        for row in np.flatnonzero(climate.year_index >= 0):
+            field = climate.sky.in_years(climate.year_index[[row]])
+            kriged[row] = np.clip(self.places.kriged(field)[climate.months[row]], 0, 1)
+        if not climate.fill_with_normal:
+            kriged[~climate.known] = np.nan
         return kriged
 
     @cached_property
@@ -143,9 +146,9 @@ class Horizontal:
         climate = self.climate
         assert climate.model is not None
         normal = climate.model.at(self.places, self._base_share, climate.months)
-        if climate.year_index < 0:
+        if not climate.real:
             return normal
-        return climate.model.in_year(normal, np.array(climate.year_index), np.c_[climate.months])
+        return climate.model.in_year(normal, climate.year_index[:, None], np.c_[climate.months])
 
     @cached_property
     def _base_share(self) -> Array:

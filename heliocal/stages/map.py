@@ -22,10 +22,12 @@ from heliocal.inputs.records import require_near
 from heliocal.messages import tell, warn
 from heliocal.settings import Settings, flag, settle
 from heliocal.stages.calibrate import with_later_settings
+from heliocal.stages.climate import climate_of, require_known
 from heliocal.store.folder import MAPS, publishing, read_stages
 from heliocal.store.provenance import Stage, checksums
 from heliocal.store.results import Results, calibrated
 from sunsky.errors import InputError
+from sunsky.periods import MONTHS, one_month
 from sunsky.work import Progress
 
 if TYPE_CHECKING:
@@ -48,9 +50,10 @@ def map_radiation(
     Results that have a folder get them in ``maps``, or in ``maps/2003-08``.
     """
     chosen, (results, calibration) = settle(settings), calibrated(results)
-    climate = Climate(
-        with_later_settings(calibration, chosen, _FREE_IN_MAPS), _year_and_month(month)
-    )
+    calibration = with_later_settings(calibration, chosen, _FREE_IN_MAPS)
+    real = _year_and_month(month)
+    climate = climate_of(results, [one_month(*real)] if real else MONTHS, calibration=calibration)
+    require_known(climate, "--month")
     job, stage = planned(climate, opened_dem(dem, chosen), chosen)
     if results.folder is None:
         maps = compute_maps(job, progress)

@@ -1,0 +1,55 @@
+"""From a result folder to the climate of some periods, which every map and site query needs."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from calib.calibration import Calibration
+from calib.predict.open_ground import Climate
+from calib.prepare.observations import NO_YEAR
+from heliocal.store.results import Results, calibrated
+from sunsky.errors import InputError
+from sunsky.periods import MONTHS, Period
+
+
+def climate_of(
+    results: Results | str | Path,
+    periods: Sequence[Period] = MONTHS,
+    *,
+    fill_with_normal: bool = False,
+    at_points: bool = False,
+    calibration: Calibration | None = None,
+) -> Climate:
+    """The climate of a result in the normal months, in real months or in real days.
+
+    Parameters
+    ----------
+    results
+        What `fit` or `run` returned, or its folder.
+    periods
+        All of one step.
+    fill_with_normal
+        Give the normal, not NaN, in a period in which too few stations reported.
+    at_points
+        Accept a network that is too small for a map, down to one station.
+    calibration
+        The result's calibration under later settings, in place of the stored one.
+    """
+    results, stored = calibrated(results)
+    if periods[0].step == "day":
+        raise InputError("Daily maps need daily records.")
+    return Climate(calibration or stored, periods, fill_with_normal, at_points)
+
+
+def require_known(climate: Climate, flag: str) -> None:
+    """Refuse a single real period that too few stations reported. ``flag`` asked for it."""
+    period = climate.periods[0]
+    if period.step == "normal" or climate.known.any() or climate.fill_with_normal:
+        return
+    years = climate.calibration.years
+    years = years[years != NO_YEAR]
+    span = f"{years[0]} to {years[-1]}" if len(years) else "only normals"
+    raise InputError(
+        f"{flag} {period.name}: {climate.reporting[0]} stations have a whole record of it, and a "
+        f"map needs {climate.calibration.options.min_stations}. The calibration holds {span}. "
+        f"Choose another {period.step}, or fit again with records that cover this one."
+    )
