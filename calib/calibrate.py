@@ -13,6 +13,7 @@ from calib.models.angstrom.model import SunshineModel
 from calib.models.bristow_campbell.cao import cao_model
 from calib.models.bristow_campbell.fit import FEWEST_TEMPERATURE_ROWS, fit_temperature
 from calib.models.cloudiness import SkyField, Source, fit_sky
+from calib.models.snow_weather import SnowWeather
 from calib.options import FitOptions
 from calib.predict.at_stations import AtStations
 from calib.prepare.observations import SCALES, Observations, Scale
@@ -149,7 +150,10 @@ def calibrate(
     )
     calibration = calibrator.fit(calibrator.everyone)
     _require_something(calibration, network)
-    return calibration.model_copy(update={"notes": tuple(notes), "polygons": polygons or {}})
+    snow = SnowWeather.fit(network) if options.snow else None
+    return calibration.model_copy(
+        update={"notes": tuple(notes), "polygons": polygons or {}, "snow": snow}
+    )
 
 
 def as_calibrated(network: Network, calibration: Calibration) -> Network:

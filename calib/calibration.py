@@ -11,6 +11,7 @@ from calib.models.air import AirFields
 from calib.models.angstrom.model import SunshineModel
 from calib.models.bristow_campbell.model import TemperatureModel
 from calib.models.cloudiness import SkyField
+from calib.models.snow_weather import SnowWeather
 from calib.options import FitOptions
 from calib.prepare.observations import Scale
 from calib.prepare.regions import Polygons
@@ -48,6 +49,8 @@ class Calibration(Stored):
     sunshine: dict[Scale, SunshineModel] = {}
     temperature: dict[Scale, TemperatureModel] = {}
     sky: SkyField | None = None
+    snow: SnowWeather | None = None
+    """What gives the ground's albedo. Without it that is 0.2."""
 
     def __repr__(self) -> str:
         return f"<Calibration: {len(self.stations):,} stations, {self.base} base>"

@@ -15,6 +15,7 @@ PAPER: dict[str, Any] = {
     "bristow_campbell": "printed",
     "sky_factor": "openness",
     "beam_weight": "extraterrestrial",
+    "snow": False,
 }
 """What ``method = "paper"`` sets, unless the user sets it too."""
 
@@ -42,7 +43,7 @@ class FitOptions(AirOptions):
     """How coefficients are fitted, interpolated and validated."""
 
     method: Literal["default", "paper"] = "default"
-    """The papers' method switches the next seven settings at once; each can be set alone."""
+    """The papers' method switches the next eight settings at once; each can be set alone."""
     base: Base | Literal["auto"] = "auto"
     """The radiation that the Ångström formula multiplies. Auto: chosen by cross-validation."""
     steady: bool = True
@@ -57,6 +58,8 @@ class FitOptions(AirOptions):
     """The share of the sky that sends diffuse radiation to a cell."""
     beam_weight: Literal["clear-sky", "extraterrestrial"] = "clear-sky"
     """The beam that weights the ratio of slope to flat ground."""
+    snow: bool = True
+    """Let the albedo follow snow, where the stations measure temperature."""
     regions: str = "column"
     """Regions of the temperature model: "column", "auto", or the path of a GeoJSON file."""
     preset: Literal["fao", "cao"] | None = None

@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, field_validator
 
-from sunsky.atmosphere import GROUND_ALBEDO
+Albedo = float | tuple[float, ...] | Path | None
 
 
 class GridOptions(BaseModel):
@@ -36,10 +36,9 @@ class GridOptions(BaseModel):
     """Number of directions in which the horizon is sought."""
     radius_km: Annotated[float, Field(gt=0, le=1000)] = 30.0
     """How far the horizon is sought."""
-    albedo: Annotated[float | tuple[float, ...] | Path, Field(union_mode="left_to_right")] = (
-        GROUND_ALBEDO
-    )
-    """Albedo of the ground: a number, twelve numbers, or a raster of one or twelve bands."""
+    albedo: Annotated[Albedo, Field(union_mode="left_to_right")] = None
+    """Albedo of the ground: a number, twelve numbers, or a raster of one or twelve bands. By
+    default it follows snow where the stations measure temperature, and is else 0.2."""
     diffuse_sky: Literal["anisotropic", "isotropic"] = "anisotropic"
     """Whether part of the diffuse radiation follows the sun, or all comes from an even sky."""
     layers: tuple[str, ...] | None = None
@@ -57,7 +56,9 @@ class GridOptions(BaseModel):
 
     @field_validator("albedo")
     @classmethod
-    def _check_albedo(cls, albedo: float | tuple[float, ...] | Path) -> object:
+    def _check_albedo(cls, albedo: Albedo) -> Albedo:
+        if albedo is None:
+            return None
         if isinstance(albedo, Path):
             return albedo.absolute()  # a cluster's workers start in other folders
         if isinstance(albedo, tuple) and len(albedo) != 12:

@@ -10,7 +10,7 @@ from gridding.grid import Singles
 from gridding.jit.compiling import inlined, kernel
 from gridding.layers import RADIATION_UNIT, Layer, choose_layers, total_bands, with_year
 from gridding.options import GridOptions
-from gridding.terrain.albedo import albedo_fingerprint, check_albedo
+from gridding.terrain.albedo import albedo_fingerprint, albedo_name, check_albedo
 from gridding.terrain.cells import Cells
 from gridding.terrain.exposure import Exposure, exposure
 from sunsky.periods import Period
@@ -60,7 +60,8 @@ class Sky(Protocol):
         """Arrays (periods, cells) in MJ m-2, NaN in periods of which nothing is known.
 
         They are ``global_horizontal``, ``diffuse_horizontal`` and ``extraterrestrial``, and the
-        extra layers named in ``wanted``, each with all its bands.
+        extra layers named in ``wanted``, each with all its bands. A sky that knows the ground's
+        ``albedo`` gives it too, unless the cells' options do.
         """
 
 
@@ -73,13 +74,14 @@ class RadiationJob:
         own = [
             Layer(n, RADIATION_UNIT, text, bands) for n, text in (_ON_SLOPE | _HORIZONTAL).items()
         ]
-        self.layers = choose_layers([*own, *sky.extra_layers], options.layers)
+        extras = [x for x in sky.extra_layers if x.name != "albedo" or options.albedo is None]
+        self.layers = choose_layers([*own, *extras], options.layers)
         self.notes = tuple(check_albedo(options.albedo, dem))
         """What was assumed about the albedo."""
         self.tags: Mapping[str, str] = {
             "sky_factor": sky.sky_factor,
             "diffuse_sky": options.diffuse_sky,
-            "albedo": str(getattr(options.albedo, "name", options.albedo)),
+            "albedo": albedo_name(options.albedo, any(x.name == "albedo" for x in extras)),
             **sky.tags,
         }
         self.fingerprint = f"{sky.fingerprint} {sky.periods} {albedo_fingerprint(options.albedo)}"
@@ -103,7 +105,7 @@ def onto_slopes(
     names = ("global_horizontal", "diffuse_horizontal", "extraterrestrial")
     periods = len(sky.periods)
     parts = np.empty((len(_ON_SLOPE), len(total_bands(sky.periods)), len(cells)), np.float32)
-    albedo = cells.albedo(sky.periods)
+    albedo = flat["albedo"] if "albedo" in flat else cells.albedo(sky.periods)
     for i in range(periods):
         _tilt(
             *(np.require(flat[name][i], np.float32, ["C", "W"]) for name in names),

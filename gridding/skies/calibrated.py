@@ -47,6 +47,8 @@ class CalibratedSky:
     def over(self, cells: Cells, wanted: Collection[str]) -> dict[str, Floats]:
         flat = self.climate.at(CellPlaces(cells))
         extras = _extras(self.climate)
+        if cells.options.albedo is None:
+            wanted = {*wanted, "albedo"}
         return {
             "global_horizontal": flat.global_mj,
             "diffuse_horizontal": flat.diffuse_mj,
@@ -75,6 +77,10 @@ def _extras(climate: Climate) -> dict[Layer, Callable[[Horizontal], Floats]]:
     found[coefficient("diffuse_coefficient", "Diffuse over extraterrestrial")] = lambda flat: (
         flat.diffuse_coefficient
     )
+    if snow := climate.calibration.snow:
+        found[Layer("albedo", "1", "Albedo of open ground, with its snow", months)] = lambda flat: (
+            snow.albedo(flat.places, climate.periods)
+        )
     for index, name in enumerate(("global", "diffuse")):
         if climate.has_errors[index]:
             text = f"Standard error of {name} radiation on open, flat ground"

@@ -11,11 +11,10 @@ from rasterio.errors import NotGeoreferencedWarning, RasterioError
 from gridding.dem.elevation_model import Dem
 from gridding.dem.files import file_fingerprint, open_raster
 from gridding.grid import Grid, Singles, Window
+from gridding.options import Albedo
 from sunsky.atmosphere import GROUND_ALBEDO
 from sunsky.errors import InputError
 from sunsky.sun import Floats
-
-Albedo = float | tuple[float, ...] | Path
 
 _READ_SIDE = 1024
 
@@ -23,8 +22,15 @@ _READ_SIDE = 1024
 def albedo_at(albedo: Albedo, places: Callable[[], tuple[Floats, Floats]]) -> Singles:
     """Albedo of shape (1 or 12 months, 1 or all places). A raster's gaps get the default."""
     if not isinstance(albedo, Path):
-        return np.array(albedo, np.float32).reshape(-1, 1)
+        return np.array(GROUND_ALBEDO if albedo is None else albedo, np.float32).reshape(-1, 1)
     return np.nan_to_num(_sample(albedo, *places()), nan=GROUND_ALBEDO)
+
+
+def albedo_name(albedo: Albedo, snow_known: bool) -> str:
+    """How a map's tags state the albedo."""
+    if albedo is None:
+        return "snow" if snow_known else str(GROUND_ALBEDO)
+    return albedo.name if isinstance(albedo, Path) else str(albedo)
 
 
 def albedo_fingerprint(albedo: Albedo) -> str:

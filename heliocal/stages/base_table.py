@@ -76,7 +76,7 @@ def _atmosphere(
     elevation_m = first_known(numbers["elevation_m"].to_numpy(), air.elevation_m(pressure_hpa))
     aerosol = places.choices("aerosol", SCATTERING_ALBEDO)
     albedo = numbers["albedo"].to_numpy()
-    if "albedo" in settings.model_fields_set:
+    if settings.albedo is not None:
         if not isinstance(settings.albedo, float):
             raise InputError("--albedo: a table takes one number, or a column named albedo.")
         albedo = np.full(len(numbers), settings.albedo)

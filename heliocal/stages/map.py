@@ -100,6 +100,8 @@ def planned(climate: Climate, dem: Dem, settings: Settings) -> tuple[RadiationJo
             f"About {100 * beyond:.0f} % of the map lies far from the stations or beyond their "
             "heights, where the errors do not hold: see uncertainty/extrapolation."
         )
+    snow = climate.calibration.snow
+    snow_notes = [snow.note] if snow and settings.albedo is None else []
     rasters = [path for path in (settings.albedo, settings.polygon) if isinstance(path, Path)]
     return job, Stage(
         settings=settings.changed(GridOptions)
@@ -108,7 +110,7 @@ def planned(climate: Climate, dem: Dem, settings: Settings) -> tuple[RadiationJo
             for name in sorted(_FREE_IN_MAPS & settings.model_fields_set)
         },
         inputs=checksums([*dem.sources, *rasters]),
-        notes=[*dem.notes, *tell(job.notes)],
+        notes=[*dem.notes, *tell([*job.notes, *snow_notes])],
         warnings=warn(warnings),
     )
 
