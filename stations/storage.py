@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.csv
+from isal import isal_zlib
 
 from stations import periods
 from stations.network import QC_COLUMNS, STATION_COLUMNS, Network
@@ -25,6 +26,17 @@ _EXACT_FLOATS = {"float_precision": "round_trip"} if pd.__version__.startswith("
 def unescape(text: str) -> str:
     """Text as it was before ``write_table`` made it safe for a spreadsheet."""
     return _ESCAPED_FORMULA.sub("", text)
+
+
+def content_mark(path: Path) -> str:
+    """A file's size and CRC-32, which an edit changes and copying does not; "" for no file."""
+    if not path.is_file():
+        return ""
+    checksum = 0
+    with path.open("rb") as file:
+        while block := file.read(2**20):
+            checksum = isal_zlib.crc32(block, checksum)
+        return f"{file.tell()}:{checksum:08x}"
 
 
 def write_table(frame: pd.DataFrame, path: Path | str) -> None:

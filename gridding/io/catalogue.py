@@ -10,12 +10,10 @@ from affine import Affine
 from gridding.grid import Grid
 from gridding.layers import Layer
 from sunsky.errors import InputError
+from sunsky.replacement import SIDECARS, is_inside, replace_together
 
 CATALOGUE = "maps.json"
 NETCDF = "maps.nc"
-
-# What a GIS leaves beside a file: statistics and overviews, which would be wrong for a new one.
-_SIDECARS = (".aux.xml", ".ovr")
 
 
 class Catalogue(NamedTuple):
@@ -58,36 +56,27 @@ def check_free(folder: Path, files: Sequence[str], inputs: Sequence[Path]) -> No
 
 
 def publish(folder: Path, catalogue: Catalogue, sources: Mapping[str, Path], spare: Path) -> None:
-    """Move finished files into place, and remove what is left of an earlier run.
+    """Put finished files in the place of an earlier run's, all together.
 
-    All that needs room on the disk is written to the folder ``spare`` before anything is moved.
+    The new catalogue is first written to the folder ``spare``.
     """
     grid, layers, tags, files = catalogue
-    earlier = _own_files(folder)
-    meanwhile, final = spare / "meanwhile.json", spare / "final.json"
-    meanwhile.write_text(json.dumps({"files": sorted({*earlier, *files})}), "utf-8")
-    entry: dict[str, object] = {
+    entry = {
         "files": files,
         "layers": [layer._asdict() for layer in layers],
         "tags": tags,
+        "crs": grid.crs_wkt,
+        "transform": grid.transform[:6],
+        "shape": grid.window.shape,
     }
-    entry |= {"crs": grid.crs_wkt, "transform": grid.transform[:6], "shape": grid.window.shape}
-    final.write_text(json.dumps(entry, indent=1, ensure_ascii=False), "utf-8")
-    for name in files:
-        (folder / name).parent.mkdir(parents=True, exist_ok=True)
-
-    meanwhile.replace(folder / CATALOGUE)
-    for name in earlier:
-        for suffix in ("", *_SIDECARS):
-            (folder / f"{name}{suffix}").unlink(missing_ok=True)
-    for name in files:
-        for suffix in ("", *_SIDECARS):
+    (spare / CATALOGUE).write_text(json.dumps(entry, indent=1, ensure_ascii=False), "utf-8")
+    changes: dict[str, Path | None] = {}
+    for suffix in ("", *SIDECARS):
+        changes |= {name + suffix: None for name in _own_files(folder)}
+        for name in files:
             if (source := Path(f"{sources[name]}{suffix}")).exists():
-                source.replace(folder / f"{name}{suffix}")
-    final.replace(folder / CATALOGUE)
-    for parent in {(folder / name).parent for name in earlier}:
-        if parent.is_dir() and not any(parent.iterdir()):
-            parent.rmdir()
+                changes[name + suffix] = source
+    replace_together(folder, changes | {CATALOGUE: spare / CATALOGUE})
 
 
 def _own_files(folder: Path) -> list[str]:
@@ -95,11 +84,10 @@ def _own_files(folder: Path) -> list[str]:
     if not path.exists():
         return []
     try:
-        names = [Path(name) for name in json.loads(path.read_bytes())["files"]]
+        names = json.loads(path.read_bytes())["files"]
+        return [name for name in names if is_inside(name) and name.endswith((".tif", ".nc"))]
     except (ValueError, LookupError, TypeError) as error:
         raise _in_the_way(path) from error
-    inside = [name for name in names if not name.anchor and ".." not in name.parts]
-    return [name.as_posix() for name in inside if name.suffix in (".tif", ".nc")]
 
 
 def _in_the_way(path: Path) -> InputError:

@@ -1,6 +1,5 @@
 """The stages that work on stations: check, fit and validate."""
 
-from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -18,18 +17,16 @@ from heliocal.inputs.records import Tables, read_inputs, station_horizons_deg
 from heliocal.messages import tell, warn
 from heliocal.settings import Settings, flag, settle
 from heliocal.store import results as stored
-from heliocal.store.folder import Writer, publish
+from heliocal.store.folder import Pending
 from heliocal.store.provenance import Stage, checksums
 from heliocal.store.results import Results, calibrated
+from heliocal.store.safe_files import writing_to
 from stations.network import Network
 from stations.options import ReadOptions
 from sunsky.work import Progress, no_progress
 
 if TYPE_CHECKING:
     from gridding.dem.elevation_model import Dem
-
-Pending = dict[str, tuple[Stage, Writer]]
-"""Finished stages that are not yet on disk."""
 
 
 def check(
@@ -43,8 +40,10 @@ def check(
 ) -> Results:
     """Read station records and control their quality. The result has a ``network``."""
     chosen, results = settle(settings), Results(None if out is None else Path(out))
-    results.network = read_inputs(records, stations, dem, chosen, progress)[0]
-    return saved(results, checked(results.network, chosen))
+    with writing_to(results.folder):
+        results.network = read_inputs(records, stations, dem, chosen, progress)[0]
+        results.save(checked(results.network, chosen))
+    return results
 
 
 def fit(
@@ -58,8 +57,10 @@ def fit(
 ) -> Results:
     """Check the records, then calibrate. A ``dem`` lets each station's own shade be removed."""
     chosen, results = settle(settings), Results(None if out is None else Path(out))
-    network, opened = read_inputs(records, stations, dem, chosen, progress)
-    return saved(results, fitted(results, network, opened, chosen, progress))
+    with writing_to(results.folder):
+        network, opened = read_inputs(records, stations, dem, chosen, progress)
+        results.save(fitted(results, network, opened, chosen, progress))
+    return results
 
 
 def validate(
@@ -68,15 +69,10 @@ def validate(
     """Cross-validate a calibration. The pooled table is ``scores``."""
     results, calibration = calibrated(results)
     calibration = with_later_settings(calibration, settle(settings), {"spatial_blocks"})
-    saved(results, validated(results, calibration, progress))
+    with writing_to(results.folder):
+        results.save(validated(results, calibration, progress))
     assert results.validation is not None
     return results.validation
-
-
-def saved(results: Results, pending: Mapping[str, tuple[Stage, Writer]]) -> Results:
-    if results.folder is not None:
-        publish(results.folder, pending)
-    return results
 
 
 def checked(network: Network, settings: Settings) -> Pending:

@@ -11,7 +11,7 @@ from heliocal.inputs.elevation import DemSource
 from heliocal.inputs.records import Tables, read_inputs, station_horizons_deg
 from heliocal.messages import warn
 from heliocal.settings import settle
-from heliocal.store.folder import RUN, read_stages
+from heliocal.store.provenance import RUN, read_stages
 from heliocal.store.results import CALIBRATION, Results, calibrated
 from heliocal.store.safe_files import replacing
 from stations.storage import write_table

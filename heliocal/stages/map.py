@@ -11,7 +11,6 @@ from calib.spatial.places import Points
 from calib.spatial.sites import Sites
 from calib.summaries.cautions import dem_mismatch
 from gridding.dem.elevation_model import Dem
-from gridding.io.catalogue import CATALOGUE
 from gridding.io.reading import open_maps
 from gridding.jobs.radiation import RadiationJob
 from gridding.options import GridOptions
@@ -23,8 +22,8 @@ from heliocal.messages import tell, warn
 from heliocal.settings import Settings, flag, settle
 from heliocal.stages.calibrate import with_later_settings
 from heliocal.stages.climate import climate_of, require_known
-from heliocal.store.folder import MAPS, publishing, read_stages
-from heliocal.store.provenance import Stage, checksums
+from heliocal.store.folder import MAPS, Writer
+from heliocal.store.provenance import Stage, checksums, read_stages
 from heliocal.store.results import Results, calibrated
 from sunsky.errors import InputError
 from sunsky.periods import MONTHS, one_month
@@ -65,8 +64,7 @@ def map_radiation(
             warn(
                 [f"The maps that these replace were made with {', '.join(dropped)}; these are not."]
             )
-        with publishing(results.folder, {}) as stages:
-            stages[key] = written(job, stage, results.folder, name, progress)
+        results.save({key: (stage, maps_writer(job, name, progress))})
         maps = open_maps(results.folder / MAPS / name)
     if month is None:
         results.maps = maps
@@ -115,9 +113,5 @@ def planned(climate: Climate, dem: Dem, settings: Settings) -> tuple[RadiationJo
     )
 
 
-def written(
-    job: RadiationJob, stage: Stage, folder: Path, subfolder: str, progress: Progress | None
-) -> Stage:
-    target = folder / MAPS / subfolder
-    paths = [*write_maps(job, target, progress), target / CATALOGUE]
-    return stage.model_copy(update={"files": [p.relative_to(folder).as_posix() for p in paths]})
+def maps_writer(job: RadiationJob, subfolder: str, progress: Progress | None) -> Writer:
+    return lambda draft: write_maps(job, draft / MAPS / subfolder, progress)

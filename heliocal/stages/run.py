@@ -1,5 +1,6 @@
 """Every stage in order, and the report that closes them."""
 
+import copy
 import shutil
 from pathlib import Path
 from typing import Any
@@ -8,12 +9,11 @@ import data_samples
 from calib.predict.open_ground import Climate
 from heliocal.inputs.elevation import DemSource, opened_dem
 from heliocal.inputs.records import Tables, read_inputs
-from heliocal.settings import settle
+from heliocal.settings import ReportOptions, settle
 from heliocal.stages import calibrate as calibrating
-from heliocal.stages.report import report
+from heliocal.stages.report import report, report_stage
 from heliocal.stages.trend import trended
-from heliocal.store.folder import publishing, read_stages
-from heliocal.store.provenance import Stage
+from heliocal.store.folder import Pending
 from heliocal.store.results import Results
 from heliocal.store.safe_files import replacing
 from sunsky.work import Progress
@@ -30,27 +30,32 @@ def run(
 ) -> Results:
     """Check, fit, validate, find trends, map if there is a ``dem``, and report, all into ``out``.
 
-    An earlier result in that folder stays whole until the new maps are complete.
+    An earlier result in that folder stays whole until the new one is complete, report and all.
     """
-    chosen, folder = settle(settings), Path(out)
-    results = Results(folder)
-    read_stages(folder)  # a folder that cannot be used is refused before the work, not after
-    network, opened = read_inputs(records, stations, dem, chosen, progress)
-    pending = calibrating.fitted(results, network, opened, chosen, progress)
-    calibration, plan = results.calibration, None
-    assert calibration is not None
-    if dem is not None and opened is not None:
-        from heliocal.stages import map as mapping  # numba is slow to import
+    chosen = settle(settings)
+    results = Results(Path(out))
+    with results.saving() as draft:
+        network, opened = read_inputs(records, stations, dem, chosen, progress)
+        pending = calibrating.fitted(results, network, opened, chosen, progress)
+        calibration = results.calibration
+        assert calibration is not None
+        maps: Pending = {}
+        if dem is not None and opened is not None:
+            from heliocal.stages import map as mapping  # numba is slow to import
 
-        opened = opened_dem(dem, chosen) if chosen.resolution else opened
-        plan = mapping.planned(Climate(calibration), opened, chosen)
-    pending |= calibrating.validated(results, calibration, progress)
-    pending |= trended(results, calibration)
-    with publishing(folder, pending) as stages:
-        if plan is not None:
-            stages["map"] = mapping.written(*plan, folder, "", progress)
-        stages["report"] = Stage()  # about to be replaced, so not to be set aside
-    report(results, progress=progress, language=chosen.language)
+            opened = opened_dem(dem, chosen) if chosen.resolution else opened
+            job, stage = mapping.planned(Climate(calibration), opened, chosen)
+            maps["map"] = stage, mapping.maps_writer(job, "", progress)
+        pending |= calibrating.validated(results, calibration, progress)
+        pending |= trended(results, calibration)
+        draft.write(pending | maps)
+        if "report" in draft.earlier:
+            drafted = copy.copy(results)
+            drafted.folder = draft.path
+            draft.write(report_stage(drafted, chosen, progress))
+    # With no earlier report to keep, a stop while this one is drawn should not cost the maps.
+    if "report" not in draft.stages:
+        report(results, progress=progress, **chosen.part(ReportOptions).model_dump())
     return results
 
 
@@ -65,7 +70,7 @@ def demo(
     dem, settings = data_samples.SIERRA_NEVADA_DEM, settings | {"simulated": True}
     results = run(records, stations, dem=dem, out=out, progress=progress, **settings)
     for source in (records, stations, dem):
-        if not (copy := Path(out, "inputs", source.name)).exists():
-            with replacing(copy, []) as draft:
+        if not (target := Path(out, "inputs", source.name)).exists():
+            with replacing(target, []) as draft:
                 shutil.copyfile(source, draft)
     return results

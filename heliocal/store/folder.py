@@ -1,136 +1,162 @@
-"""The result folder: which stage owns which file, and replacing them together."""
+"""The result folder: which stage owns which file, and replacing them together.
+
+Stages write into a hidden draft. Only when all have finished does the draft take the place of the
+earlier files, all at once.
+"""
 
 import contextlib
-import filecmp
-import json
+import itertools
 import shutil
 from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
 
-import pydantic
-
-from calib.calibration import FORMAT_VERSION, require_known_format
 from heliocal.messages import warn
-from heliocal.store.provenance import Stage, versions
-from heliocal.store.safe_files import draft_in, require_no_input_among
+from heliocal.store.provenance import RUN, Stage, Stages, read_stages, write_stages
+from heliocal.store.safe_files import require_no_input_among, writing_to
+from stations.notes import some_of
+from stations.storage import content_mark
 from sunsky.errors import InputError
+from sunsky.replacement import SIDECARS, UNFINISHED, is_half_replaced, is_inside, replace_together
 
-RUN = "run.json"
 MAPS = "maps"
 OUTDATED = "outdated"
+_DRAFT = f"{UNFINISHED}results"
 _RESTS_ON = {"check": ("stations.csv", "records.csv"), "fit": ("calibration.json",)}
 """When one of these files changes, all later stages are out of date."""
 
-Stages = dict[str, Stage]
-Writer = Callable[[Path], None]
+Writer = Callable[[Path], object]
 """Writes a stage's files into the folder that it is given."""
+Pending = dict[str, tuple[Stage, Writer]]
+"""Finished stages that are not yet on disk, by name."""
 
 
-def read_stages(folder: Path) -> Stages:
-    """The finished stages of a folder; none if heliocal has not written there."""
-    path = folder / RUN
-    if not path.is_file():
-        return {}
-    try:
-        stored = json.loads(path.read_bytes())
-        require_known_format(stored["format_version"], path)
-        return pydantic.TypeAdapter(Stages).validate_python(stored["stages"])
-    except InputError:
-        raise
-    except (OSError, ValueError, KeyError, TypeError):
-        raise InputError(
-            f"{path} is not as heliocal wrote it. Move it away, or choose another folder."
-        ) from None
+class Draft:
+    """New stages, laid out in ``path`` as a result folder of their own."""
 
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        self.path = folder / _DRAFT
+        self.earlier = read_stages(folder)
+        self.stages: Stages = {}
 
-def _run_json(stages: Stages) -> str:
-    settings = {name: x for stage in stages.values() for name, x in stage.settings.items()}
-    inputs = {each.path: each.model_dump() for stage in stages.values() for each in stage.inputs}
-    whole = {
-        "format_version": FORMAT_VERSION,
-        "versions": versions(),
-        "settings": settings,
-        "inputs": list(inputs.values()),
-        "stages": {name: stage.model_dump() for name, stage in stages.items()},
-    }
-    return json.dumps(whole, indent=1, ensure_ascii=False).encode(errors="replace").decode() + "\n"
+    def write(self, pending: Pending) -> None:
+        """Write stages' files, and refuse at once if something is in their way."""
+        own = _marks(self.folder, self.earlier)
+        for name, (stage, writer) in pending.items():
+            before = _finished_files(self.path)
+            writer(self.path)
+            files = sorted(_finished_files(self.path) - before)
+            marks = {file: content_mark(self.path / file) for file in files}
+            self.stages[name] = stage.model_copy(update={"files": files, "marks": marks})
+            inputs = [Path(each.path) for each in stage.inputs]
+            require_no_input_among([self.folder / file for file in {*files, *own}], inputs)
+            for file in files:
+                is_stranger = file not in own and not file.endswith(SIDECARS)
+                if is_stranger and (self.folder / file).exists():
+                    raise InputError(
+                        f"{self.folder / file} exists and is no result of an earlier run, so it "
+                        "is not replaced. Move it away, or choose another --out."
+                    )
+        write_stages(self.path, self.stages)
 
+    def put_in_place(self) -> None:
+        """Replace the earlier stages, and set aside what no longer matches or was edited."""
+        folder = self.folder
+        new = _marks(self.path, self.stages)
+        kept = self._still_valid(new)
+        replaced = {name: stage for name, stage in self.earlier.items() if name in self.stages}
+        stale = {
+            name: stage for name, stage in self.earlier.items() if name not in kept | self.stages
+        }
+        outdated = set(_marks(folder, stale))
+        # A file without a mark, from release 0.1.0, may have been edited for all we know.
+        edited = {
+            file: mark
+            for file, mark in _marks(folder, replaced).items()
+            if not file.endswith(SIDECARS)
+            and content_mark(folder / file) not in (mark, new.get(file))
+        }
+        leaving = _marks(folder, replaced | stale)
+        aside = _free_place(folder, {*outdated, *edited})
 
-def _files_in(folder: Path) -> set[str]:
-    return {path.relative_to(folder).as_posix() for path in folder.rglob("*") if path.is_file()}
+        write_stages(self.path, kept | self.stages)
+        files: dict[str, Path | None] = {}
+        for file in leaving:
+            if file in outdated or file in edited:
+                files[f"{aside}/{file}"] = folder / file
+            else:
+                files[file] = None
+            files |= {file + end: None for end in SIDECARS if file + end not in leaving}
+        files |= {file: self.path / file for file in (*new, RUN)}
+        replace_together(folder, files)
 
+        if outdated or not all(edited.values()):
+            warn([f"Earlier results that no longer match were moved to {folder / aside}."])
+        if changed := sorted(file for file, mark in edited.items() if mark):
+            warn([f"Moved to {folder / aside}, since edited: {some_of(changed)}."])
 
-def _own_files(folder: Path, stages: Stages) -> set[str]:
-    """Only what lies inside the folder, whatever ``run.json`` may have been edited to say."""
-    listed = {name for stage in stages.values() for name in stage.files}
-    return {
-        name
-        for name in listed
-        if not Path(name).anchor and ".." not in Path(name).parts and (folder / name).is_file()
-    }
+    def _still_valid(self, new: Mapping[str, str]) -> Stages:
+        """The earlier stages that the new ones neither replace nor outdate."""
+        kept = {name: stage for name, stage in self.earlier.items() if name not in self.stages}
+        if "check" in self.stages and self._changes(_RESTS_ON["check"], new):
+            return {}
+        if "fit" in self.stages and self._changes(_RESTS_ON["fit"], new):
+            return {name: stage for name, stage in kept.items() if name == "check"}
+        return kept
 
-
-def _move(source: Path, target: Path) -> None:
-    target.parent.mkdir(parents=True, exist_ok=True)
-    source.replace(target)
-
-
-def _still_valid(folder: Path, draft: Path, earlier: Stages, new: Stages) -> Stages:
-    """The earlier stages that the new ones neither replace nor outdate."""
-    kept = {name: stage for name, stage in earlier.items() if name not in new}
-    for name, files in _RESTS_ON.items():
-        if name in new and filecmp.cmpfiles(folder, draft, files, shallow=False)[0] != list(files):
-            return {key: stage for key, stage in kept.items() if (key, name) == ("check", "fit")}
-    return kept
+    def _changes(self, files: tuple[str, ...], new: Mapping[str, str]) -> bool:
+        return any(content_mark(self.folder / file) != new.get(file) for file in files)
 
 
 @contextlib.contextmanager
-def publishing(folder: Path, stages: Mapping[str, tuple[Stage, Writer]]) -> Iterator[Stages]:
-    """Write stages' files aside, run the body, and only then put them all in place.
-
-    The body may add stages that have put their own files in place. Files of earlier stages that
-    no longer match are moved to ``outdated``, never deleted.
-    """
-    earlier, new = read_stages(folder), Stages()
-    with draft_in(folder) as draft:
-        for name, (stage, write) in stages.items():
-            before = _files_in(draft)
-            write(draft)
-            new[name] = stage.model_copy(update={"files": sorted(_files_in(draft) - before)})
-        written, own = _files_in(draft), _own_files(folder, earlier)
-        inputs = [Path(each.path) for stage in new.values() for each in stage.inputs]
-        require_no_input_among([folder / name for name in written | own], inputs)
-        for name in sorted(written - own):
-            if (folder / name).exists():
-                raise InputError(
-                    f"{folder / name} exists and is no result of an earlier run, so it is not "
-                    "replaced. Move it away, or choose another --out."
-                )
-        yield new
-        kept = _still_valid(folder, draft, earlier, new)
-        (draft / RUN).write_text(_run_json(kept | new), encoding="utf-8")
-        outdated = _own_files(folder, {k: v for k, v in earlier.items() if k not in kept | new})
-        left_over = (
-            _own_files(folder, earlier) - _own_files(folder, kept | new) - outdated - written
-        )
-        _set_aside(folder, outdated)
-        for name in left_over:
-            (folder / name).unlink()
-        for name in (*written, RUN):
-            _move(draft / name, folder / name)
+def publishing(folder: Path) -> Iterator[Draft]:
+    """A draft to write stages to, which is put in place unless the body fails."""
+    with writing_to(folder):
+        draft = Draft(folder)
+        _clear(draft.path)
+        draft.path.mkdir(exist_ok=True)
+        try:
+            yield draft
+            draft.put_in_place()
+        finally:
+            if not is_half_replaced(folder):
+                _clear(draft.path)
+        # Unfinished maps are kept for resuming until maps or a fit have taken their place.
+        if any(name.startswith(("map", "fit")) for name in draft.stages):
+            drafts = [draft.path, *(folder / MAPS).rglob(f"{UNFINISHED}maps")]
+        else:
+            drafts = []
+        for path in [*drafts, *folder.glob(UNFINISHED + "[a-z0-9_]" * 8)]:  # the last are 0.1.0's
+            shutil.rmtree(path, ignore_errors=True)
 
 
-def _set_aside(folder: Path, names: set[str]) -> None:
-    for name in names:
-        _move(folder / name, folder / OUTDATED / name)
-    for parent in sorted({(folder / name).parent for name in names} - {folder}, reverse=True):
-        if not any(parent.iterdir()):
-            shutil.rmtree(parent)
-    if names:
-        warn([f"Earlier results that no longer match were moved to {folder / OUTDATED}."])
+def _marks(folder: Path, stages: Stages) -> dict[str, str]:
+    """The stages' files that are there, each with the mark of what was written, or ""."""
+    return {
+        file: stage.marks.get(file, "")
+        for stage in stages.values()
+        for file in stage.files
+        if is_inside(file) and (folder / file).is_file()
+    }
 
 
-def publish(folder: Path, stages: Mapping[str, tuple[Stage, Writer]]) -> None:
-    """Put stages in place together."""
-    with publishing(folder, stages):
-        pass
+def _finished_files(draft: Path) -> set[str]:
+    names = (path.relative_to(draft).as_posix() for path in draft.rglob("*") if path.is_file())
+    return {name for name in names if UNFINISHED not in name and name != RUN}
+
+
+def _clear(draft: Path) -> None:
+    """Remove a draft, but for the maps in it that can be resumed."""
+    for name in (*_finished_files(draft), RUN):
+        (draft / name).unlink(missing_ok=True)
+    for path in sorted([draft, *draft.rglob("*/")], reverse=True):
+        with contextlib.suppress(OSError):
+            path.rmdir()
+
+
+def _free_place(folder: Path, files: set[str]) -> str:
+    """Where files can be set aside without replacing any that were set aside before."""
+    places = itertools.chain([OUTDATED], (f"{OUTDATED}/{n}" for n in itertools.count(2)))
+    return next(
+        place for place in places if not any((folder / place / file).exists() for file in files)
+    )

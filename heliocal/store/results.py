@@ -1,5 +1,7 @@
 """What the stages have made of one network, in memory or in a result folder."""
 
+import contextlib
+from collections.abc import Iterator
 from dataclasses import fields
 from functools import cached_property
 from pathlib import Path
@@ -11,9 +13,10 @@ from calib.calibration import Calibration
 from calib.summaries import tables
 from calib.summaries.trend import Trend
 from calib.validation.validate import Validation
-from heliocal.store.folder import MAPS, RUN, Writer, read_stages
+from heliocal.store.folder import MAPS, Draft, Pending, Writer, publishing
+from heliocal.store.provenance import RUN, read_stages
 from stations.network import Network
-from stations.storage import load_network, read_table, write_network, write_table
+from stations.storage import content_mark, load_network, read_table, write_network, write_table
 from sunsky.errors import InputError
 
 if TYPE_CHECKING:
@@ -31,9 +34,30 @@ class Results:
 
     def __init__(self, folder: Path | None) -> None:
         self.folder = folder
+        self._calibration_mark = folder and content_mark(folder / CALIBRATION)
 
     def __repr__(self) -> str:
         return f"<Results in {self.folder or 'memory'}>"
+
+    def save(self, pending: Pending) -> None:
+        """Put finished stages in the folder, if there is one: all of them or none."""
+        if self.folder is not None:
+            with self.saving() as draft:
+                draft.write(pending)
+
+    @contextlib.contextmanager
+    def saving(self) -> Iterator[Draft]:
+        """A draft of the folder, for stages that need the files of those before them."""
+        path = self._path(CALIBRATION)
+        with publishing(path.parent) as draft:
+            was_refitted = content_mark(path) != self._calibration_mark
+            yield draft
+            if was_refitted and "check" not in draft.stages:
+                raise InputError(
+                    f"{path} has changed since these results were opened, so nothing was "
+                    "written. Load the folder again."
+                )
+        self._calibration_mark = content_mark(path)
 
     def _has(self, name: str) -> bool:
         return self.folder is not None and (self.folder / name).is_file()

@@ -1,6 +1,7 @@
 import errno
 import json
 import shutil
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pandas as pd
@@ -111,3 +112,87 @@ def test_a_new_run_replaces_all_that_it_makes_again(finished, records, dem):
     assert not (finished / "outdated").exists()
     assert not (finished / "maps/direct.tif").exists()
     assert "2002–2003" in (finished / "report.html").read_text("utf-8")
+
+
+def test_ctrl_c_during_the_report_keeps_the_whole_earlier_run(finished, records, unchanged):
+    def interrupt(stage, done, total):
+        if "report" in stage.lower():
+            raise KeyboardInterrupt
+
+    with unchanged(finished), pytest.raises(KeyboardInterrupt):
+        heliocal.run(records, out=finished, years="2002-2003", progress=interrupt)
+    assert not list(finished.glob(".*"))
+
+
+def test_a_fit_during_a_map_is_refused(finished, records, dem):
+    refusals = []
+
+    def fit_meanwhile(*_):
+        with ThreadPoolExecutor(1) as other:
+            refusals.append(other.submit(heliocal.fit, records, out=finished).exception())
+
+    heliocal.map_radiation(finished, dem, layers=["global"], progress=fit_meanwhile)
+    assert refusals
+    assert all("Another run is writing" in str(refusal) for refusal in refusals)
+
+
+def test_results_opened_before_a_new_fit_add_nothing_to_it(finished, records, unchanged):
+    stale = heliocal.load(finished)
+    assert stale.calibration is not None
+    heliocal.fit(records, out=finished, years="2002-2003")
+    with unchanged(finished), pytest.raises(InputError, match="Load the folder again"):
+        heliocal.trend(stale)
+
+
+def test_edited_files_are_set_aside_and_never_replaced_there(finished, dem, caplog):
+    for text in ("first notes", "second notes"):
+        (finished / "trend.csv").write_text(text)
+        heliocal.trend(finished)
+    (finished / "maps/direct.tif").write_text("clipped in a GIS")
+    (finished / "maps/global.tif.aux.xml").write_text("statistics of the old map")
+    heliocal.map_radiation(finished, dem, layers=["global"])
+    aside = finished / "outdated"
+    assert {x.relative_to(aside).as_posix(): x.read_text() for x in aside.rglob("*.*")} == {
+        "trend.csv": "first notes",
+        "2/trend.csv": "second notes",
+        "maps/direct.tif": "clipped in a GIS",
+    }
+    assert {path.name for path in (finished / "maps").iterdir()} == {"global.tif", "maps.json"}
+    assert "since edited: maps/direct.tif" in caplog.text
+
+
+def test_a_map_that_is_open_elsewhere_leaves_the_folder_wholly_old(
+    finished, records, unchanged, monkeypatch
+):
+    rename = Path.rename
+
+    def as_on_windows(source, target):
+        if source == finished / "maps/global.tif":
+            raise PermissionError(errno.EACCES, "The file is being used by another process")
+        return rename(source, target)
+
+    monkeypatch.setattr(Path, "rename", as_on_windows)
+    with unchanged(finished), pytest.raises(InputError, match=r"global\.tif cannot be replaced"):
+        heliocal.fit(records, out=finished, years="2002-2003")
+    assert not (finished / "outdated").exists()
+
+
+def test_a_stopped_map_resumes_and_no_draft_outlives_the_rerun(finished, dem):
+    def interrupt(stage, done, total):
+        if stage == "Mapping" and done:
+            raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        heliocal.map_radiation(finished, dem, layers=["global"], progress=interrupt)
+    for left_by_kills in (
+        ".unfinished-k3_x9q2m",
+        ".unfinished-results/maps/2003-08/.unfinished-maps",
+    ):
+        (finished / left_by_kills).mkdir(parents=True)
+        (finished / left_by_kills / "0.part").touch()
+    stages = []
+    heliocal.map_radiation(
+        finished, dem, layers=["global"], progress=lambda *x: stages.append(x[0])
+    )
+    assert "Mapping (resumed)" in stages
+    assert not list(finished.rglob(".*"))
