@@ -21,12 +21,12 @@ class SnowConstants(NamedTuple):
 
     snow_albedo: float = 0.72
     """Of ground that stays covered for the whole month."""
-    half_snow_c: float = 2.75
+    half_snow_c: float = 2.88
     """The monthly mean at which half of the precipitation falls as snow."""
-    spread_k: float = 0.94
+    spread_k: float = 0.95
     """How gradually a month's mean passes from snow to rain, and from frost to thaw."""
-    melt_mm_per_k_day: float = 1.71
-    lasting_pack_ratio: float = 3.79
+    melt_mm_per_k_day: float = 1.76
+    lasting_pack_ratio: float = 3.66
     """Snow lasts through a month if there is about this many times what the month could remove."""
 
 
@@ -91,4 +91,4 @@ def usual_precipitation_mm_a_day(temperature_c: Array, daily_range_k: Array) -> 
     of two. An unknown range counts as 10 K.
     """
     excess_range_k = np.nan_to_num(daily_range_k - 10)
-    return np.exp(0.45 + 0.078 * np.minimum(temperature_c, 5) - 0.143 * excess_range_k)
+    return np.exp(0.458 + 0.080 * np.minimum(temperature_c, 5) - 0.145 * excess_range_k)
