@@ -25,7 +25,26 @@ class ReportOptions(pydantic.BaseModel):
     """The language of the report."""
 
 
-class Settings(ReadOptions, FitOptions, GridOptions, ReportOptions):
+class BackgroundOptions(pydantic.BaseModel):
+    """Grids that inform the map between the stations."""
+
+    model_config = pydantic.ConfigDict(use_attribute_docstrings=True)
+
+    background: tuple[Path, ...] = ()
+    """A satellite or reanalysis grid of radiation: a GeoTIFF, NetCDF or CSV file, a zip or a
+    folder. FILE:NAME picks a variable. Repeat it for more grids."""
+    background_unit: tuple[str, ...] = ()
+    """The unit of each grid in turn, such as W/m2 or kWh/m2/day; "auto" leaves it to the file."""
+    covariate: tuple[Path, ...] = ()
+    """A raster of anything that may explain radiation, such as cloud cover. Repeat it for more."""
+
+    @pydantic.field_validator("background", "background_unit", "covariate", mode="before")
+    @classmethod
+    def _accept_one(cls, given: Any) -> Any:
+        return (given,) if isinstance(given, str | Path) else given
+
+
+class Settings(ReadOptions, FitOptions, BackgroundOptions, GridOptions, ReportOptions):
     """All settings. Each stage takes its own part."""
 
     def part(self, kind: type[Options]) -> Options:
@@ -83,4 +102,7 @@ def _read_file(path: Path) -> dict[str, Any]:
     for name in ("polygon", "albedo", "regions"):  # a path counts from the file that gives it
         if isinstance(filed.get(name), str) and (path.parent / filed[name]).is_file():
             filed[name] = str(path.parent / filed[name])
+    for name in filed.keys() & {"background", "covariate"}:
+        grids = filed[name] if isinstance(filed[name], list) else [filed[name]]
+        filed[name] = [path.parent / grid if isinstance(grid, str) else grid for grid in grids]
     return filed

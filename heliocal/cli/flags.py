@@ -11,7 +11,7 @@ import typer
 
 from calib.options import FitOptions
 from gridding.options import GridOptions
-from heliocal.settings import ReportOptions, Settings, flag
+from heliocal.settings import BackgroundOptions, ReportOptions, Settings, flag
 from stations.options import ReadOptions
 from sunsky.errors import InputError
 
@@ -20,10 +20,12 @@ Command = Callable[..., None]
 _PANELS: dict[type[pydantic.BaseModel], str] = {
     ReadOptions: "Reading station files",
     FitOptions: "Calibration",
+    BackgroundOptions: "Satellite and other grids",
     GridOptions: "Elevation model and maps",
     ReportOptions: "Report",
 }
 _LISTS = {"missing": "CODE,...", "layers": "NAME,...", "bounds": "W,S,E,N"}
+_REPEATED = {"background": "GRID", "background_unit": "UNIT", "covariate": "RASTER"}
 _CONFIG = Annotated[
     Path | None, typer.Option(metavar="FILE.toml", help="A file of settings. Flags win over it.")
 ]
@@ -41,12 +43,12 @@ def _annotation(name: str) -> Any:
     if choices := _choices(field.annotation):
         text += f" One of: {'  '.join(choices)}"
     kind: Any = str
-    metavar = _LISTS.get(name, "VALUE")
+    metavar = (_LISTS | _REPEATED).get(name, "VALUE")
     if field.annotation is bool:
         kind, metavar = bool, ""
     elif get_origin(field.annotation) is dict:
         kind, metavar = list[str], "NAME=VALUE"
-    elif name in _LISTS:
+    elif name in _LISTS | _REPEATED:
         kind = list[str]
     shown = field.default not in (None, (), {}) and str(field.default)
     panel = next(title for options, title in _PANELS.items() if name in options.model_fields)
@@ -62,7 +64,7 @@ def _value(name: str, given: Any) -> Any:
         return given.split(",")
     if name in _LISTS:
         return [_number_or_text(part.strip()) for text in given for part in text.split(",")]
-    if isinstance(given, list):
+    if isinstance(given, list) and name not in _REPEATED:
         if lacking := [text for text in given if "=" not in text]:
             raise InputError(f"{flag(name)}: write {lacking[0]!r} as NAME=VALUE.")
         pairs = (text.split("=", 1) for text in given)

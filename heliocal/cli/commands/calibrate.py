@@ -17,6 +17,7 @@ from heliocal.cli.application import (
 )
 from heliocal.cli.flags import with_settings
 from heliocal.cli.terminal import output, showing
+from heliocal.settings import BackgroundOptions
 from stations.options import ReadOptions
 
 
@@ -32,7 +33,7 @@ def check(
 
 
 @app.command()
-@with_settings(ReadOptions, FitOptions, HORIZONS)
+@with_settings(ReadOptions, FitOptions, BackgroundOptions, HORIZONS)
 def fit(
     records: Records, out: Out, stations: Stations = None, dem: Dem = None, **settings: Any
 ) -> None:

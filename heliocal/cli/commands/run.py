@@ -9,7 +9,7 @@ from gridding.options import GridOptions
 from heliocal.cli.application import Dem, Out, Records, Stations, app, summarise
 from heliocal.cli.flags import with_settings
 from heliocal.cli.terminal import showing
-from heliocal.settings import ReportOptions
+from heliocal.settings import BackgroundOptions, ReportOptions
 from stations.options import ReadOptions
 
 
@@ -23,7 +23,7 @@ def demo(out: Out = Path("heliocal-demo"), **settings: Any) -> None:
 
 
 @app.command()
-@with_settings(ReadOptions, FitOptions, GridOptions, ReportOptions)
+@with_settings(ReadOptions, FitOptions, BackgroundOptions, GridOptions, ReportOptions)
 def run(
     records: Records, out: Out, stations: Stations = None, dem: Dem = None, **settings: Any
 ) -> None:

@@ -1,0 +1,1 @@
+"""Grids that inform a map between the stations: radiation, covariates and relief."""
