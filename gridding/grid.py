@@ -71,6 +71,16 @@ class Window(NamedTuple):
                 yield Window(self.top + down, self.left + across, height, width)
 
 
+class CellGroup(NamedTuple):
+    """Places that lie near each other, and the smallest window that holds their cells."""
+
+    window: Window
+    places: NDArray[np.intp]
+    rows: NDArray[np.intp]
+    """Like the columns, counted from the corner of the window."""
+    columns: NDArray[np.intp]
+
+
 @dataclass(frozen=True)
 class Grid:
     """Cells in rows from north to south, in some coordinate system."""
@@ -135,6 +145,22 @@ class Grid:
         else:
             x, y = self._to_degrees.transform(x, y, direction="INVERSE")
         return np.subtract(y, t.f) / t.e - 0.5, np.subtract(x, t.c) / t.a - 0.5
+
+    def cells_at(
+        self, latitude_deg: ArrayLike, longitude_deg: ArrayLike, side: int
+    ) -> Iterator[CellGroup]:
+        """The cells of the places that are on the grid, by squares of ``side`` cells."""
+        index = np.reshape(self.index(latitude_deg, longitude_deg), (2, -1))
+        cells = np.floor(index + 0.5)
+        on_grid = np.flatnonzero(((cells >= 0) & (cells < np.c_[[self.height, self.width]])).all(0))
+        rows, columns = cells[:, on_grid].astype(np.intp)
+        squares = rows // side * self.width + columns // side
+        for square in np.unique(squares):
+            here = squares == square
+            top = int(rows[here].min())
+            left = int(columns[here].min())
+            window = Window(top, left, int(np.ptp(rows[here])) + 1, int(np.ptp(columns[here])) + 1)
+            yield CellGroup(window, on_grid[here], rows[here] - top, columns[here] - left)
 
     def frame(self, row: ArrayLike, column: ArrayLike) -> Floats:
         """Columns per metre east and per metre north, then rows per metre of the same.

@@ -76,7 +76,7 @@ class RadiationJob:
         ]
         extras = [x for x in sky.extra_layers if x.name != "albedo" or options.albedo is None]
         self.layers = choose_layers([*own, *extras], options.layers)
-        self.notes = tuple(check_albedo(options.albedo, dem))
+        self.notes = tuple(check_albedo(options.albedo, lambda: dem.outline()[:2], "the map"))
         """What was assumed about the albedo."""
         self.tags: Mapping[str, str] = {
             "sky_factor": sky.sky_factor,

@@ -46,10 +46,8 @@ class Cells:
 
     def albedo(self, periods: Sequence[Period]) -> Singles:
         """The ground's albedo, of shape (periods, cells). Not to be written to."""
-        by_month = albedo_at(self.options.albedo, lambda: self._places)
-        if len(by_month) > 1:
-            by_month = by_month[[period.month - 1 for period in periods]]
-        return np.broadcast_to(by_month, (len(periods), len(self)))
+        albedo = albedo_at(self.options.albedo, periods, lambda: self._places)
+        return np.broadcast_to(albedo, (len(periods), len(self)))
 
     def smooth(self, function: Field, spacing_km: float, step_m: float | None = None) -> Singles:
         """A smooth function's values (k, cells), interpolated linearly from a lattice.

@@ -1,6 +1,7 @@
-"""The ground and the horizon at single places, such as stations."""
+"""The ground and the horizon at single places: as a map has them, or as a station sees them."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,19 +10,62 @@ from scipy.ndimage import map_coordinates
 from gridding.dem.elevation_model import Dem
 from gridding.grid import Window
 from gridding.options import GridOptions
+from gridding.terrain.horizons import RUN, compass, find_horizons
+from gridding.terrain.slope import rise_per_cell_m
 from sunsky.sun import EARTH_RADIUS_KM, Floats
 
-# Rays pass every cell out to this many, then every second cell out to twice as many, and so on.
+_GROUP_SIDE = 256
+# A station's rays pass every cell out to this many, then every second out to twice as many, ...
 _REACH = 128
+
+
+class CellTerrain(NamedTuple):
+    """What a map knows of the cells in which places lie. NaN off the DEM and on nodata."""
+
+    elevation_m: Floats
+    slope_deg: Floats
+    aspect_deg: Floats
+    """Clockwise from true north; NaN on level ground."""
+    horizon_deg: Floats
+    """Shaped (places, even azimuths from true north)."""
+
+
+def cell_terrain(
+    dem: Dem, latitude_deg: Floats, longitude_deg: Floats, options: GridOptions
+) -> CellTerrain:
+    """The terrain at places, from the very rays and slopes that a map is made of."""
+    elevation_m = np.full(len(latitude_deg), np.nan)
+    gradient = np.full((2, len(latitude_deg)), np.nan)
+    tangents = np.full((len(latitude_deg), options.azimuths), np.nan)
+    for window, places, rows, columns in dem.grid.cells_at(
+        latitude_deg, longitude_deg, _GROUP_SIDE
+    ):
+        elevation_m[places] = dem.read(window)[rows, columns]
+        horizons = find_horizons(dem, window, options)
+        run, in_run = np.divmod(columns + window.left - horizons.window.left, RUN)
+        tangents[places] = horizons.tangents[rows, run, :, in_run]
+        across_m, down_m = rise_per_cell_m(dem, window)[:, rows, columns]
+        frame = horizons.frames[rows, run].T
+        gradient[:, places] = frame[:2] * across_m + frame[2:] * down_m
+    gradient[:, np.isnan(elevation_m)] = np.nan
+    tangents[np.isnan(elevation_m)] = np.nan
+    east, north = gradient
+    steepness = np.hypot(east, north)
+    return CellTerrain(
+        elevation_m,
+        slope_deg=np.degrees(np.arctan(steepness)),
+        aspect_deg=np.where(steepness > 0, np.degrees(np.arctan2(-east, -north)) % 360, np.nan),
+        horizon_deg=np.degrees(np.arctan(np.maximum(tangents, 0))),
+    )
 
 
 def ground_m(dem: Dem, latitude_deg: ArrayLike, longitude_deg: ArrayLike) -> Floats:
     """The DEM's height at places, interpolated; NaN outside it and on nodata."""
     rows, columns = map(np.atleast_1d, dem.grid.index(latitude_deg, longitude_deg))
-    heights = np.full(rows.shape, np.nan)
-    for i in _inside(dem, rows, columns):
-        heights[i] = _surface_m(_around(dem, rows[i], columns[i]), rows[i], columns[i])
-    return heights
+    heights_m = np.full(rows.shape, np.nan)
+    for i in _north_to_south(dem, latitude_deg, longitude_deg):
+        heights_m[i] = _surface_m(_around_m(dem, rows[i], columns[i]), rows[i], columns[i])
+    return heights_m
 
 
 def site_horizons_deg(
@@ -31,7 +75,7 @@ def site_horizons_deg(
     elevation_m: ArrayLike,
     options: GridOptions,
 ) -> Floats:
-    """Horizon angles of places (rows) at even azimuths clockwise from true north (columns).
+    """Horizon angles of stations (rows) at even azimuths clockwise from true north (columns).
 
     Rays start at ``elevation_m``, or on the ground where that is NaN. A place outside the DEM
     gets NaN. A place below the DEM's surface, as a valley station is on a coarse grid, looks past
@@ -39,63 +83,66 @@ def site_horizons_deg(
     """
     rows, columns = map(np.atleast_1d, dem.grid.index(latitude_deg, longitude_deg))
     stated_m = np.broadcast_to(np.asarray(elevation_m, dtype=float), rows.shape)
-    horizons = np.full((rows.size, options.azimuths), np.nan)
-    for i in _inside(dem, rows, columns):
-        around = _around(dem, rows[i], columns[i])
-        surface_m = _surface_m(around, rows[i], columns[i])
+    horizons_deg = np.full((rows.size, options.azimuths), np.nan)
+    for i in _north_to_south(dem, latitude_deg, longitude_deg):
+        around_m = _around_m(dem, rows[i], columns[i])
+        surface_m = _surface_m(around_m, rows[i], columns[i])
         eye_m = surface_m if np.isnan(stated_m[i]) else stated_m[i]
         first_step = 1.0
         if eye_m < surface_m:
-            eye_m, first_step = max(eye_m, np.nanmin(around)), 2.5
+            eye_m = max(eye_m, np.nanmin(around_m))
+            first_step = 2.5
         if np.isfinite(eye_m):
-            horizons[i] = _horizon_deg(dem, rows[i], columns[i], eye_m, first_step, options)
-    return horizons
+            horizons_deg[i] = _horizon_deg(dem, rows[i], columns[i], eye_m, first_step, options)
+    return horizons_deg
 
 
-def _inside(dem: Dem, rows: Floats, columns: Floats) -> list[int]:
-    """Indices of the places on the DEM, from north to south so that its blocks are read once."""
-    height, width = dem.grid.window.shape
-    inside = (np.abs(rows + 0.5 - height / 2) < height / 2) & (
-        np.abs(columns + 0.5 - width / 2) < width / 2
-    )
-    return np.flatnonzero(inside)[np.argsort(rows[inside])].tolist()
+def _north_to_south(dem: Dem, latitude_deg: ArrayLike, longitude_deg: ArrayLike) -> list[int]:
+    """The places that are on the DEM, in an order in which its blocks are read once."""
+    groups = dem.grid.cells_at(latitude_deg, longitude_deg, _GROUP_SIDE)
+    return [place for group in groups for place in group.places]
 
 
-def _around(dem: Dem, row: float, column: float) -> Floats:
+def _around_m(dem: Dem, row: float, column: float) -> Floats:
+    """The heights of the three by three cells around a place."""
     return dem.read(Window(round(row), round(column), 1, 1).grown(1))
 
 
-def _surface_m(around: Floats, row: float, column: float) -> float:
-    if np.isnan(around[1, 1]):
+def _surface_m(around_m: Floats, row: float, column: float) -> float:
+    """Bilinear interpolation among those of the cells that have a height."""
+    if np.isnan(around_m[1, 1]):
         return math.nan
-    down, across = (
-        np.maximum(1 - np.abs(x - round(x) - np.arange(-1, 2)), 0) for x in (row, column)
-    )
-    return float(down @ np.nan_to_num(around) @ across / (down @ np.isfinite(around) @ across))
+    offsets = np.arange(-1, 2)
+    row_weights = np.maximum(1 - np.abs(row - round(row) - offsets), 0)
+    column_weights = np.maximum(1 - np.abs(column - round(column) - offsets), 0)
+    weights = np.outer(row_weights, column_weights) * np.isfinite(around_m)
+    return float(np.average(np.nan_to_num(around_m), weights=weights))
 
 
 def _horizon_deg(
     dem: Dem, row: float, column: float, eye_m: float, first_step: float, options: GridOptions
 ) -> Floats:
-    azimuths = np.linspace(0, 2 * np.pi, options.azimuths, endpoint=False)
-    per_metre = dem.grid.frame(row, column).reshape(2, 2) @ [np.sin(azimuths), np.cos(azimuths)]
-    step_m = 1 / np.abs(per_metre).max(axis=0)[:, np.newaxis]
-    across, down = per_metre[..., np.newaxis] * step_m
+    """One station's horizon. A step of a ray crosses one row or one column."""
+    cells_per_metre = dem.grid.frame(row, column).reshape(2, 2) @ compass(options.azimuths).T
+    step_m = 1 / np.abs(cells_per_metre).max(axis=0)[:, np.newaxis]  # (azimuths, 1)
+    columns_per_step, rows_per_step = cells_per_metre[..., np.newaxis] * step_m
     radius_m = 1000 * options.radius_km
     last_step = min(radius_m / step_m.min(), max(dem.grid.window.shape))
 
-    tangents, stride = np.zeros(options.azimuths), 1
+    skyline = np.zeros(options.azimuths)
+    stride = 1
     while first_step <= last_step:
         steps = np.arange(first_step, min(_REACH * stride, last_step) + 0.01, stride / 2)
         window = Window(round(row / stride), round(column / stride), 1, 1)
         window = window.grown(math.ceil(steps[-1] / stride) + 2)
-        rows = (row + down * steps) / stride - window.top
-        columns = (column + across * steps) / stride - window.left
+        rows = (row + rows_per_step * steps) / stride - window.top  # (azimuths, steps)
+        columns = (column + columns_per_step * steps) / stride - window.left
         heights_m = map_coordinates(dem.read(window, stride), [rows, columns], order=1)
         distance_m = steps * step_m
-        seen = (heights_m - eye_m) / distance_m - distance_m / (2000 * EARTH_RADIUS_KM)
-        tangents = np.fmax(
-            tangents, np.fmax.reduce(seen, 1, initial=0, where=distance_m <= radius_m)
-        )
-        first_step, stride = _REACH * stride, 2 * stride
-    return np.degrees(np.arctan(tangents))
+        curvature = distance_m / (2000 * EARTH_RADIUS_KM)
+        tangents = (heights_m - eye_m) / distance_m - curvature
+        highest = np.fmax.reduce(tangents, axis=1, initial=0, where=distance_m <= radius_m)
+        skyline = np.fmax(skyline, highest)
+        first_step = _REACH * stride
+        stride *= 2
+    return np.degrees(np.arctan(skyline))
