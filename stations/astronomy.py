@@ -42,7 +42,8 @@ def possible_at(
 ) -> tuple[Floats, Floats]:
     """As ``possible``, for rows given by an index into the latitudes and their first day."""
     tables, running = _tables(tuple(np.ravel(latitudes_deg).tolist()))
-    rows, whole_months = np.broadcast_to(station, days.shape), np.broadcast_to(is_month, days.shape)
+    rows = np.broadcast_to(station, days.shape)
+    whole_months = np.broadcast_to(is_month, days.shape)
     totals = np.empty((2, len(days)))
     for start in range(0, len(days), _ROWS_AT_ONCE):
         part = slice(start, start + _ROWS_AT_ONCE)

@@ -30,7 +30,8 @@ def to_months(
         return records.reset_index(drop=True)
     if is_day.all():
         return _sum_days(records, stations, together)
-    given, days = records[~is_day], records[is_day]
+    given = records[~is_day]
+    days = records[is_day]
     matched = _sum_days(days, stations, together)
     also_monthly = days["station"].isin(given["station"].unique())
     if also_monthly.any():

@@ -41,12 +41,14 @@ def read_network(
     ``records`` and ``stations`` are files, folders, archives or DataFrames. A station list that
     lies among the records is used too. ``Network.notes`` says how each file was understood.
     """
-    options, report = options or ReadOptions(), progress or no_progress
+    options = options or ReadOptions()
+    report = progress or no_progress
     intake = _take_in(records, stations, options, report)
     claims = _claims(intake)
     table, doubts = settle_places(claims, _spans([taken.batch for taken in intake.taken]))
     ids = pd.Index(table["station"].array)
-    latitudes, findings = table["latitude"].to_numpy(float), Findings(ids)
+    latitudes = table["latitude"].to_numpy(float)
+    findings = Findings(ids)
     for taken in intake.taken:
         batch = taken.batch
         rows = ids.get_indexer(batch.ids).astype(np.int32)
@@ -77,7 +79,8 @@ def _take_in(
         1 if isinstance(given, pd.DataFrame) else len(files_in(Path(given).expanduser()))
         for given, _ in inputs
     )
-    intake, done = Intake(options), count(1)
+    intake = Intake(options)
+    done = count(1)
     for given, as_list in inputs:
         intake.add(given, as_list, lambda: report("Reading files", next(done), total))
     intake.require_settings_used()
@@ -89,7 +92,8 @@ def _keep_wanted_rows(intake: Intake) -> None:
     """Leave out other years, and rows with no value."""
     if not intake.taken:
         return
-    years, seen = intake.options.years, []
+    years = intake.options.years
+    seen = []
     for batch in (taken.batch for taken in intake.taken):
         is_wanted = np.zeros(len(batch.days), bool)
         for reading in batch.readings.values():

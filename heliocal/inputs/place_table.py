@@ -48,7 +48,8 @@ class PlaceTable:
             cells = table.astype("str").fillna("").set_axis(np.arange(len(table)) + 1)
         else:
             cells = read_cells(table, options)
-        self.name, self.options = cells.attrs.get("name", "The table"), options
+        self.name = cells.attrs.get("name", "The table")
+        self.options = options
         self.cells = cells.rename(columns=str)
         if (twice := self.cells.columns[self.cells.columns.duplicated()]).size:
             raise InputError(f"{self.name} has two columns {twice[0]!r}. Rename or remove one.")
@@ -126,7 +127,8 @@ class PlaceTable:
 
     def _refuse(self, faulty: Mask, name: str, remedy: str) -> None:
         if faulty.any():
-            row, header = faulty.argmax(), self.headers[name]
+            row = faulty.argmax()
+            header = self.headers[name]
             raise InputError(
                 f"{self.name}, row {self.cells.index[row]}, column {header!r}: "
                 f"{self.cells[header].iloc[row]!r} {remedy}."

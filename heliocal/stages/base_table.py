@@ -36,7 +36,8 @@ def base_table(
     A row needs a ``latitude``, and stands for its ``month`` or ``date``; with neither it becomes
     twelve rows. ``out`` names a CSV file to write.
     """
-    chosen, base = settle(settings), known_base(kind)
+    chosen = settle(settings)
+    base = known_base(kind)
     places = PlaceTable(table, chosen)
     if date is not None:
         places.set_date(periods_of(date)[0].name)
@@ -103,7 +104,8 @@ def _atmosphere(
 def _radiation_mj(places: PlaceTable, base: Base, atmosphere: Atmosphere) -> Array:
     """Direct and diffuse, shaped (2, rows)."""
     latitude_deg = places.numbers["latitude"].to_numpy()
-    (months, days), found = places.when(), np.empty((2, len(latitude_deg)))
+    (months, days) = places.when()
+    found = np.empty((2, len(latitude_deg)))
     for month in np.unique(whole_months := months * (days == 0)):
         rows = whole_months == month
         part = Atmosphere(*(np.broadcast_to(each, rows.shape)[rows] for each in atmosphere))

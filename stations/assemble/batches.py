@@ -59,7 +59,9 @@ class Batch:
 
     def keep(self, rows: Mask) -> None:
         """Leave out all other rows."""
-        self.station, self.days, self.steps = self.station[rows], self.days[rows], self.steps[rows]
+        self.station = self.station[rows]
+        self.days = self.days[rows]
+        self.steps = self.steps[rows]
         for name, reading in self.readings.items():
             self.readings[name] = reading._replace(values=reading.values[rows])
         self.rejections = [entry._replace(rows=entry.rows[rows]) for entry in self.rejections]
@@ -67,7 +69,8 @@ class Batch:
 
 def read_batch(layout: Layout, times: Times, ids: tuple[list[str], Indices] | None) -> Batch:
     """The numbers of a table of records, with the provider's verdict on each."""
-    table, provider = layout.table, layout.provider
+    table = layout.table
+    provider = layout.provider
     distinct, station = ids or ([], np.zeros(len(table.rows), np.int32))
     batch = Batch(table.name, distinct, station, times.days, times.steps, {})
     if layout.decimal_mark == ",":
@@ -105,7 +108,8 @@ def read_batch(layout: Layout, times: Times, ids: tuple[list[str], Indices] | No
 
 
 def _numbers(layout: Layout, name: str) -> tuple[Floats, tuple[float, ...]]:
-    named, provider = layout.named[name], layout.provider
+    named = layout.named[name]
+    provider = layout.provider
     mark = layout.decimal_mark
     missing = (*layout.options.missing, *(provider.missing if provider else ()))
     values, codes = parse_numbers(

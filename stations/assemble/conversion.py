@@ -25,7 +25,8 @@ DECIMALS = 4
 _SPREAD = np.sort(np.arange(1500) * (5**0.5 - 1) / 2 % 1)
 _LEAST_TO_INFER = 10
 # What a day can hold at the brightest latitudes, for stations whose own is unknown.
-_NOMINAL_MJ, _NOMINAL_H = 42.0, 16.0
+_NOMINAL_MJ = 42.0
+_NOMINAL_H = 16.0
 
 
 class _Periods(NamedTuple):
@@ -43,7 +44,8 @@ def convert(batch: Batch, latitudes_deg: Floats, options: ReadOptions) -> None:
         return
     for name, reading in batch.readings.items():
         batch.readings[name] = reading._replace(unit=_with_settings(batch, name, reading, options))
-    rows, shared = _sample(np.arange(len(batch.days), dtype=np.int32)), None
+    rows = _sample(np.arange(len(batch.days), dtype=np.int32))
+    shared = None
     for names in _judged_together(batch):
         is_given = ~np.isnan(batch.readings[names[0]].values)
         if is_given[rows].mean() > 0.5:  # columns that are mostly full share one sample
@@ -111,9 +113,11 @@ def _settle_unit(
         }
         return Evidence(values, covered.days, covered.top_mj, covered.daylight_h, is_placed)
 
-    unit, remark = lead.unit, ""
+    unit = lead.unit
+    remark = ""
     if (akin := _unit_of_kin(batch, names[0])) and is_possible(evidence(akin)):
-        unit, remark = akin, "like the other columns"
+        unit = akin
+        remark = "like the other columns"
     elif not is_possible(evidence(unit)):
         may_be_means = _may_be_means(batch, names[0], unit) and not options.monthly_values
         others = _alternatives(batch, names[0], lead.unit, options)
@@ -140,7 +144,8 @@ def _settle_unit(
 
 def _unit_of_kin(batch: Batch, name: str) -> Unit | None:
     """The unit of a column that states none, from the others of its table."""
-    reading, quantity = batch.readings[name], quantity_of(name)
+    reading = batch.readings[name]
+    quantity = quantity_of(name)
     if (
         quantity == "radiation"
         and (lead := batch.readings.get("global_mj"))
@@ -199,7 +204,8 @@ def _wrong_unit(
 
 
 def _periods(batch: Batch, rows: Indices | slice, latitudes_deg: Floats) -> _Periods:
-    days, is_month = batch.days[rows], batch.steps[rows] != periods.DAY
+    days = batch.days[rows]
+    is_month = batch.steps[rows] != periods.DAY
     lengths = np.where(is_month, periods.month_length(days), 1.0)
     return _Periods(rows, lengths, *possible_at(latitudes_deg, batch.station[rows], days, is_month))
 

@@ -33,7 +33,8 @@ def sum_to_days(batch: Batch, minutes: Indices, stamps_end_period: bool) -> Batc
     keys, row = np.unique(
         (batch.station.astype(np.int64) << 32) + moments // _DAY_MIN - first, return_inverse=True
     )
-    station, days = (keys >> 32).astype(np.int32), (keys % 2**32 + first).astype(np.int32)
+    station = (keys >> 32).astype(np.int32)
+    days = (keys % 2**32 + first).astype(np.int32)
     slot = moments % _DAY_MIN // interval
     _, month = np.unique((keys >> 32 << 32) + periods.month_number(days), return_inverse=True)
     for rejection in batch.rejections:
@@ -75,7 +76,8 @@ def _by_day_and_slot(values: Floats, row: Indices, slot: Indices, shape: tuple[i
     """A time that is given twice, with different values, has none."""
     grid = np.full(shape, np.nan)
     given = ~np.isnan(values)
-    values, place = values[given], (row[given], slot[given])
+    values = values[given]
+    place = (row[given], slot[given])
     grid[place] = values
     differs = grid[place] != values
     grid[place[0][differs], place[1][differs]] = np.nan
@@ -83,7 +85,8 @@ def _by_day_and_slot(values: Floats, row: Indices, slot: Indices, shape: tuple[i
 
 
 def _daily(name: str, reading: Reading, grid: Floats, month: Indices) -> Floats:
-    quantity, present = quantity_of(name), ~np.isnan(grid)
+    quantity = quantity_of(name)
+    present = ~np.isnan(grid)
     if quantity in _DUSK_SHARE:
         is_night = _night(grid, month, _DUSK_SHARE[quantity])
         # Pyranometers read slightly below zero in the dark; anything far below is no reading.

@@ -56,7 +56,8 @@ class Intake:
 
     def add(self, given: Input, as_list: bool, done: Callable[[], None]) -> None:
         """Read a DataFrame, a file, or all the files in a folder or an archive."""
-        before, self.refusals = self._count(), []
+        before = self._count()
+        self.refusals = []
         if isinstance(given, pd.DataFrame):
             name = f"The DataFrame of {'stations' if as_list else 'records'}"
             self._add_table(without_stray_rows(frame_table(given, name)), as_list)
@@ -131,7 +132,8 @@ class Intake:
                 raise _not_understood(layout, as_list)
 
     def _add_records(self, layout: Layout) -> None:
-        table, provider = layout.table, layout.provider
+        table = layout.table
+        provider = layout.provider
         times = read_times(layout)
         ids = station_ids(layout, times.days)
         places, remarks = read_places(layout, ids, times.days)
@@ -145,7 +147,8 @@ class Intake:
         self.taken.append(Taken(batch, places, name, table.title, table.labels))
 
     def _add_list(self, layout: Layout, is_given: bool) -> None:
-        ids, since = station_ids(layout), None
+        ids = station_ids(layout)
+        since = None
         if ids and len(ids[0]) < len(ids[1]) and layout.has_dates:
             since = _dates_if_readable(layout)
         places, remarks = read_places(layout, ids, since)
@@ -190,9 +193,11 @@ def _what_is_lacking(layout: Layout, as_list: bool) -> str:
         name = next(n for n in ("station", "latitude", "longitude") if n not in layout.named)
         lacking = f"no column for {name}"
     elif layout.variables:
-        name, lacking = "date", "no column of dates, or of years and months"
+        name = "date"
+        lacking = "no column of dates, or of years and months"
     else:
-        name, lacking = "sunshine_h", "no column of radiation, sunshine or temperature that we know"
+        name = "sunshine_h"
+        lacking = "no column of radiation, sunshine or temperature that we know"
     if not any(table.headers):
         return (
             f"{table.name} has no header. Add one, or give each column's position, "

@@ -60,7 +60,8 @@ _WINDOWS = {
     "ozone_du": _Window(70, 200, 550, 700),
     "albedo": _Window(0, 0.05, 1, 1),
 }
-_ENOUGH_DAYS, _ENOUGH_MONTHS = 60, 10
+_ENOUGH_DAYS = 60
+_ENOUGH_MONTHS = 10
 """With fewer, all may be overcast, and low values prove little."""
 
 
@@ -77,7 +78,8 @@ def is_possible(evidence: Evidence) -> bool:
         low, high, spread = _temperature_summary(evidence, 0.2)
         hottest = 38 if set(evidence.values) == {"tmin_c"} else 51
         return low > -78 and high < hottest and not spread > 32
-    scaled, window = _scaled(name, evidence), _WINDOWS[name]
+    scaled = _scaled(name, evidence)
+    window = _WINDOWS[name]
     if not len(scaled):
         return True
     if name == "sunshine_h" and _never_passes_100_h(evidence):
@@ -93,7 +95,8 @@ def is_usual(evidence: Evidence) -> bool:
         low, high, spread = _temperature_summary(evidence, 0.02)
         is_small = max(abs(low), abs(high)) < 5
         return low > -55 and high < 47 and not (is_small or spread < 2.5 or spread > 22)
-    scaled, window = _scaled(name, evidence), _WINDOWS[name]
+    scaled = _scaled(name, evidence)
+    window = _WINDOWS[name]
     if not len(scaled):
         return False
     least = window.usual_least * _leniency(name, evidence, scaled) ** 0.5

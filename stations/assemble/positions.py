@@ -15,12 +15,14 @@ from stations.notes import some_of
 from stations.qc_log import joined, qc_table
 from sunsky.sun import EARTH_RADIUS_KM, Floats, day_length_h
 
-MOVED_KM, MOVED_M = 5.0, 50.0
+MOVED_KM = 5.0
+MOVED_M = 50.0
 """A move beyond either is flagged."""
 FAR_FROM_DEM_M = 300.0
 """Coarse cells in mountains are often 200 m from a station's height."""
 _TROPICS_DEG = 23.5
-_ALONE_KM, _AMONG_KM = 1000.0, 300.0
+_ALONE_KM = 1000.0
+_AMONG_KM = 300.0
 
 Doubt = tuple[str, str, str, float, str, str]
 
@@ -33,7 +35,8 @@ def settle_places(
     ``claims`` has, for each station, what each kind of table says, the most trusted first.
     ``spans`` has the first and last day of its records.
     """
-    places, doubts = [], []
+    places = []
+    doubts = []
     for station in sorted(claims):
         histories = [_history(kind, spans.get(station)) for kind in claims[station]]
         place = _merged(station, [place for history in histories for place in reversed(history)])
@@ -53,7 +56,8 @@ def check_against_sunshine(stations: pd.DataFrame, records: Records) -> list[Dou
 
     Swapped coordinates are put right. A lost minus sign is flagged: the longitude may lack one too.
     """
-    doubts, position = [], stations[["latitude", "longitude"]].to_numpy(float)
+    doubts = []
+    position = stations[["latitude", "longitude"]].to_numpy(float)
     edges = np.searchsorted(records.station, np.arange(len(stations) + 1))
     for row, (latitude, longitude) in enumerate(position):
         span = slice(edges[row], edges[row + 1], (edges[row + 1] - edges[row]) // 2000 + 1)
@@ -81,7 +85,8 @@ def check_against_sunshine(stations: pd.DataFrame, records: Records) -> list[Dou
 
 def check_against_seasons(stations: pd.DataFrame, records: Records) -> list[Doubt]:
     """Find stations outside the tropics whose global radiation peaks in their winter."""
-    doubts, edges = [], np.searchsorted(records.station, np.arange(len(stations) + 1))
+    doubts = []
+    edges = np.searchsorted(records.station, np.arange(len(stations) + 1))
     for row, latitude in enumerate(stations["latitude"]):
         span = slice(edges[row], min(edges[row + 1], edges[row] + 20_000))
         global_mj = records.values["global_mj"][span]
@@ -91,7 +96,8 @@ def check_against_seasons(stations: pd.DataFrame, records: Records) -> list[Doub
         if not abs(latitude) > _TROPICS_DEG or not count.all():
             continue
         course = np.bincount(month, global_mj[known]) / count
-        june, december = course[4:7].sum(), course[[10, 11, 0]].sum()
+        june = course[4:7].sum()
+        december = course[[10, 11, 0]].sum()
         summer, winter = (june, december) if latitude > 0 else (december, june)
         if winter > 1.3 * summer:
             doubts.append(
@@ -111,11 +117,13 @@ def check_against_dem(network: Network, ground_m: ArrayLike) -> Network:
 
     ``ground_m`` is the DEM's height at each station, NaN outside it.
     """
-    stations, ground = network.stations, np.asarray(ground_m, float)
+    stations = network.stations
+    ground = np.asarray(ground_m, float)
     given = stations["elevation_m"].to_numpy(float)
     is_far = np.abs(given - ground) > FAR_FROM_DEM_M
     is_filled = np.isnan(given) & ~np.isnan(ground)
-    ids, notes = stations["station"], list(network.notes)
+    ids = stations["station"]
+    notes = list(network.notes)
     if is_far.any():
         gaps = zip(ids[is_far], (given - ground)[is_far], strict=True)
         notes.append(
@@ -169,7 +177,8 @@ def _moves(station: str, history: Sequence[Place]) -> list[Doubt]:
     """The earlier positions that lie far from the last, which is the one used."""
     if len(history) < 2:
         return []
-    now, doubts = history[-1], []
+    now = history[-1]
+    doubts = []
     for then in dict.fromkeys(place._replace(since=0) for place in history[:-1]):
         if _distance_km(then.latitude, then.longitude, now.latitude, now.longitude) > MOVED_KM:
             doubts.append(_doubt(station, "latitude", then.latitude, "station_moved"))
@@ -184,7 +193,8 @@ def _lone_swaps(latitude: Floats, longitude: Floats) -> list[int]:
     known = np.flatnonzero(~np.isnan(latitude + longitude))
     if len(known) < 4:
         return []
-    latitude, longitude = latitude[known], longitude[known]
+    latitude = latitude[known]
+    longitude = longitude[known]
     centre = np.median(latitude), np.median(longitude)
     from_centre = _distance_km(latitude, longitude, *centre)
     reach = np.quantile(from_centre, 0.75, method="lower")
@@ -202,7 +212,8 @@ def _lone_swaps(latitude: Floats, longitude: Floats) -> list[int]:
 def _distance_km(
     latitude: ArrayLike, longitude: ArrayLike, to_latitude: ArrayLike, to_longitude: ArrayLike
 ) -> Floats:
-    north, to_north = np.radians(latitude), np.radians(to_latitude)
+    north = np.radians(latitude)
+    to_north = np.radians(to_latitude)
     east = np.radians(np.subtract(to_longitude, longitude))
     cosine = np.sin(north) * np.sin(to_north) + np.cos(north) * np.cos(to_north) * np.cos(east)
     return EARTH_RADIUS_KM * np.arccos(np.clip(cosine, -1, 1))

@@ -47,7 +47,8 @@ class Coordinates(NamedTuple):
 def read_coordinates(layout: Layout, rows: Indices) -> Coordinates:
     """The positions on these rows of a table, or the one in its title."""
     reader = _Reader(layout, rows)
-    latitude, longitude = reader.angle("latitude"), reader.angle("longitude")
+    latitude = reader.angle("latitude")
+    longitude = reader.angle("longitude")
     # A latitude beyond 90° is a longitude. If many are, the whole columns were swapped.
     could_be = (np.abs(longitude) <= 90) & (np.abs(latitude) <= 180)
     swapped = could_be & (np.abs(latitude) > 90)
@@ -70,7 +71,8 @@ def read_coordinates(layout: Layout, rows: Indices) -> Coordinates:
 
 class _Reader:
     def __init__(self, layout: Layout, rows: Indices) -> None:
-        self._layout, self._rows = layout, rows
+        self._layout = layout
+        self._rows = rows
         self._table = replace(layout.table, rows=layout.table.rows[rows])
         self._is_packed = False
         self.remarks: list[str] = []
@@ -92,7 +94,8 @@ class _Reader:
             has_point = named.unit.factor != 1 or (sizes.max() <= 180 and (sizes % 1).any())
             return self._unpacked(name, np.round(values * 100, 8) if has_point else values)
         if named.unit.factor == 1 and np.median(sizes) > 360 and _are_packed(sizes):
-            self._is_packed, per_minute = True, 1 if sizes.max() <= 18000 else 100
+            self._is_packed = True
+            per_minute = 1 if sizes.max() <= 18000 else 100
             self.remarks.append(f"{name} read as {'DDMM' if per_minute == 1 else 'DDMMSS'}")
             seconds = np.fmod(values, per_minute)
             return self._unpacked(name, (values - seconds) / per_minute) + seconds / 3600
@@ -108,7 +111,8 @@ class _Reader:
     def height(self) -> Floats:
         if not (named := self._layout.named.get("elevation_m")) or not named.unit:
             return self._titled("elevation_m")
-        factor, values = named.unit.factor, self._numbers(named.column, (), _parse_metres)
+        factor = named.unit.factor
+        values = self._numbers(named.column, (), _parse_metres)
         # Records cut from CMA's files keep its DDMM, and often its tenths of a metre.
         if self._is_packed and not named.is_unit_stated and not (values % 1 > 0).any():
             if (values > 9999).any():

@@ -26,10 +26,12 @@ class Times(NamedTuple):
 
 def read_times(layout: Layout) -> Times:
     """The day of each row, and whether the row covers that day, its month or less."""
-    table, whole = layout.table, _date_column(layout)
+    table = layout.table
+    whole = _date_column(layout)
     if whole:
         parts, codes, minutes = parse_stamps(table, whole, layout.options.date_order)
-        days, steps = day_numbers(parts).take(codes), _written_steps(parts).take(codes)
+        days = day_numbers(parts).take(codes)
+        steps = _written_steps(parts).take(codes)
         if (bad := days < periods.FIRST_DAY).any():
             raise table.fault(
                 whole, bad, "is not a date. Write days as 2019-04-03, months as 2019-04."
@@ -77,7 +79,9 @@ def _written_steps(parts: Parts) -> NDArray[np.int8]:
 
 
 def _from_parts(layout: Layout) -> tuple[Days, NDArray[np.int8]]:
-    table, year, month = layout.table, layout.column("year"), layout.column("month")
+    table = layout.table
+    year = layout.column("year")
+    month = layout.column("month")
     day = layout.column("day") or layout.column("date")
     ordinal = layout.column("day_of_year")
     parts = np.zeros((len(table.rows), 3), np.int32)

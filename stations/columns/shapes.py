@@ -39,7 +39,8 @@ def tidy_layouts(table: Table, options: ReadOptions, as_list: bool) -> Iterator[
 
 def _filled_down(layout: Layout) -> Layout:
     """Without rows of totals, and with merged cells filled from the cell above."""
-    table, options = layout.table, layout.options
+    table = layout.table
+    options = layout.options
     if not layout.has_dates and not layout.variables and len(table.columns) < 12:
         return layout
     is_summary = np.zeros(len(table.rows), bool)
@@ -82,7 +83,8 @@ def _fill_down(column: Column) -> Column:
 
 def _with_year(layout: Layout) -> Layout:
     """A sheet for each year has the year only in its name or title."""
-    table, options = layout.table, layout.options
+    table = layout.table
+    options = layout.options
     if "month" not in layout.named or {"year", "date", "time"} & set(layout.named):
         return layout
     texts = [*table.title, *table.labels]
@@ -99,7 +101,8 @@ def _with_year(layout: Layout) -> Layout:
 
 def _without_empty_rows(layout: Layout) -> Layout:
     """Rows with no reading need no date: 30 February in a grid of days, or a row left blank."""
-    table, options = layout.table, layout.options
+    table = layout.table
+    options = layout.options
     is_odd = np.zeros(len(table.rows), bool)
     for name in (*TIME_PARTS, "station"):
         if column := layout.column(name):

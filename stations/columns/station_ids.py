@@ -49,7 +49,8 @@ def station_ids(layout: Layout, days: Days | None = None) -> tuple[list[str], In
 
 def _positions_as_ids(layout: Layout, days: Days | None) -> Column | None:
     """Several positions on one date are several stations, and not one that has moved."""
-    latitude, longitude = layout.column("latitude"), layout.column("longitude")
+    latitude = layout.column("latitude")
+    longitude = layout.column("longitude")
     if latitude is None or longitude is None or days is None:
         return None
     ids = Column.of("", pc.binary_join_element_wise(latitude.cells(), longitude.cells(), "_"))

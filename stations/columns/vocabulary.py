@@ -181,7 +181,8 @@ def _with_unit(key: str) -> Meaning | None:
         if not found or not found.lastindex:
             continue
         name, _, implied = _SPELLINGS[found.lastindex - 1]
-        quantity, rest = quantity_of(name), key[end:]
+        quantity = quantity_of(name)
+        rest = key[end:]
         if not rest:
             unit = parse_unit(implied, quantity) if implied and quantity else None
             return Meaning(name, found.lastindex, unit, is_unit_stated=False)

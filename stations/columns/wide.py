@@ -35,7 +35,8 @@ class _Spread(NamedTuple):
 
 def lengthened(layout: Layout) -> Iterator[Layout]:
     """The table in long form: one for each variable, or itself if it is long already."""
-    element, value = _headed(layout, _ELEMENT), _headed(layout, _VALUE)
+    element = _headed(layout, _ELEMENT)
+    value = _headed(layout, _VALUE)
     spreads = _spreads(layout)
     if not spreads and value and not layout.variables and layout.has_dates:
         spreads = [_Spread("", {value: ""})]
@@ -138,7 +139,8 @@ def _variable(texts: Sequence[str], wanted: str | None) -> tuple[str, str] | Non
         return meaning.name, texts[0]
     name, words = next(filter(None, map(variable_in, texts)), (None, "values"))
     if wanted and wanted != name:
-        name, words = wanted, "values"
+        name = wanted
+        words = "values"
     if name is None or len(texts) == 1:
         return None
     unit = unit_in_title(texts, quantity_of(name))
@@ -146,7 +148,8 @@ def _variable(texts: Sequence[str], wanted: str | None) -> tuple[str, str] | Non
 
 
 def _melted(layout: Layout, spread: _Spread, rows: np.ndarray, name: str, header: str) -> Layout:
-    table, count = layout.table, len(spread.columns)
+    table = layout.table
+    count = len(spread.columns)
     kept = {
         role: named.column.take(np.tile(rows, count))
         for role, named in layout.named.items()

@@ -174,7 +174,8 @@ def _lines(body: memoryview) -> Iterable[str]:
 
 def _transpose(rows: Iterable[Row]) -> list[pa.ChunkedArray]:
     """Columns from rows of any width, a batch at a time to spare memory."""
-    rows, batches = iter(rows), []
+    rows = iter(rows)
+    batches = []
     while batch := list(islice(rows, 100_000)):
         columns = list(zip_longest(*batch, fillvalue="")) or [("",) * len(batch)]
         batches.append([pa.array(column, pa.string()) for column in columns])

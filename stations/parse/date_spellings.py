@@ -103,7 +103,8 @@ def parse_date(text: str, order: str) -> tuple[int, int, int, int]:
     if len(fields) != len(order):
         return _NO_DATE
     by_letter = dict(zip(order, fields, strict=True))
-    year, day = int(by_letter["y"]), int(by_letter.get("d", 0))
+    year = int(by_letter["y"])
+    day = int(by_letter.get("d", 0))
     if len(by_letter["y"]) < 3:
         year += 2000 if year <= datetime.date.today().year % 100 else 1900
     if "d" in by_letter and not day:

@@ -53,14 +53,16 @@ def to_utf8(
 
 def _unmarked_utf16(content: bytes) -> str | None:
     sample = content[:4096]
-    even, odd = sample[::2].count(0), sample[1::2].count(0)
+    even = sample[::2].count(0)
+    odd = sample[1::2].count(0)
     if max(even, odd) < len(sample) / 5 or min(even, odd) >= max(even, odd) / 10:
         return None
     return "utf-16-le" if odd > even else "utf-16-be"
 
 
 def _decodes(content: bytes, encoding: str) -> bool:
-    decoder, step = codecs.getincrementaldecoder(encoding)(), 2**24
+    decoder = codecs.getincrementaldecoder(encoding)()
+    step = 2**24
     try:
         for start in range(0, len(content), step):
             decoder.decode(content[start : start + step], final=start + step >= len(content))

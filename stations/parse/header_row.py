@@ -44,23 +44,27 @@ def find_heading(rows: Sequence[Row], judge: Judge) -> Heading:
         at = next(index for index in filled if _width(rows[index]) > usual / 2)
         if _values(rows[at]) >= _width(rows[at]) / 2:
             return Heading(_lines(rows[:at]), [], at, 0)
-    headers, body = list(rows[at]), at + 1
+    headers = list(rows[at])
+    body = at + 1
     headers[0] = headers[0].lstrip("#% ") if len(headers[0]) > 1 else headers[0]
     top = at
     if at and (joined := _under_groups(rows[at - 1], headers, judge)):
-        headers, top = joined, at - 1
+        headers = joined
+        top = at - 1
     for index in [index for index in filled if index > at][:3]:
         row = rows[index]
         if _is_ruler(row):
             body = index + 1
         elif _counts_under_groups(headers, row):
-            headers, body = _spanned(headers, row), index + 1
+            headers = _spanned(headers, row)
+            body = index + 1
         elif _is_units(row):
             pairs = zip_longest(headers, row, fillvalue="")
             headers = [_with_unit(name, unit) for name, unit in pairs]
             body = index + 1
         elif not _values(row) and (joined := _under_groups(headers, row, judge)):
-            headers, body = joined, index + 1
+            headers = joined
+            body = index + 1
         elif not _values(row) and judge(row) > 1:  # the header again, in another language
             body = index + 1
         else:
@@ -89,7 +93,8 @@ def _under_groups(upper: Row, lower: Row, judge: Judge) -> list[str] | None:
 
 
 def _spanned(upper: Row, lower: Row) -> list[str]:
-    joined, group = [], ""
+    joined = []
+    group = ""
     for above, below in zip_longest(upper, lower, fillvalue=""):
         group = above or group
         joined.append(f"{group} {below}".strip() if below else above)

@@ -50,23 +50,27 @@ def _without_clocks(column: Column) -> tuple[pa.StringArray, Indices, Indices]:
     for pattern in _PLAIN_STAMPS:
         if not (found := pc.extract_regex(texts, pattern)).null_count:
             hour, minute = (found.field(n).cast(pa.int32()).to_numpy() for n in ("hour", "minute"))
-            dates, minutes = Column.of("", found.field("date")), hour * 60 + minute
+            dates = Column.of("", found.field("date"))
+            minutes = hour * 60 + minute
             break
     else:
         spelled, clocks = zip(*map(split_clock, texts.to_pylist()), strict=True)
-        dates, minutes = Column.of("", spelled), np.array(clocks, np.int32)
+        dates = Column.of("", spelled)
+        minutes = np.array(clocks, np.int32)
     return dates.texts, dates.codes[column.codes], minutes[column.codes]
 
 
 def _plain_readings(dates: pa.StringArray, order: str | None) -> dict[str, Parts]:
     """The fast way, for columns that are all like 20190403, 2019/4/3 or 03.04.2019."""
-    first, fields = dates[0].as_py(), np.zeros((len(dates), 4), np.int32)
+    first = dates[0].as_py()
+    fields = np.zeros((len(dates), 4), np.int32)
     with suppress(pa.ArrowInvalid):
         if re.fullmatch(r"\d{4}-\d\d-\d\d", first):
             days = dates.cast(pa.date32()).cast(pa.int32()).to_numpy()
             if days.min() >= periods.FIRST_DAY and days.max() <= periods.LAST_DAY:
                 months = periods.month_number(days)
-                fields[:, 0], fields[:, 1] = months // 12 + 1970, months % 12 + 1
+                fields[:, 0] = months // 12 + 1970
+                fields[:, 1] = months % 12 + 1
                 fields[:, 2] = days - periods.first_day(months) + 1
                 return {"ymd": fields}
         elif re.fullmatch(r"\d{8}", first):
