@@ -1,145 +1,125 @@
-"""Tiled GeoTIFF, put together from blocks that were compressed elsewhere.
-
-GDAL compresses while it writes, behind one handle, and a file that it did not close is lost.
-Here the threads or machines that compute the blocks compress them, the blocks are appended in
-any order, and the directory comes last. GDAL still words the georeference and the metadata.
-"""
+"""A layer as a tiled GeoTIFF, with overviews that let a GIS draw it at once at any zoom."""
 
 import html
+import math
 import os
-import struct
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import BinaryIO, NamedTuple
 
 import numpy as np
-import rasterio
-from isal import isal_zlib
-from numpy.typing import NDArray
 
 from gridding.grid import Grid, Singles
+from gridding.io.blocks import padded, tiff_blocks, tiff_values
+from gridding.io.draft import HEADER_BYTES, Piece
+from gridding.io.tiff_directory import GEO_KEYS, Image, gdal_tags, write_directories
 from gridding.jit.compiling import kernel
 from gridding.layers import Layer
 
-HEADER_BYTES = 16
-
-# Rounding to 18 significant bits errs by under 4e-6, and makes the file a quarter smaller.
-_DROPPED_BITS = 6
-_CLASSIC_LIMIT_BYTES = 2**32 - 2**26
-_SHORT, _LONG, _LONG8 = 3, 4, 16
-_TYPE_BYTES = {1: 1, 2: 1, _SHORT: 2, _LONG: 4, 5: 8, 12: 8, _LONG8: 8}
-_SUBFILE, _WIDTH, _HEIGHT, _BLOCK_WIDTH, _BLOCK_HEIGHT = 254, 256, 257, 322, 323
-_OFFSETS, _SIZES, _FIRST_GEO_TAG, _GEO_KEYS, _NODATA = 324, 325, 33550, 34735, 42113
-
-Tags = dict[int, tuple[int, bytes]]
-"""The type and the content of TIFF tags, by number."""
+_FIRST_FACTOR = 4
+"""An overview at half the resolution would add a quarter to the file and to its writing."""
+_SMALLEST_SIDE = 256
 
 
-class Image(NamedTuple):
-    """The full map or one of its overviews, as blocks in a file."""
+class GeoTiff(NamedTuple):
+    """How one layer is stored."""
 
-    height: int
-    width: int
-    block: int
-    extents: NDArray[np.int64]
-    """Offset and size of each block, of shape (2, bands, rows, columns); 0 where all is nodata."""
+    layer: Layer
+    grid: Grid
+    tile_side: int
+    significant_bits: int
+
+    def blocks(self, values: Singles) -> list[bytes]:
+        """A tile's values (bands, rows, columns) as blocks, then those of its first overview."""
+        values = padded(values, self.tile_side)
+        overview = self._shrink(values, _FIRST_FACTOR)
+        return [
+            block
+            for each in (values, overview)
+            for block in tiff_blocks(each, self.significant_bits)
+        ]
+
+    def finish(
+        self, file: BinaryIO, contents: Iterable[tuple[Piece, list[int]]], tags: Mapping[str, str]
+    ) -> None:
+        """Add the coarser overviews and the directory to a file of `blocks`, and close it."""
+        images = [self._image(1), self._image(_FIRST_FACTOR)]
+        offset = HEADER_BYTES
+        for piece, sizes in contents:
+            if sizes:
+                extents = _extents(offset, sizes)
+                for image, own in zip(images, np.split(extents, 2, axis=1), strict=True):
+                    image.extents[:, :, piece.row, piece.column] = own
+                offset += sum(sizes)
+
+        factor = _FIRST_FACTOR
+        while max(images[-1].height, images[-1].width) > _SMALLEST_SIDE:
+            factor *= 2
+            images.append(self._image(factor))
+            self._append_overview(file, *images[-2:])
+
+        tiff_tags = gdal_tags(self.grid, self.layer, tags)
+        write_directories(file, tiff_tags, images)
+        file.close()
+        if GEO_KEYS not in tiff_tags:  # a coordinate system that GeoTIFF cannot hold
+            text = f"<PAMDataset><SRS>{html.escape(self.grid.crs_wkt)}</SRS></PAMDataset>"
+            Path(f"{file.name}.aux.xml").write_text(text, "utf-8")
+
+    def _image(self, factor: int) -> Image:
+        """An image of no blocks yet, so many times coarser than the map."""
+        height = math.ceil(self.grid.height / factor)
+        width = math.ceil(self.grid.width / factor)
+        side = self.tile_side // min(factor, _FIRST_FACTOR)
+        shape = 2, self.layer.band_count, math.ceil(height / side), math.ceil(width / side)
+        return Image(height, width, side, np.zeros(shape, np.int64))
+
+    def _append_overview(self, file: BinaryIO, finer: Image, coarser: Image) -> None:
+        """Make each block of an image from the four that it covers in a finer one."""
+        side = finer.block_side
+        for row, column in np.ndindex(coarser.extents.shape[2:]):
+            four = finer.extents[:, :, 2 * row : 2 * row + 2, 2 * column : 2 * column + 2]
+            if not four.any():
+                continue
+            values = np.full((self.layer.band_count, 2, side, 2, side), np.nan, np.float32)
+            for down, across in np.argwhere(four[1, 0]):
+                offsets, sizes = four[:, :, down, across]
+                file.seek(offsets[0])  # the bands of a block follow each other
+                values[:, down, :, across] = tiff_values([file.read(n) for n in sizes], side)
+            halved = self._shrink(values.reshape(-1, 2 * side, 2 * side), 2)
+            blocks = tiff_blocks(halved, self.significant_bits)
+            end = file.seek(0, os.SEEK_END)
+            file.writelines(blocks)
+            coarser.extents[:, :, row, column] = _extents(end, [len(block) for block in blocks])
+
+    def _shrink(self, values: Singles, factor: int) -> Singles:
+        """Means over squares of a power of two, passing over nodata. Or the middle cell of each."""
+        if self.layer.unaveraged:
+            return values[:, factor // 2 :: factor, factor // 2 :: factor]
+        while factor > 1:
+            bands, height, width = values.shape
+            halved = np.empty((bands, height // 2, width // 2), np.float32)
+            _halve(np.ascontiguousarray(values).reshape(-1, width), halved.reshape(-1, width // 2))
+            values = halved
+            factor //= 2
+        return values
 
 
-def compress(block: Singles) -> list[bytes]:
-    """The bands of a square block, with Deflate and TIFF's predictor for floating point."""
-    planes = np.empty((block.shape[1], 4, block.shape[2]), np.uint8)
-    packed = []
-    for band in np.ascontiguousarray(block).view(np.uint32):
-        _predict(band, planes)
-        packed.append(isal_zlib.compress(planes.data, 1))
-    return packed
-
-
-def decompress(packed: Sequence[bytes], side: int) -> Singles:
-    """The inverse of `compress`."""
-    differences = np.frombuffer(b"".join(map(isal_zlib.decompress, packed)), np.uint8)
-    planes = differences.reshape(-1, 4 * side).cumsum(axis=1, dtype=np.uint8).reshape(-1, 4, side)
-    big_endian = np.stack([planes[:, i] for i in range(4)], axis=-1).view(">f4")
-    return big_endian.astype(np.float32).reshape(-1, side, side)
+def _extents(offset: int, sizes: Sequence[int]) -> np.ndarray:
+    """Offset and size (2, blocks) of blocks that follow each other from an offset."""
+    return np.array([offset + np.cumsum(sizes) - sizes, sizes])
 
 
 @kernel
-def _predict(bits: NDArray[np.uint32], planes: NDArray[np.uint8]) -> None:
-    """Round each row, sort its bytes by significance, and take their differences."""
-    half, kept = np.uint32(1 << _DROPPED_BITS - 1), np.uint32(2**32 - 2**_DROPPED_BITS)
-    for row in range(len(bits)):
-        values, last = bits[row], np.uint8(0)
-        for byte in range(4):
-            shift, plane = np.uint32(24 - 8 * byte), planes[row, byte]
-            plane[0] = (np.uint32(values[0] + half & kept) >> shift) - last
-            for i in range(values.size - 1):
-                before, after = np.uint32(values[i] + half), np.uint32(values[i + 1] + half)
-                plane[i + 1] = np.uint32(after & kept) >> shift
-                plane[i + 1] -= np.uint32(before & kept) >> shift
-            last = np.uint8(np.uint32(values[-1] + half & kept) >> shift)
-
-
-def describe(grid: Grid, layer: Layer, tags: Mapping[str, str]) -> tuple[Tags, str | None]:
-    """The tags of a layer's file, taken from one of a single cell that GDAL writes.
-
-    A coordinate system that GeoTIFF cannot hold comes as the text of an .aux.xml file.
-    """
-    with rasterio.MemoryFile() as memory:
-        with memory.open(
-            "GTiff", 1, 1, layer.band_count, grid.crs_wkt, grid.transform, "float32", np.nan,
-            tiled=True, interleave="band", compress="deflate", predictor=3, sparse_ok=True,
-            endianness="little", bigtiff="no",
-        ) as raster:  # fmt: skip
-            raster.descriptions = layer.bands or (Path(layer.name).name,)
-            raster.units = (layer.unit,) * layer.band_count
-            raster.update_tags(**{**tags, "long_name": layer.long_name, "units": layer.unit})
-        found = _read_tags(memory.read())
-    system = f"<PAMDataset><SRS>{html.escape(grid.crs_wkt)}</SRS></PAMDataset>"
-    return found, None if _GEO_KEYS in found else system
-
-
-def _read_tags(data: bytes) -> Tags:
-    (directory,) = struct.unpack_from("<I", data, 4)
-    found = {}
-    for i in range(*struct.unpack_from("<H", data, directory)):
-        entry = directory + 2 + 12 * i
-        number, kind, count, elsewhere = struct.unpack_from("<HHII", data, entry)
-        size = count * _TYPE_BYTES[kind]
-        start = entry + 8 if size <= 4 else elsewhere
-        found[number] = kind, data[start : start + size]
-    return found
-
-
-def write_directories(file: BinaryIO, tags: Tags, images: Sequence[Image]) -> None:
-    """Make a file of blocks a GeoTIFF. The first image is the map, the others its overviews."""
-    big = file.seek(0, os.SEEK_END) > _CLASSIC_LIMIT_BYTES
-    following = 0
-    for i, image in reversed(list(enumerate(images))):
-        own = {n: tag for n, tag in tags.items() if not i or n < _FIRST_GEO_TAG or n == _NODATA}
-        numbers = {_WIDTH: image.width, _HEIGHT: image.height, _SUBFILE: min(i, 1)}
-        numbers |= {_BLOCK_WIDTH: image.block, _BLOCK_HEIGHT: image.block}
-        own |= {number: (_LONG, struct.pack("<I", value)) for number, value in numbers.items()}
-        for number, values in zip((_OFFSETS, _SIZES), image.extents, strict=True):
-            own[number] = _LONG8 if big else _LONG, values.astype("<u8" if big else "<u4").tobytes()
-        following = _write_directory(file, own, following, big)
-    file.seek(0)
-    if big:
-        file.write(struct.pack("<2sHHHQ", b"II", 43, 8, 0, following))
-    else:
-        file.write(struct.pack("<2sHI", b"II", 42, following))
-
-
-def _write_directory(file: BinaryIO, tags: Tags, following: int, big: bool) -> int:
-    def append(data: bytes) -> int:
-        file.write(bytes(-file.tell() % 8))
-        offset = file.tell()
-        file.write(data)
-        return offset
-
-    pointer = struct.Struct("<Q" if big else "<I")
-    entries = [struct.pack("<Q" if big else "<H", len(tags))]
-    for number, (kind, content) in sorted(tags.items()):
-        value = content if len(content) <= pointer.size else pointer.pack(append(content))
-        count = pointer.pack(len(content) // _TYPE_BYTES[kind])
-        entries.append(struct.pack("<HH", number, kind) + count + value.ljust(pointer.size, b"\0"))
-    return append(b"".join(entries) + pointer.pack(following))
+def _halve(values: Singles, halved: Singles) -> None:
+    zero = np.float32(0)
+    one = np.float32(1)
+    for row in range(len(halved)):
+        upper = values[2 * row]
+        lower = values[2 * row + 1]
+        target = halved[row]
+        for i in range(target.size):
+            total = count = zero
+            for value in (upper[2 * i], upper[2 * i + 1], lower[2 * i], lower[2 * i + 1]):
+                total += value if value == value else zero
+                count += one if value == value else zero
+            target[i] = total / count

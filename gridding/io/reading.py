@@ -1,22 +1,22 @@
 """Finished maps read back, from GeoTIFF or NetCDF."""
 
+import functools
 import math
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from affine import Affine
+from numpy.typing import NDArray
 
 from gridding.dem.files import open_raster
-from gridding.grid import Grid, Singles
+from gridding.grid import Grid, Singles, Window
 from gridding.io.catalogue import NETCDF, Catalogue, geotiff_name, read_catalogue
 from gridding.layers import choose_layers
 from sunsky.errors import InputError
 
 if TYPE_CHECKING:
     import xarray
-
-_NO_OVERVIEWS = {"OVERVIEW_LEVEL": "NONE"}
 
 
 class Preview(NamedTuple):
@@ -30,20 +30,21 @@ class Preview(NamedTuple):
 
 def open_maps(folder: str | Path) -> "xarray.Dataset":
     """The maps in a folder. Values are read only when they are used."""
-    from gridding.io.datasets import (  # xarray is slow to import
-        as_dataset,
-        lazy_geotiff,
-        lazy_netcdf,
-    )
+    from gridding.io.datasets import as_dataset, lazy_array, variable_names  # slow to import
 
     folder = Path(folder).resolve()
     catalogue = read_catalogue(folder)
-    if not _has_geotiffs(catalogue):
-        return as_dataset(catalogue, lazy_netcdf(_existing(folder / NETCDF), catalogue.layers))
-    paths = {layer: folder / geotiff_name(layer) for layer in catalogue.layers}
-    layers = tuple(layer for layer, path in paths.items() if path.exists())
-    arrays = [lazy_geotiff(paths[layer], layer, catalogue.grid) for layer in layers]
-    return as_dataset(catalogue._replace(layers=layers), arrays)
+    arrays = {}
+    for layer, name in zip(catalogue.layers, variable_names(catalogue.layers), strict=True):
+        shape = catalogue.grid.window.shape
+        if not _has_geotiffs(catalogue):
+            read = functools.partial(_read_netcdf, _existing(folder / NETCDF), name)
+        elif (path := folder / geotiff_name(layer)).exists():
+            read = functools.partial(_read_geotiff, path)
+        else:
+            continue  # deleted to save room
+        arrays[layer] = lazy_array((layer.band_count, *shape) if layer.bands else shape, read)
+    return as_dataset(catalogue.grid, list(arrays), list(arrays.values()), catalogue.tags)
 
 
 def read_preview(folder: Path, name: str, max_side: int, last_band: bool = False) -> Preview:
@@ -52,22 +53,37 @@ def read_preview(folder: Path, name: str, max_side: int, last_band: bool = False
     The ``last_band`` alone is picked from the map's own cells, so that none is an average.
     """
     catalogue = read_catalogue(folder)
-    layer, grid = choose_layers(catalogue.layers, [name])[0], catalogue.grid
+    grid = catalogue.grid
+    layer = choose_layers(catalogue.layers, [name])[0]
     step = math.ceil(max(grid.window.shape) / max_side)
-    height, width = -(-grid.height // step), -(-grid.width // step)
-    bands = range(layer.band_count)[-1 if last_band else 0 :]
+    bands = list(range(layer.band_count))[-1 if last_band else 0 :]
+    height = math.ceil(grid.height / step)
+    width = math.ceil(grid.width / step)
     if _has_geotiffs(catalogue):
-        path, options = folder / geotiff_name(layer), _NO_OVERVIEWS if last_band else {}
-        with open_raster(_existing(path), **options) as raster:
+        options = {"OVERVIEW_LEVEL": "NONE"} if last_band else {}
+        with open_raster(_existing(folder / geotiff_name(layer)), **options) as raster:
             values = raster.read([i + 1 for i in bands], out_shape=(len(bands), height, width))
-        scaled = Affine.scale(grid.width / width, grid.height / height)
+        scaling = Affine.scale(grid.width / width, grid.height / height)
     else:
-        from gridding.io.netcdf import read_every
+        whole = list(open_maps(folder).data_vars.values())[catalogue.layers.index(layer)]
+        values = whole[bands, ::step, ::step] if layer.bands else whole[::step, ::step]
+        scaling = Affine.translation((1 - step) / 2, (1 - step) / 2) @ Affine.scale(step)
+    coarse = Grid(grid.crs_wkt, grid.transform @ scaling, height, width)
+    return Preview(np.asarray(values).reshape(-1, height, width), coarse)
 
-        values = read_every(_existing(folder / NETCDF), catalogue.layers, layer, bands, step)
-        scaled = Affine.translation((1 - step) / 2, (1 - step) / 2) @ Affine.scale(step)
-    coarse = Grid(grid.crs_wkt, grid.transform @ scaled, height, width)
-    return Preview(np.asarray(values), coarse)
+
+def _read_geotiff(path: Path, bands: NDArray[np.intp], window: Window) -> Singles:
+    with open_raster(path) as raster:
+        return raster.read((bands + 1).tolist(), window=window.ranges)
+
+
+def _read_netcdf(path: Path, name: str, bands: NDArray[np.intp], window: Window) -> Singles:
+    from gridding.netcdf import open_dataset  # slow to import
+
+    rows, columns = (slice(*limits) for limits in window.ranges)
+    with open_dataset(path, decode_cf=False) as file:
+        part = file[name][..., rows, columns]
+        return part[bands].to_numpy() if part.ndim == 3 else part.to_numpy()[np.newaxis]
 
 
 def _has_geotiffs(catalogue: Catalogue) -> bool:

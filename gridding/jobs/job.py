@@ -10,8 +10,8 @@ from gridding.options import GridOptions
 from gridding.terrain.cells import Cells
 
 
-class Job(Protocol):
-    """Maps that can be computed tile by tile. A job is pickled, and called from many threads."""
+class Description(Protocol):
+    """What is to be mapped. A job is pickled, and called from many threads."""
 
     dem: Dem
     options: GridOptions
@@ -21,6 +21,10 @@ class Job(Protocol):
     """Written into every file."""
     fingerprint: str
     """Text that changes with any input other than the DEM and the options."""
+
+
+class Job(Description, Protocol):
+    """Maps that can be computed tile by tile."""
 
     def compute(self, cells: Cells) -> Mapping[str, Singles]:
         """Values (bands, cells) of each layer, by name. There is at least one cell."""

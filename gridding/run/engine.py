@@ -1,204 +1,139 @@
-"""Runs a job tile by tile, into files or into memory."""
+"""Runs a job of maps tile by tile, into files or into memory."""
 
 import contextlib
-import errno
 import functools
-import hashlib
-import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
-from typing import TYPE_CHECKING, TypeVar
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from gridding.dem.files import file_fingerprint
 from gridding.grid import Singles, Window
+from gridding.io.blocks import FINE_BITS
 from gridding.io.catalogue import NETCDF, Catalogue, check_free, geotiff_name, publish
-from gridding.io.draft import Blocks, Draft, open_draft, pack
-from gridding.jit.compiling import on_compilation
+from gridding.io.draft import Draft, explaining_disk_faults, open_draft
+from gridding.io.geotiff import GeoTiff
 from gridding.jobs.job import Job
-from gridding.layers import RADIATION_UNIT, Layer
-from gridding.run.workers import over_tiles, thread_count
+from gridding.run.plan import Plan
+from gridding.run.workers import Task, Workers, run_tasks
 from gridding.terrain.cells import Cells
-from sunsky.errors import InputError
+from sunsky.replacement import UNFINISHED, locked
 from sunsky.work import Progress, core_count, no_progress
 
 if TYPE_CHECKING:
     import xarray
 
-Result = TypeVar("Result", list[Singles], list[Blocks])
 
-_COMPILING = "Compiling for this processor (first run only)"
-_MAPPING, _RESUMING = "Mapping", "Mapping (resumed)"
-_OVERVIEWS, _NETCDF = "Adding overviews", "Writing NetCDF"
-_DRAFT = ".unfinished-maps"
-_MJ_PER_KWH = 3.6
-_WORKING_BYTES = 1.2e9
-_COPIES_OF_A_BAND = 4
-_CHANGE_NO_VALUE = {"threads", "scheduler", "output_format", "tile_size"}
-
-
-def write_maps(job: Job, folder: str | Path, progress: Progress | None = None) -> list[Path]:
-    """Make a job's maps in a folder, in place of those of an earlier run. Returns the files.
+def write_maps(
+    job: Job, folder: str | Path, progress: Progress | None = None, stack_bits: int = FINE_BITS
+) -> list[Path]:
+    """Make a job's maps in a folder, in place of those of an earlier run.
 
     Nothing appears or is replaced until all is complete. A run that was stopped goes on from its
     finished tiles, if inputs and settings are the same.
+
+    Parameters
+    ----------
+    job
+        What is to be mapped, on which DEM and with which options.
+    folder
+        Made if need be.
+    progress
+        Told of each finished tile.
+    stack_bits
+        The significant bits that are kept of layers with many bands, which fill the disk.
+
+    Returns
+    -------
+    list of Path
+        The map files.
     """
-    folder, options, progress = Path(folder), job.options, progress or no_progress
-    layers, side = _stored_layers(job), _tile_side(job)
-    files = [] if options.output_format == "netcdf" else list(map(geotiff_name, layers))
+    folder = Path(folder)
+    progress = progress or no_progress
+    options = job.options
+    plan = Plan(job)
+    tiffs = [
+        GeoTiff(layer, plan.grid, plan.tile_side, stack_bits if layer.band_count > 1 else FINE_BITS)
+        for layer in plan.layers
+    ]
+    files = [] if options.output_format == "netcdf" else list(map(geotiff_name, plan.layers))
     files += [] if options.output_format == "geotiff" else [NETCDF]
-    catalogue = Catalogue(job.dem.map_grid, layers, _tags(job), tuple(files))
+    catalogue = Catalogue(plan.grid, plan.layers, plan.tags, tuple(files))
     inputs = [*job.dem.sources, *([options.albedo] if isinstance(options.albedo, Path) else [])]
-    with _explaining_disk_faults(folder):
+    unfinished = folder / f"{UNFINISHED}maps"
+
+    with explaining_disk_faults(folder, unfinished), locked(folder):
         check_free(folder, files, inputs)
-        with open_draft(folder / _DRAFT, _fingerprint(job), layers, catalogue.grid, side) as draft:
-            tiles = [tile for tile in _tiles(job) if _place(job, tile) not in draft.tiles]
-            for tile, blocks in _run(functools.partial(_packed_tile, side), job, tiles, progress):
-                draft.add(*_place(job, tile), blocks)
+        with open_draft(unfinished, f"{plan.fingerprint} {stack_bits}", len(tiffs)) as draft:
+            tiles = [tile for tile in plan.tiles if plan.piece(tile) not in draft.pieces]
+            work = functools.partial(_tile_blocks, tiffs=tiffs)
+            with _over_tiles(work, plan, tiles, progress) as results:
+                for tile, blocks in results:
+                    draft.add(plan.piece(tile), blocks)
             if draft.is_blank:
                 raise job.dem.nothing_to_map()
-            sources = _finish(draft, catalogue, thread_count(options), progress)
-            publish(folder, catalogue, sources, folder / _DRAFT)
+            sources = _finish_geotiffs(draft, tiffs, plan, progress)
+            if NETCDF in files:
+                from gridding.io.cubes import merge_geotiffs  # slow to import
+
+                merge_geotiffs(unfinished / NETCDF, catalogue, list(sources.values()), progress)
+                sources[NETCDF] = unfinished / NETCDF
+            publish(folder, catalogue, sources, unfinished)
     return [folder / name for name in files]
 
 
 def compute_maps(job: Job, progress: Progress | None = None) -> "xarray.Dataset":
-    """A job's maps in memory, laid out as `open_maps` gives them."""
+    """A job's maps in memory, laid out as `gridding.io.reading.open_maps` gives them."""
     from gridding.io.datasets import as_dataset  # xarray is slow to import
 
-    layers, area, blank = _stored_layers(job), job.dem.area.window, True
-    maps = [np.empty((layer.band_count, *area.shape), np.float32) for layer in layers]
-    for tile, parts in _run(_tile, job, _tiles(job), progress or no_progress):
-        blank &= not parts
-        for i, whole in enumerate(maps):
-            whole[:, *tile.within(area)] = parts[i] if parts else np.nan
-    if blank:
+    plan = Plan(job)
+    area = job.dem.area.window
+    maps = [np.empty((layer.band_count, *area.shape), np.float32) for layer in plan.layers]
+    has_ground = False
+    with _over_tiles(_tile_maps, plan, plan.tiles, progress or no_progress) as results:
+        for tile, parts in results:
+            has_ground |= bool(parts)
+            for i, whole in enumerate(maps):
+                whole[:, *tile.within(area)] = parts[i] if parts else np.nan
+    if not has_ground:
         raise job.dem.nothing_to_map()
-    arrays = [whole if layer.bands else whole[0] for layer, whole in zip(layers, maps, strict=True)]
-    return as_dataset(Catalogue(job.dem.map_grid, layers, _tags(job), ()), arrays)
+    arrays = [whole if x.bands else whole[0] for x, whole in zip(plan.layers, maps, strict=True)]
+    return as_dataset(plan.grid, plan.layers, arrays, plan.tags)
 
 
-def _tile(job: Job, window: Window) -> list[Singles]:
+def _over_tiles(
+    work: Callable[..., list], plan: Plan[Job], tiles: Sequence[Window], progress: Progress
+) -> contextlib.closing:
+    def tasks(workers: Workers) -> Iterator[tuple[Window, Task]]:
+        return ((tile, workers.submit(functools.partial(work, tile=tile))) for tile in tiles)
+
+    return contextlib.closing(run_tasks(plan, tasks, progress, len(tiles), len(plan.tiles)))
+
+
+def _tile_maps(plan: Plan[Job], tile: Window) -> list[Singles]:
     """Each layer's values (bands, rows, columns); no layers where there is no ground."""
-    cells = Cells(job.dem, window, job.options)
-    if not len(cells):
-        return []
-    computed, maps = dict(job.compute(cells)), []
-    for layer, stored in zip(job.layers, _stored_layers(job), strict=True):
-        values = np.asarray(computed.pop(layer.name), np.float32)
-        values = values.reshape(layer.band_count, len(cells))
-        maps.append(cells.on_window(values if stored == layer else values / _MJ_PER_KWH))
-    return maps
+    job = plan.job
+    cells = Cells(job.dem, tile, job.options)
+    return plan.as_maps(cells, job.compute(cells)) if len(cells) else []
 
 
-def _packed_tile(side: int, job: Job, window: Window) -> list[Blocks]:
-    maps = _tile(job, window)
-    return [pack(maps[i], side, layer) if maps else [] for i, layer in enumerate(job.layers)]
+def _tile_blocks(plan: Plan[Job], tile: Window, tiffs: Sequence[GeoTiff]) -> list[list[bytes]]:
+    return [
+        tiff.blocks(values) for tiff, values in zip(tiffs, _tile_maps(plan, tile), strict=False)
+    ]
 
 
-def _run(
-    function: Callable[[Job, Window], Result], job: Job, tiles: Sequence[Window], progress: Progress
-) -> Iterator[tuple[Window, Result]]:
-    """Results as they finish, with progress. Compilation is a stage until a tile follows it."""
-    total = len(_tiles(job))
-    stage, earlier = _RESUMING if len(tiles) < total else _MAPPING, total - len(tiles)
-    announced, compiling = threading.Lock(), threading.Event()
-
-    def announce() -> None:
-        if announced.acquire(blocking=False):
-            progress(_COMPILING, 0, 1)
-            compiling.set()
-
-    progress(stage, earlier, total)
-    with on_compilation(announce), contextlib.closing(over_tiles(function, job, tiles)) as results:
-        for done, (tile, result) in enumerate(results, earlier + 1):
-            yield tile, result
-            if compiling.is_set() and (done == total or any(len(layer) for layer in result)):
-                compiling.clear()
-                progress(_COMPILING, 1, 1)
-            progress(stage, done, total)
-
-
-def _finish(
-    draft: Draft, catalogue: Catalogue, threads: int, progress: Progress
+def _finish_geotiffs(
+    draft: Draft, tiffs: Sequence[GeoTiff], plan: Plan[Job], progress: Progress
 ) -> dict[str, Path]:
-    """Complete the files. Returns where each is, by the name that it is to have."""
-    with ThreadPoolExecutor(threads) as pool:
-        for done, _ in enumerate(pool.map(lambda f: f.finish(catalogue.tags), draft.files), 1):
-            progress(_OVERVIEWS, done, len(draft.files))
-    sources = {geotiff_name(file.layer): file.path for file in draft.files}
-    if NETCDF in catalogue.files:
-        from gridding.io.netcdf import write_netcdf  # slow to import
+    """Returns where each file is, by the name that it is to have."""
 
-        paths = list(sources.values())
-        sources[NETCDF] = paths[0].with_name(NETCDF)
-        write_netcdf(sources[NETCDF], catalogue, paths, lambda *steps: progress(_NETCDF, *steps))
-    return sources
+    def finish(i: int) -> None:
+        tiffs[i].finish(draft.files[i], draft.contents(i), plan.tags)
 
-
-def _tile_side(job: Job) -> int:
-    """Large tiles are quicker, but every core holds one."""
-    options = job.options
-    if options.tile_size:
-        return max(2 ** (options.tile_size - 1).bit_length(), 64)
-    values = options.azimuths + _COPIES_OF_A_BAND * sum(layer.band_count for layer in job.layers)
-    cores = 1 if options.scheduler else core_count()
-    return 256 if 4 * values * 256**2 * cores <= _WORKING_BYTES else 128
-
-
-def _tiles(job: Job) -> list[Window]:
-    return list(job.dem.area.window.split(_tile_side(job)))
-
-
-def _place(job: Job, tile: Window) -> tuple[int, int]:
-    area, side = job.dem.area.window, _tile_side(job)
-    return (tile.top - area.top) // side, (tile.left - area.left) // side
-
-
-def _stored_layers(job: Job) -> tuple[Layer, ...]:
-    """The layers in the unit that the user chose."""
-    unit = f"{job.options.output_unit} m-2"
-    return tuple(x._replace(unit=unit) if x.unit == RADIATION_UNIT else x for x in job.layers)
-
-
-def _tags(job: Job) -> dict[str, str]:
-    options = job.options
-    tags = {"source": "heliocal", "dem": Path(job.dem.name).name}
-    return tags | {
-        "azimuths": str(options.azimuths),
-        "radius_km": f"{options.radius_km:g}",
-        **job.tags,
-    }
-
-
-def _fingerprint(job: Job) -> str:
-    """Changes with anything that changes a tile, the program included."""
-    root = Path(__file__).parents[1]
-    code = [f for name in ("gridding", "calib", "sunsky") for f in (root / name).glob("*.py")]
-    parts = (
-        sorted(map(file_fingerprint, code)),
-        (type(job).__name__, job.fingerprint, job.layers, job.dem.fingerprint),
-        (job.options.model_dump_json(exclude=_CHANGE_NO_VALUE), _tile_side(job)),
-    )
-    return hashlib.sha256(ascii(parts).encode()).hexdigest()
-
-
-@contextlib.contextmanager
-def _explaining_disk_faults(folder: Path) -> Iterator[None]:
-    try:
-        yield
-    except UnicodeEncodeError as error:
-        raise InputError(f"The path {str(folder)!a} is not UTF-8. Choose another --out.") from error
-    except OSError as error:
-        if error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
-            raise InputError(
-                f"There is no room for the maps in {folder} ({error.strerror}). Earlier results "
-                "are untouched. Free some space and run the command again, which resumes; or "
-                f"delete {folder / _DRAFT} and ask for fewer --layers or another --out."
-            ) from error
-        raise InputError(
-            f"The maps cannot be written to {folder} ({error}). Give --out a folder that you may "
-            "write to, and close any program that holds its files open."
-        ) from error
+    with ThreadPoolExecutor(plan.job.options.threads or core_count()) as pool:
+        for done, _ in enumerate(pool.map(finish, range(len(tiffs))), 1):
+            progress("Adding overviews", done, len(tiffs))
+    paths = [Path(file.name) for file in draft.files]
+    return dict(zip(map(geotiff_name, plan.layers), paths, strict=True))

@@ -1,86 +1,165 @@
-"""One function over many tiles: on this machine's threads, or on the workers of a cluster."""
+"""Many tasks of one job: on this machine's threads, or on the workers of a Dask cluster."""
 
 import contextlib
 import itertools
 import pickle
 import threading
 import time
-from collections.abc import Callable, Generator, Sequence
+from collections.abc import Callable, Collection, Generator, Iterator
 from concurrent import futures
-from typing import Any, TypeVar
+from typing import Any, Protocol, TypeAlias, TypeVar
 
 from threadpoolctl import threadpool_limits
 
-from gridding.grid import Window
-from gridding.jobs.job import Job
-from gridding.options import GridOptions
+from gridding.jit.compiling import on_compilation
+from gridding.run.plan import Plan
 from sunsky.errors import InputError
-from sunsky.work import core_count
+from sunsky.work import Progress, core_count
 
-Result = TypeVar("Result")
+Key = TypeVar("Key")
+Task: TypeAlias = Any
+"""A future, of the standard library or of Dask."""
 
+_COMPILING = "Compiling for this processor (first run only)"
 _CONNECT_S = 10
 _WITHOUT_WORKERS_S = 60
 _POLL_S = 1
 _FETCH_S = 30
 
 
-def thread_count(options: GridOptions) -> int:
-    return options.threads or core_count()
+class Workers(Protocol):
+    def thread_count(self) -> int: ...
+
+    def submit(self, function: Callable[..., Any], *earlier: Task) -> Task:
+        """Start ``function(plan, *results)``, with the results of earlier tasks."""
+
+    def finished(self, running: Collection[Task]) -> list[tuple[Task, Any]]:
+        """Wait a while, and give those tasks that are done, with their results."""
 
 
-def over_tiles(
-    function: Callable[[Job, Window], Result], job: Job, tiles: Sequence[Window]
-) -> Generator[tuple[Window, Result], None, None]:
-    """Each tile and its result, as they finish. Only a few results are held at any time."""
-    return (_on_cluster if job.options.scheduler else _on_threads)(function, job, tiles)
+def run_tasks(
+    plan: Plan,
+    tasks: Callable[[Workers], Iterator[tuple[Key, Task]]],
+    progress: Progress,
+    remaining: int,
+    total: int,
+) -> Generator[tuple[Key, list], None, None]:
+    """The key and the result of each task, as they finish.
+
+    ``tasks`` submits them one by one as it is asked, so that only a few results are held at any
+    time. It gives ``remaining`` of a ``total``. A result is a list, empty where there is no ground.
+    """
+    stage = "Mapping (resumed)" if remaining < total else "Mapping"
+    done = total - remaining
+    announced = threading.Lock()
+    is_compiling = threading.Event()
+
+    def announce() -> None:
+        if announced.acquire(blocking=False):
+            progress(_COMPILING, 0, 1)
+            is_compiling.set()
+
+    progress(stage, done, total)
+    start = _cluster if plan.job.options.scheduler else _threads
+    with on_compilation(announce), start(plan) as workers:
+        waiting = tasks(workers)
+        running: dict[Task, Key] = {}
+        while done < total:
+            room = max(0, 2 * workers.thread_count() - len(running))
+            running |= {task: key for key, task in itertools.islice(waiting, room)}
+            for task, result in workers.finished(running):
+                yield running.pop(task), result
+                done += 1
+                if is_compiling.is_set() and (result or done == total):
+                    is_compiling.clear()
+                    progress(_COMPILING, 1, 1)
+                progress(stage, done, total)
 
 
-def _on_threads(
-    function: Callable[[Job, Window], Result], job: Job, tiles: Sequence[Window]
-) -> Generator[tuple[Window, Result], None, None]:
-    threads, waiting = thread_count(job.options), iter(tiles)
-    running: dict[futures.Future[Result], Window] = {}
+class _Threads:
+    def __init__(self, plan: Plan, pool: futures.Executor, count: int) -> None:
+        self.plan = plan
+        self.pool = pool
+        self.count = count
+
+    def thread_count(self) -> int:
+        return self.count
+
+    def submit(self, function: Callable[..., Any], *earlier: Task) -> Task:
+        # Tasks start in their order, so none waits for one that has no thread.
+        return self.pool.submit(lambda: function(self.plan, *(task.result() for task in earlier)))
+
+    def finished(self, running: Collection[Task]) -> list[tuple[Task, Any]]:
+        done = futures.wait(running, return_when=futures.FIRST_COMPLETED).done
+        return [(task, task.result()) for task in done]
+
+
+@contextlib.contextmanager
+def _threads(plan: Plan) -> Iterator[Workers]:
+    count = plan.job.options.threads or core_count()
     # Tiles already fill the cores: threads of BLAS within them would only spin.
-    with threadpool_limits(1), futures.ThreadPoolExecutor(threads) as pool:
+    with threadpool_limits(1), futures.ThreadPoolExecutor(count) as pool:
         try:
-            while True:
-                for tile in itertools.islice(waiting, threads + 2 - len(running)):
-                    running[pool.submit(function, job, tile)] = tile
-                if not running:
-                    return
-                for done in futures.wait(running, return_when=futures.FIRST_COMPLETED).done:
-                    yield running.pop(done), done.result()
+            yield _Threads(plan, pool, count)
         finally:
             pool.shutdown(cancel_futures=True)
 
 
-def _on_cluster(
-    function: Callable[[Job, Window], Result], job: Job, tiles: Sequence[Window]
-) -> Generator[tuple[Window, Result], None, None]:
-    address, waiting = job.options.scheduler, iter(tiles)
-    running: dict[Any, Window] = {}
-    news = threading.Event()
-    with _connect(str(address)) as client:
-        import distributed
+class _Cluster:
+    def __init__(self, plan: Plan, client: Any) -> None:
+        self.client = client
+        self.address = plan.job.options.scheduler
+        # As a task, unlike scattered data, the plan is made again when its worker is lost.
+        self.remote_plan = client.submit(pickle.loads, pickle.dumps(plan), pure=False)
+        self.news = threading.Event()
 
-        # As a task, unlike scattered data, the job is made again when its worker is lost.
-        remote_job = client.submit(pickle.loads, pickle.dumps(job), pure=False)
+    def thread_count(self) -> int:
+        """Waits until there is a worker."""
+        deadline = time.monotonic() + _WITHOUT_WORKERS_S
+        while not (count := sum(self.client.nthreads().values())):
+            if time.monotonic() > deadline:
+                raise InputError(
+                    f"The scheduler {self.address} has had no workers for {_WITHOUT_WORKERS_S} s. "
+                    f"Start some with `dask worker {self.address}`, and run the command again."
+                )
+            time.sleep(_POLL_S)
+        return count
+
+    def submit(self, function: Callable[..., Any], *earlier: Task) -> Task:
+        task = self.client.submit(function, self.remote_plan, *earlier, pure=False)
+        task.add_done_callback(lambda _: self.news.set())
+        return task
+
+    def finished(self, running: Collection[Task]) -> list[tuple[Task, Any]]:
+        self.news.wait(_POLL_S)
+        self.news.clear()
+        results = []
+        for task in running:
+            if task.done():
+                with contextlib.suppress(TimeoutError):  # lost with its worker: it runs again
+                    results.append((task, task.result(_FETCH_S)))
+        return results
+
+
+@contextlib.contextmanager
+def _cluster(plan: Plan) -> Iterator[Workers]:
+    address = plan.job.options.scheduler
+    try:
+        import distributed
+    except ImportError as error:
+        raise InputError(
+            '--scheduler needs Dask. Install it with: pip install "heliocal[cluster]"'
+        ) from error
+    try:
+        client = distributed.Client(address, timeout=_CONNECT_S, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(
+            f"No Dask scheduler answers at {address}. Start one with `dask scheduler`, and give "
+            "--scheduler the address that it prints, such as tcp://HOST:8786."
+        ) from error
+    with client:
         try:
-            while True:
-                slots = 2 * _await_threads(client, str(address))
-                for tile in itertools.islice(waiting, max(0, slots - len(running))):
-                    task = client.submit(_apply, function, remote_job, *tile, pure=False)
-                    task.add_done_callback(lambda _: news.set())
-                    running[task] = tile
-                if not running:
-                    return
-                news.wait(_POLL_S)
-                news.clear()
-                for task in [task for task in running if task.done()]:
-                    with contextlib.suppress(TimeoutError):  # lost with its worker: it runs again
-                        result = task.result(_FETCH_S)
-                        yield running.pop(task), result
+            yield _Cluster(plan, client)
         except distributed.KilledWorker as error:
             raise InputError(
                 f"Workers of {address} died again and again on one tile. Give them more memory or "
@@ -96,36 +175,3 @@ def _on_cluster(
                 f"The work on {address} broke off ({error}). Check the scheduler and its workers, "
                 "then run the command again: it resumes from the finished tiles."
             ) from error
-
-
-def _apply(function: Callable[[Job, Window], Result], job: Job, *tile: int) -> Result:
-    return function(job, Window(*tile))
-
-
-def _connect(address: str) -> Any:
-    try:
-        import distributed
-    except ImportError as error:
-        raise InputError(
-            '--scheduler needs Dask. Install it with: pip install "heliocal[cluster]"'
-        ) from error
-    try:
-        return distributed.Client(address, timeout=_CONNECT_S, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise InputError(
-            f"No Dask scheduler answers at {address}. Start one with `dask scheduler`, and give "
-            "--scheduler the address that it prints, such as tcp://HOST:8786."
-        ) from error
-
-
-def _await_threads(client: Any, address: str) -> int:
-    """The number of threads in the cluster, once it has any."""
-    deadline = time.monotonic() + _WITHOUT_WORKERS_S
-    while not (threads := sum(client.nthreads().values())):
-        if time.monotonic() > deadline:
-            raise InputError(
-                f"The scheduler {address} has had no workers for {_WITHOUT_WORKERS_S} s. Start "
-                f"some with `dask worker {address}`, and run the command again."
-            )
-        time.sleep(_POLL_S)
-    return threads

@@ -11,6 +11,7 @@ from calib.spatial.places import Points
 from calib.spatial.sites import Sites
 from calib.summaries.cautions import dem_mismatch
 from gridding.dem.elevation_model import Dem
+from gridding.io.blocks import COMPACT_BITS
 from gridding.io.reading import open_maps
 from gridding.jobs.radiation import RadiationJob
 from gridding.options import GridOptions
@@ -114,4 +115,4 @@ def planned(climate: Climate, dem: Dem, settings: Settings) -> tuple[RadiationJo
 
 
 def maps_writer(job: RadiationJob, subfolder: str, progress: Progress | None) -> Writer:
-    return lambda draft: write_maps(job, draft / MAPS / subfolder, progress)
+    return lambda draft: write_maps(job, draft / MAPS / subfolder, progress, COMPACT_BITS)

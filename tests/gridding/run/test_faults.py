@@ -4,6 +4,8 @@ import os
 import signal
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -64,10 +66,10 @@ write_maps(
 )"""
     command = [sys.executable, "-c", script, hills_dem, tmp_path]
     assert subprocess.run(command, cwd=pytestconfig.rootpath).returncode == -signal.SIGKILL
-    assert [path.name for path in tmp_path.iterdir()] == [".unfinished-maps"]
+    assert not list(tmp_path.glob("[!.]*"))
     assert tiles_resumed(terrain_job(hills_dem, threads=1, **SETTINGS), tmp_path) == 7
     xarray.testing.assert_identical(open_maps(tmp_path), expected)
-    assert not (tmp_path / ".unfinished-maps").exists()
+    assert not list(tmp_path.glob(".*"))
 
 
 @pytest.mark.parametrize("name", ["journal", "4.part"])
@@ -128,12 +130,32 @@ def test_a_full_disk_leaves_earlier_results_whole(hills_dem, tmp_path, output_fo
     assert tiles_resumed(job, tmp_path) > 0
 
 
+def test_a_map_that_is_open_in_a_gis_leaves_all_maps_as_they_were(hills_dem, tmp_path, monkeypatch):
+    write_maps(terrain_job(hills_dem, radius_km=1, **SETTINGS), tmp_path)
+    before, rename = contents(tmp_path), Path.rename
+
+    def as_on_windows(source, target):
+        if source.name == "openness.tif":
+            raise PermissionError(13, "The file is being used by another process")
+        return rename(source, target)
+
+    job = terrain_job(hills_dem, **SETTINGS)
+    with monkeypatch.context() as patch, pytest.raises(InputError, match=r"openness\.tif.*GIS"):
+        patch.setattr(Path, "rename", as_on_windows)
+        write_maps(job, tmp_path)
+    assert contents(tmp_path).items() >= before.items()
+    assert tiles_resumed(job, tmp_path) == 16
+
+
 def test_two_runs_cannot_share_a_folder(hills_dem, expected, tmp_path):
     job = terrain_job(hills_dem, **SETTINGS)
 
     def start_another(stage, done, total):
-        with pytest.raises(InputError, match="Another run is writing"):
-            write_maps(job, tmp_path)
+        with (
+            pytest.raises(InputError, match="Another run is writing"),
+            ThreadPoolExecutor() as other,
+        ):
+            other.submit(write_maps, job, tmp_path).result()
 
     write_maps(job, tmp_path, start_another)
     xarray.testing.assert_identical(open_maps(tmp_path), expected)

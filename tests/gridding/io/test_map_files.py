@@ -1,5 +1,6 @@
 """What is written, as GDAL and xarray read it."""
 
+import netCDF4
 import numpy as np
 import pyproj
 import pytest
@@ -8,7 +9,8 @@ import xarray
 from affine import Affine
 from numpy.testing import assert_allclose, assert_array_equal
 
-from gridding.io import geotiff
+from gridding.io import tiff_directory
+from gridding.io.blocks import COMPACT_BITS
 from gridding.io.reading import open_maps, read_preview
 from gridding.run.engine import compute_maps, write_maps
 from sunsky.errors import InputError
@@ -57,6 +59,14 @@ def test_a_geotiff_says_what_it_holds(job, folder):
     assert read(folder / "coefficients/a.tif").shape[0] == 12
 
 
+def test_compact_maps_are_small_and_move_no_value_by_a_two_thousandth(job, folder, tmp_path):
+    write_maps(job, tmp_path, stack_bits=COMPACT_BITS)
+    for name, exact in compute_maps(job).items():
+        assert_allclose(open_maps(tmp_path)[name], exact, rtol=4.9e-4)
+    compact, fine = ((each / "global.tif").stat().st_size for each in (tmp_path, folder))
+    assert compact < 0.6 * fine
+
+
 def test_stored_sums_hold(folder):
     whole, *parts = (
         read(folder / f"{n}.tif") for n in ("global", "direct", "diffuse", "reflected")
@@ -78,7 +88,10 @@ def test_xarray_opens_the_netcdf_with_its_coordinate_system(job, folder):
 
 
 @pytest.mark.parametrize("output_format", ["geotiff", "netcdf"])
-def test_maps_are_read_back_as_they_were_computed(tmp_path, output_format):
+def test_maps_are_read_back_as_they_were_computed(tmp_path, output_format, monkeypatch):
+    monkeypatch.delattr(netCDF4, "Dataset")  # which on Windows cannot open such a path
+    tmp_path /= "地图"
+    tmp_path.mkdir()
     dem = write_surface(tmp_path / "dem.tif", hills, crs="EPSG:4326", cell=0.0005, size=90)
     job = terrain_job(dem, azimuths=8, output_format=output_format)
     write_maps(job, tmp_path / "maps")
@@ -117,7 +130,7 @@ def test_kilowatt_hours_apply_to_radiation_only(hills_dem):
 
 
 def test_a_file_beyond_four_gigabytes_is_a_bigtiff(job, folder, tmp_path, monkeypatch):
-    monkeypatch.setattr(geotiff, "_CLASSIC_LIMIT_BYTES", 0)
+    monkeypatch.setattr(tiff_directory, "_CLASSIC_LIMIT_BYTES", 0)
     write_maps(job, tmp_path)
     assert (tmp_path / "direct.tif").read_bytes()[:4] == b"II+\0"
     assert_array_equal(read(tmp_path / "direct.tif"), read(folder / "direct.tif"))
