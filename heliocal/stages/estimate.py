@@ -11,8 +11,7 @@ from heliocal.inputs.elevation import DemSource
 from heliocal.inputs.records import Tables, read_inputs, station_horizons_deg
 from heliocal.messages import warn
 from heliocal.settings import settle
-from heliocal.store.provenance import RUN, read_stages
-from heliocal.store.results import CALIBRATION, Results, calibrated
+from heliocal.store.results import Results, calibrated, own_files
 from heliocal.store.safe_files import replacing
 from stations.storage import write_table
 from sunsky.work import Progress
@@ -41,14 +40,7 @@ def estimate(
         notes.append("Some values rest on published coefficients: see the column `uncalibrated`.")
     warn(notes)
     if out is not None:
-        inputs = [*network.sources, *(opened.sources if opened else ()), *_own_files(results)]
+        inputs = [*network.sources, *(opened.sources if opened else ()), *own_files(results)]
         with replacing(Path(out), inputs) as draft:
             write_table(table, draft)
     return table
-
-
-def _own_files(results: Results) -> list[Path]:
-    if results.folder is None:
-        return []
-    listed = [name for stage in read_stages(results.folder).values() for name in stage.files]
-    return [results.folder / name for name in (*listed, RUN, CALIBRATION)]

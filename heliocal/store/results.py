@@ -13,7 +13,7 @@ from calib.calibration import Calibration
 from calib.summaries import tables
 from calib.summaries.trend import Trend
 from calib.validation.validate import Validation
-from heliocal.store.folder import MAPS, Draft, Pending, Writer, publishing
+from heliocal.store.folder import MAPS, RUN, Draft, Pending, Writer, publishing, read_stages
 from heliocal.store.provenance import RUN, read_stages
 from stations.network import Network
 from stations.storage import content_mark, load_network, read_table, write_network, write_table
@@ -177,3 +177,11 @@ def validation_writer(validation: Validation, calibration: Calibration) -> Write
 
 def trend_writer(trend: Trend, calibration: Calibration) -> Writer:
     return _table_writer({name: getattr(trend, x) for x, name in _TREND_FILES.items()}, calibration)
+
+
+def own_files(results: Results) -> list[Path]:
+    """The files of a result folder, which no other output may replace."""
+    if results.folder is None:
+        return []
+    listed = [name for stage in read_stages(results.folder).values() for name in stage.files]
+    return [results.folder / name for name in (*listed, RUN, CALIBRATION)]
