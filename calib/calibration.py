@@ -1,6 +1,7 @@
 """Everything that maps and estimates need, as kept in ``calibration.json``."""
 
 import json
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Literal
 
@@ -19,8 +20,9 @@ from calib.spatial.sites import Sites
 from calib.stored import Array, Indices, Stored
 from sunsky.bases import Base
 from sunsky.errors import InputError
+from sunsky.periods import Period
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 
 class Calibration(Stored):
@@ -72,6 +74,17 @@ class Calibration(Stored):
         if self.mapped_by == "sunshine" and self.sunshine["month"].direct_pair is not None:
             return ()
         return ("direct", "diffuse")
+
+    @property
+    def shade_options(self) -> FitOptions:
+        """The options by which to shade. In format 1 the clear-sky beam was that of sea level."""
+        if self.format_version == 1 and self.options.beam_weight == "clear-sky":
+            return self.options.model_copy(update={"beam_weight": "sea-level"})
+        return self.options
+
+    def beam_depth(self, sites: Sites, periods: Sequence[Period]) -> Array:
+        """What weights the beam in Rb, (periods, sites). See `sunsky.beam.beam_depth`."""
+        return self.air.beam_depth(self.shade_options.beam_weight, sites, periods)
 
     def year_index(self, years: Indices) -> Indices:
         """Where each year stands in ``years``, or -1."""

@@ -4,8 +4,10 @@ from typing import Any, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
-from sunsky.atmosphere import Aerosol
+from sunsky import air
+from sunsky.atmosphere import SCATTERING_ALBEDO, Aerosol, Atmosphere
 from sunsky.bases import Base
+from sunsky.beam import BeamWeight
 
 PAPER: dict[str, Any] = {
     "base": "extraterrestrial",
@@ -39,6 +41,20 @@ class AirOptions(BaseModel):
     """Type of aerosol. Default: rural."""
 
 
+def atmosphere_with(options: AirOptions, atmosphere: Atmosphere) -> Atmosphere:
+    """An atmosphere with the user's settings put in."""
+    depth = options.aerosol_depth
+    if depth is None and options.visibility_km is not None:
+        depth = float(air.aerosol_depth(options.visibility_km))
+    given = {
+        "water_cm": options.precipitable_water_cm,
+        "aerosol_depth": depth,
+        "ozone_cm": options.ozone_du and options.ozone_du / 1000,
+        "scattering_albedo": options.aerosol and SCATTERING_ALBEDO[options.aerosol],
+    }
+    return atmosphere._replace(**{name: x for name, x in given.items() if x is not None})
+
+
 class FitOptions(AirOptions):
     """How coefficients are fitted, interpolated and validated."""
 
@@ -56,8 +72,9 @@ class FitOptions(AirOptions):
     """The form of the temperature model."""
     sky_factor: Literal["sky_view", "openness"] = "sky_view"
     """The share of the sky that sends diffuse radiation to a cell."""
-    beam_weight: Literal["clear-sky", "extraterrestrial"] = "clear-sky"
-    """The beam that weights the ratio of slope to flat ground."""
+    beam_weight: BeamWeight = "clear-sky"
+    """The beam that weights the ratio of slope to flat ground: that of the run's own "clear-sky"
+    at each height, one "sea-level" curve everywhere, or the "extraterrestrial"."""
     snow: bool = True
     """Let the albedo follow snow, where the stations measure temperature."""
     regions: str = "column"

@@ -12,6 +12,7 @@ import data_samples
 from calib import formulas
 from calib.options import FitOptions
 from calib.prepare.station_shade import StationShade, shaded
+from calib.spatial.sites import Sites
 from gridding.dem.elevation_model import open_dem
 from gridding.options import GridOptions
 from gridding.terrain.points import site_horizons_deg
@@ -61,7 +62,9 @@ def simulate() -> tuple[pd.DataFrame, pd.DataFrame]:
     random = np.random.default_rng(SEED)
     stations, horizons_deg = _stations(random)
     latitude_deg, longitude_deg, elevation_m = stations.iloc[:, 2:].to_numpy().T
-    shade = StationShade.of(latitude_deg, horizons_deg, FitOptions()).by_month(latitude_deg)
+    sites = Sites(latitude_deg, longitude_deg, elevation_m)
+    options = FitOptions(beam_weight="sea-level")
+    shade = StationShade.of(sites, horizons_deg, options).by_month(latitude_deg)
     lee = (longitude_deg - longitude_deg.mean()) / np.ptp(longitude_deg)
     sensor = random.normal(1, 0.008, STATIONS)
     number, months = np.arange(STATIONS), []

@@ -85,8 +85,3 @@ def aerosol_transmittances(
     absorbed = np.subtract(1, scattering_albedo) * (1 - mass + mass**1.06) * (1 - passed)
     unabsorbed = np.maximum(passed, 1 - absorbed)
     return unabsorbed, passed / unabsorbed
-
-
-def clear_beam_weight(sin_height: ArrayLike) -> Floats:
-    """Share of the beam that an ordinary clear sky lets through (Meinel): the weight of Rb."""
-    return 0.7 ** (air_mass(sin_height) ** 0.678)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from calib.options import AirOptions
+from calib.options import AirOptions, atmosphere_with
 from calib.prepare.observations import Observations, column
 from calib.spatial.kriging import Field
 from calib.spatial.neighbours import common_normals, fill_seasons, known_mean
@@ -12,8 +12,9 @@ from calib.spatial.sites import Sites
 from calib.spatial.variograms import choose_shared, record_noise
 from calib.stored import Array, Mask, Stored
 from sunsky import air
-from sunsky.atmosphere import DEFAULTS, GROUND_ALBEDO, SCATTERING_ALBEDO, Atmosphere
+from sunsky.atmosphere import DEFAULTS, GROUND_ALBEDO, Atmosphere
 from sunsky.bases import Base, Transmittance, period_transmittance
+from sunsky.beam import BeamWeight, beam_depth
 from sunsky.periods import MONTHS, Period
 
 _PARTS_USED: dict[Base, tuple[str, ...]] = {
@@ -27,20 +28,6 @@ _PARTS_USED: dict[Base, tuple[str, ...]] = {
 def parts_used(base: Base) -> tuple[str, ...]:
     """The parts of the atmosphere that a base depends on."""
     return _PARTS_USED[base]
-
-
-def atmosphere_with(options: AirOptions, atmosphere: Atmosphere) -> Atmosphere:
-    """An atmosphere with the user's settings put in."""
-    depth = options.aerosol_depth
-    if depth is None and options.visibility_km is not None:
-        depth = float(air.aerosol_depth(options.visibility_km))
-    given = {
-        "water_cm": options.precipitable_water_cm,
-        "aerosol_depth": depth,
-        "ozone_cm": options.ozone_du and options.ozone_du / 1000,
-        "scattering_albedo": options.aerosol and SCATTERING_ALBEDO[options.aerosol],
-    }
-    return atmosphere._replace(**{name: x for name, x in given.items() if x is not None})
 
 
 def parts_set(options: AirOptions) -> set[str]:
@@ -116,6 +103,12 @@ class AirFields(Stored):
         if base == "extraterrestrial":
             return np.ones((len(periods), places.size))
         return self.transmittance(base, places, periods).over_ground(GROUND_ALBEDO).total
+
+    def beam_depth(
+        self, weight: BeamWeight, places: Sites, periods: Sequence[Period], base: Base = "clear-sky"
+    ) -> Array:
+        """What weights the beam in Rb, (periods, places). See `sunsky.beam.beam_depth`."""
+        return beam_depth(base, places.latitude_deg, periods, self.at(places, periods), weight)
 
     def defaults(self, base: Base) -> dict[str, str]:
         """What a base needs and nobody gave, with what stands in for it."""

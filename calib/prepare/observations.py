@@ -73,7 +73,7 @@ class Observations:
         self.shaded = options.station_horizons and horizons_deg is not None
         self._records = _closed(network.records)
         latitude_deg = self.sites.latitude_deg
-        shade = StationShade.of(latitude_deg, horizons_deg if self.shaded else None, options)
+        shade = StationShade.of(self.sites, horizons_deg if self.shaded else None, options)
         self._shade = {"day": shade, "month": shade.by_month(latitude_deg)}
 
     @cached_property

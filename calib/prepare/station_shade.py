@@ -1,32 +1,29 @@
 """A station's own horizon: taken out of its records, and put back into its predictions."""
 
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from calib.formulas import published_direct
-from calib.options import FitOptions
+from calib.options import FitOptions, atmosphere_with
 from calib.spatial.neighbours import ratio
+from calib.spatial.sites import Sites
 from calib.stored import Array
 from sunsky import sun
-from sunsky.air import clear_beam_weight
-from sunsky.atmosphere import GROUND_ALBEDO
+from sunsky.atmosphere import GROUND_ALBEDO, Atmosphere
+from sunsky.beam import beam_depth
+from sunsky.exposure import Exposure
 from sunsky.periods import MONTHS
 from sunsky.shade import DAYS, level_shade
-from sunsky.slope import on_slope_mj
 
 _BEAM_SHARE_PER_SUNSHINE = 0.9
-
-
-def beam_weight(options: FitOptions) -> Callable[[Array], Array] | None:
-    """The beam's strength by the sine of the sun's height; None for the extraterrestrial beam."""
-    return clear_beam_weight if options.beam_weight == "clear-sky" else None
+_UNSHADING_ROUNDS = 6
+_FIRST_DAYS = np.array([month.days[0] for month in MONTHS])
 
 
 class StationShade(NamedTuple):
-    """Shares of what open ground receives: (stations, days of the year), and (stations,)."""
+    """The `sunsky.shade.Shade` of each station: (stations, days or months), and (stations,)."""
 
     clear_sunshine: Array
     dull_sunshine: Array
@@ -34,34 +31,40 @@ class StationShade(NamedTuple):
     sky_view: Array
 
     @classmethod
-    def of(
-        cls, latitude_deg: Array, horizons_deg: Array | None, options: FitOptions
-    ) -> "StationShade":
-        """The shade of horizons (stations, azimuths). A row of NaN, or None, is open ground."""
-        count = len(latitude_deg)
-        clear, dull, beam = np.ones((3, count, len(DAYS)))
-        shade = cls(clear, dull, beam, np.ones(count))
-        if horizons_deg is not None:
-            weight = beam_weight(options)
-            for site in np.flatnonzero(horizons_deg.max(axis=1) > 0):
-                found = level_shade(latitude_deg[site], horizons_deg[site], weight)
-                for whole, part in zip(shade, found, strict=True):
-                    whole[site] = part
+    def of(cls, sites: Sites, horizons_deg: Array | None, options: FitOptions) -> "StationShade":
+        """The shade of horizons (stations, azimuths). A row of NaN, or None, is open ground.
+
+        The beam passes through the air of the settings, at each station's height.
+        """
+        clear, dull, beam = np.ones((3, sites.size, len(DAYS)))
+        shade = cls(clear, dull, beam, sky_view=np.ones(sites.size))
+        if horizons_deg is None:
+            return shade
+        air = atmosphere_with(options, Atmosphere.standard(sites.elevation_m))
+        depth = beam_depth("clear-sky", sites.latitude_deg, MONTHS, air, options.beam_weight)
+        depth = depth[_FIRST_DAYS.searchsorted(DAYS, side="right") - 1]  # (days, stations)
+        for site in np.flatnonzero(horizons_deg.max(axis=1) > 0):
+            found = level_shade(sites.latitude_deg[site], horizons_deg[site], depth[:, site])
+            for of_all_stations, of_this_one in zip(shade, found, strict=True):
+                of_all_stations[site] = of_this_one
         return shade
 
     def by_month(self, latitude_deg: Array) -> "StationShade":
-        def monthly(share: Array, weight: Array) -> Array:
-            starts = [period.days[0] - 1 for period in MONTHS]
-            seen, whole = (np.add.reduceat(x[:, :365], starts, 1) for x in (share * weight, weight))
-            return ratio(seen, whole, 1.0)
-
-        latitude = latitude_deg[:, None]
+        """The shares of the twelve months, from those of the days."""
+        day_length_h = sun.day_length_h(latitude_deg[:, None], DAYS)
+        extraterrestrial_mj = sun.extraterrestrial_mj(latitude_deg[:, None], DAYS)
         return StationShade(
-            monthly(self.clear_sunshine, sun.day_length_h(latitude, DAYS)),
-            monthly(self.dull_sunshine, sun.day_length_h(latitude, DAYS)),
-            monthly(self.beam, sun.extraterrestrial_mj(latitude, DAYS)),
-            self.sky_view,
+            clear_sunshine=_monthly_mean(self.clear_sunshine, day_length_h),
+            dull_sunshine=_monthly_mean(self.dull_sunshine, day_length_h),
+            beam=_monthly_mean(self.beam, extraterrestrial_mj),
+            sky_view=self.sky_view,
         )
+
+
+def _monthly_mean(share: Array, weight: Array) -> Array:
+    seen = np.add.reduceat((share * weight)[:, :365], _FIRST_DAYS - 1, axis=1)
+    whole = np.add.reduceat(weight[:, :365], _FIRST_DAYS - 1, axis=1)
+    return ratio(seen, whole, 1.0)
 
 
 def open_sunshine(recorded: Array, clear_share: Array, dull_share: Array) -> Array:
@@ -72,9 +75,11 @@ def open_sunshine(recorded: Array, clear_share: Array, dull_share: Array) -> Arr
 
 def shaded(clearness: Array, direct: Array, rows: pd.DataFrame) -> tuple[Array, Array]:
     """Global and direct clearness of open ground, as the rows' stations would measure them."""
-    beam_ratio, sky_view = rows["beam_ratio"].to_numpy(), rows["sky_view"].to_numpy()
-    parts = on_slope_mj(direct, clearness - direct, direct, beam_ratio, sky_view, GROUND_ALBEDO)
-    return np.sum(parts, axis=0), parts[0]
+    sky_view = rows["sky_view"].to_numpy()
+    # A pyranometer weighs the sky by irradiance, whichever sky factor the maps use.
+    exposure = Exposure(rows["beam_ratio"].to_numpy(), sky_view, openness=sky_view)
+    seen = exposure.irradiation(clearness, clearness - direct, np.ones(1), GROUND_ALBEDO)
+    return seen.global_mj, seen.direct_mj
 
 
 def likely_direct(clearness: Array, sunshine: Array, daily: bool) -> Array:
@@ -89,10 +94,11 @@ def likely_direct(clearness: Array, sunshine: Array, daily: bool) -> Array:
 def unshaded(
     measured: Array, measured_direct: Array, rows: pd.DataFrame, daily: bool
 ) -> tuple[Array, Array]:
-    """The inverse of ``shaded``."""
+    """The inverse of `shaded`, by fixed-point iteration."""
     direct = ratio(measured_direct, rows["beam_ratio"].to_numpy())
-    clearness, sunshine = measured, rows["sunshine"].to_numpy()
-    for _ in range(6):
+    sunshine = rows["sunshine"].to_numpy()
+    clearness = measured
+    for _ in range(_UNSHADING_ROUNDS):
         split = np.where(np.isnan(direct), likely_direct(clearness, sunshine, daily), direct)
         seen = shaded(clearness, np.minimum(split, clearness), rows)[0]
         clearness = np.minimum(clearness * ratio(measured, seen, 1.0), np.maximum(measured, 1))

@@ -116,7 +116,7 @@ def estimate(
         calibration, own, None if horizons_deg is None else horizons_deg[kept]
     )
     observations = Observations(
-        replace(network, stations=stations), calibration.options, horizons_deg
+        replace(network, stations=stations), calibration.shade_options, horizons_deg
     )
     at_stations = AtStations(calibration, observations, Points(observations.sites), own)
     days = _estimates(at_stations, "day", observations.days)

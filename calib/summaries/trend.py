@@ -119,7 +119,7 @@ def _sources(calibration: Calibration, observations: Observations) -> dict[str, 
 def trend(network: Network, calibration: Calibration) -> Trend:
     """Series and slopes for the whole network, and for each region if there are several."""
     network = as_calibrated(network, calibration)
-    observations = Observations(network, calibration.options, calibration.horizons_deg)
+    observations = Observations(network, calibration.shade_options, calibration.horizons_deg)
     names, real = np.array(calibration.regions), observations.years != NO_YEAR
     regions = {name: names == name for name in sorted(set(calibration.regions) - {""})}
     regions = {WHOLE_NETWORK: np.ones(len(names), bool)} | {

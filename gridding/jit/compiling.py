@@ -17,7 +17,7 @@ _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wra
 _INLINED_OPTIONS: dict[str, Any] = _OPTIONS | {"forceinline": True, "no_cpython_wrapper": True}
 _INLINED_SOURCES = (
     "gridding/jit/compiling", "gridding/terrain/horizons", "gridding/jit/lanes",
-    "gridding/terrain/sun_table", "calib/spatial/kriging", "sunsky/slope",
+    "gridding/terrain/sun_table", "calib/spatial/kriging", "sunsky/exposure",
 )  # fmt: skip
 
 

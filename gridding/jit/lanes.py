@@ -5,6 +5,7 @@ the processor's vector registers, whichever width they have. It takes ``+ - * /`
 plain numbers. Nothing here checks bounds.
 """
 
+import functools
 import operator
 from collections.abc import Callable
 from typing import Any, TypeAlias
@@ -109,6 +110,22 @@ def if_above(_: Any, value: Any, limit: Any, then: Any, otherwise: Any) -> Any:
         return builder.select(builder.fcmp_ordered(">", value, limit), then, otherwise)
 
     return _lane_by_lane(emit, value, limit, then, otherwise)
+
+
+@intrinsic
+def larger(_: Any, first: Any, second: Any) -> Any:
+    """The larger of each pair; the second where either is NaN."""
+    return _lane_by_lane(functools.partial(_pick, ">"), first, second)
+
+
+@intrinsic
+def smaller(_: Any, first: Any, second: Any) -> Any:
+    """The smaller of each pair; the second where either is NaN."""
+    return _lane_by_lane(functools.partial(_pick, "<"), first, second)
+
+
+def _pick(comparison: str, builder: Any, first: Any, second: Any) -> Any:
+    return builder.select(builder.fcmp_ordered(comparison, first, second), first, second)
 
 
 @intrinsic

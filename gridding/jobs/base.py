@@ -8,7 +8,6 @@ import numpy as np
 from calib.models.air import AirFields
 from calib.options import FitOptions
 from calib.predict.open_ground import BASE_STEP_M
-from calib.prepare.station_shade import beam_weight
 from calib.spatial.places import extraterrestrial_at
 from gridding.dem.elevation_model import Dem
 from gridding.grid import Singles
@@ -17,7 +16,7 @@ from gridding.layers import RADIATION_UNIT, Layer, choose_layers, total_bands, w
 from gridding.options import GridOptions
 from gridding.skies.cell_places import CellPlaces
 from gridding.terrain.cells import Cells
-from gridding.terrain.exposure import exposure
+from gridding.terrain.exposure import Relief
 from sunsky.bases import Base, Transmittance
 from sunsky.periods import Period
 from sunsky.sun import Floats
@@ -32,7 +31,7 @@ class CloudlessSky:
         self, base: Base, air: AirFields, periods: Sequence[Period], options: FitOptions
     ) -> None:
         self.base, self.air, self.periods = base, air, tuple(periods)
-        self.beam_weight = None if base == "extraterrestrial" else beam_weight(options)
+        self.beam_weight = options.beam_weight
         self.sky_factor = options.sky_factor
         self.fingerprint = hashlib.sha256(air.model_dump_json().encode()).hexdigest() + repr(
             (base, options.beam_weight, options.sky_factor)
@@ -44,6 +43,15 @@ class CloudlessSky:
         self.tags = {"base": base} | {
             f"default_{x}": text for x, text in air.defaults(base).items()
         }
+
+    def beam_depth(self, cells: Cells, base: Base | None = None) -> Floats:
+        """That of this sky's own beam, or of another base's in the same air."""
+        return CellPlaces(cells).smooth(
+            lambda sites: self.air.beam_depth(
+                self.beam_weight, sites, self.periods, base or self.base
+            ),
+            BASE_STEP_M,
+        )
 
     def over(self, cells: Cells, wanted: Collection[str]) -> dict[str, Floats]:
         return self.under(self.base, cells)
@@ -88,14 +96,15 @@ class BaseJob(RadiationJob):
 
     def compute(self, cells: Cells) -> dict[str, Singles]:
         sky = self.cloudless
-        terrain = exposure(cells, sky.periods, sky.beam_weight)
+        relief = Relief(cells)
 
         def maps_under(base: Base) -> dict[str, Singles]:
             flat = sky.under(base, cells)
             totals = {
                 name: with_year(flat[name]) for name in ("global_horizontal", "diffuse_horizontal")
             }
-            return flat | totals | onto_slopes(cells, sky, flat, terrain)
+            exposure = relief.exposure(sky.periods, sky.beam_depth(cells, base))
+            return flat | totals | onto_slopes(cells, sky, flat, exposure)
 
         maps = maps_under(sky.base)
         if any(layer.name.startswith(_EFFECT) for layer in self.layers):

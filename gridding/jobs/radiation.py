@@ -1,20 +1,19 @@
 """Radiation on the terrain, from a sky that gives it for open, flat ground."""
 
-from collections.abc import Callable, Collection, Mapping, Sequence
-from typing import Literal, Protocol
+from collections.abc import Collection, Mapping, Sequence
+from typing import Protocol
 
 import numpy as np
 
 from gridding.dem.elevation_model import Dem
 from gridding.grid import Singles
-from gridding.jit.compiling import inlined, kernel
 from gridding.layers import RADIATION_UNIT, Layer, choose_layers, total_bands, with_year
 from gridding.options import GridOptions
 from gridding.terrain.albedo import albedo_fingerprint, albedo_name, check_albedo
 from gridding.terrain.cells import Cells
-from gridding.terrain.exposure import Exposure, exposure
+from gridding.terrain.exposure import Relief
+from sunsky.exposure import Exposure, SkyFactor
 from sunsky.periods import Period
-from sunsky.slope import on_slope_mj
 from sunsky.sun import Floats
 
 _ON_SLOPE = {
@@ -49,12 +48,11 @@ class Sky(Protocol):
         """Text that changes when the sky's values do."""
 
     @property
-    def beam_weight(self) -> Callable[[Floats], Floats] | None:
-        """The beam's strength by the sine of the sun's height; None above the atmosphere."""
-
-    @property
-    def sky_factor(self) -> Literal["sky_view", "openness"]:
+    def sky_factor(self) -> SkyFactor:
         """The measure of how much sky a cell sees."""
+
+    def beam_depth(self, cells: Cells) -> Floats | float:
+        """What weights the beam in Rb, (periods, cells). See `sunsky.beam.beam_depth`."""
 
     def over(self, cells: Cells, wanted: Collection[str]) -> Mapping[str, Floats]:
         """Arrays (periods, cells) in MJ m-2, NaN in periods of which nothing is known.
@@ -91,57 +89,32 @@ class RadiationJob:
         flat = {k: np.asarray(v, np.float32) for k, v in sky.over(cells, wanted).items()}
         maps = flat | {name: with_year(flat[name]) for name in wanted & _HORIZONTAL.keys()}
         if wanted & _ON_SLOPE.keys():
-            maps |= onto_slopes(cells, sky, flat, exposure(cells, sky.periods, sky.beam_weight))
+            exposure = Relief(cells).exposure(sky.periods, sky.beam_depth(cells))
+            maps |= onto_slopes(cells, sky, flat, exposure)
         return maps
 
 
 def onto_slopes(
-    cells: Cells, sky: Sky, flat: Mapping[str, Floats], terrain: Exposure
+    cells: Cells, sky: Sky, flat: Mapping[str, Floats], exposure: Exposure
 ) -> dict[str, Singles]:
     """Global, direct, diffuse and reflected radiation (bands, cells), with the year if any.
 
-    ``flat`` is what `Sky.over` returns. One `exposure` serves all skies of equal beam weight.
+    ``flat`` is what `Sky.over` returns.
     """
-    names = ("global_horizontal", "diffuse_horizontal", "extraterrestrial")
     periods = len(sky.periods)
-    parts = np.empty((len(_ON_SLOPE), len(total_bands(sky.periods)), len(cells)), np.float32)
     albedo = flat["albedo"] if "albedo" in flat else cells.albedo(sky.periods)
-    for i in range(periods):
-        _tilt(
-            *(np.require(flat[name][i], np.float32, ["C", "W"]) for name in names),
-            cells.options.diffuse_sky == "anisotropic",
-            terrain.beam_ratio[i],
-            getattr(terrain, sky.sky_factor),
-            albedo[i].copy(),
-            *parts[:, i],
+    maps = np.empty((len(_ON_SLOPE), len(total_bands(sky.periods)), len(cells)), np.float32)
+    for period in range(periods):  # one at a time, the arrays stay in the processor's cache
+        on_slope = exposure._replace(beam_ratio=exposure.beam_ratio[period]).irradiation(
+            flat["global_horizontal"][period],
+            flat["diffuse_horizontal"][period],
+            flat["extraterrestrial"][period],
+            albedo[period],
+            sky.sky_factor,
+            cells.options.diffuse_sky,
         )
-    if parts.shape[1] > periods:
-        parts[:, :periods].sum(axis=1, out=parts[:, periods])
-    return dict(zip(_ON_SLOPE, parts, strict=True))
-
-
-_on_slope_mj = inlined(on_slope_mj)
-
-
-@kernel
-def _tilt(
-    flat_global_mj: Singles,
-    flat_diffuse_mj: Singles,
-    extraterrestrial_mj: Singles,
-    anisotropic: bool,
-    beam_ratio: Singles,
-    sky_factor: Singles,
-    albedo: Singles,
-    global_mj: Singles,
-    direct_mj: Singles,
-    diffuse_mj: Singles,
-    reflected_mj: Singles,
-) -> None:
-    for i in range(global_mj.size):
-        beam_mj, top_mj = flat_global_mj[i] - flat_diffuse_mj[i], extraterrestrial_mj[i]
-        circumsolar = beam_mj / top_mj if anisotropic and top_mj > 0 else np.float32(0)
-        direct, diffuse, reflected = _on_slope_mj(
-            beam_mj, flat_diffuse_mj[i], circumsolar, beam_ratio[i], sky_factor[i], albedo[i]
-        )
-        direct_mj[i], diffuse_mj[i], reflected_mj[i] = direct, diffuse, reflected
-        global_mj[i] = direct + diffuse + reflected
+        for layer, name in zip(maps, _ON_SLOPE, strict=True):
+            layer[period] = getattr(on_slope, f"{name}_mj")
+    if maps.shape[1] > periods:
+        maps[:, :periods].sum(axis=1, out=maps[:, periods])
+    return dict(zip(_ON_SLOPE, maps, strict=True))

@@ -10,7 +10,7 @@ from gridding.grid import Singles
 from gridding.layers import RADIATION_UNIT, Layer, choose_layers, total_bands, with_year
 from gridding.options import GridOptions
 from gridding.terrain.cells import Cells
-from gridding.terrain.exposure import exposure
+from gridding.terrain.exposure import Relief
 from gridding.terrain.slope import slope_and_aspect_deg
 from sunsky.periods import Period
 from sunsky.sun import Floats, day_length_h, extraterrestrial_mj, period_totals
@@ -47,9 +47,12 @@ class TerrainJob:
         if wanted & {"slope", "aspect"}:
             maps["slope"], maps["aspect"] = slope_and_aspect_deg(cells)
         if wanted - {"slope", "aspect"}:
-            terrain = exposure(cells, self.periods if wanted & _DAILY.keys() else (), None)
-            maps["sky_view"], maps["openness"] = terrain.sky_view, terrain.openness
-            shares = {"extraterrestrial": terrain.beam_ratio, "sunlit_hours": terrain.sunlit_share}
+            relief = Relief(cells)
+            maps["sky_view"] = relief.sky_view
+            maps["openness"] = relief.openness
+        if wanted & _DAILY.keys():
+            spans = [period.days for period in self.periods]
+            shares = dict(zip(_DAILY, relief.sunlight(spans, beam_depth=0.0), strict=True))
             for name in wanted & _DAILY.keys():
                 values = cells.smooth(functools.partial(self._on_open_ground, name), _SPACING_KM)
                 values *= shares[name]

@@ -1,12 +1,12 @@
 """A calibration as the sky over a grid, with the layers that explain its maps."""
 
+import functools
 import hashlib
 from collections.abc import Callable, Collection
 
 import numpy as np
 
-from calib.predict.open_ground import Climate, Horizontal
-from calib.prepare.station_shade import beam_weight
+from calib.predict.open_ground import BASE_STEP_M, Climate, Horizontal
 from gridding.layers import RADIATION_UNIT, Layer, total_bands, with_year
 from gridding.skies.cell_places import CellPlaces
 from gridding.terrain.cells import Cells
@@ -29,7 +29,6 @@ class CalibratedSky:
     def __init__(self, climate: Climate) -> None:
         calibration = climate.calibration
         self.climate, self.periods = climate, climate.periods
-        self.beam_weight = beam_weight(calibration.options)
         self.sky_factor = calibration.options.sky_factor
         self.fingerprint = hashlib.sha256(calibration.model_dump_json().encode()).hexdigest()
         self.extra_layers = tuple(_extras(climate))
@@ -43,6 +42,10 @@ class CalibratedSky:
             self.tags["uncalibrated"] = " ".join(calibration.uncalibrated)
         if calibration.options.simulated:
             self.tags["records"] = "simulated"
+
+    def beam_depth(self, cells: Cells) -> Floats:
+        depth = functools.partial(self.climate.calibration.beam_depth, periods=self.periods)
+        return CellPlaces(cells).smooth(depth, BASE_STEP_M)
 
     def over(self, cells: Cells, wanted: Collection[str]) -> dict[str, Floats]:
         flat = self.climate.at(CellPlaces(cells))

@@ -1,182 +1,163 @@
-"""How much of the sky and of the sun's beam each cell gets, given its tilt and its horizon."""
+"""How much of the sky and of the sun's beam each cell gets, given its tilt and its horizon.
 
-from collections.abc import Sequence
-from typing import NamedTuple
+`horizons` finds the skylines, `sky_view` turns them into the sky factor V, and `sunlight` into the
+beam ratio Rb. This module puts the three together for the cells of a tile.
+"""
+
+import math
+from collections.abc import Iterator, Sequence
+from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from gridding.grid import Singles
-from gridding.jit.compiling import inlined, kernel
-from gridding.jit.lanes import Lanes, full, if_above, load, root, store
 from gridding.terrain.cells import Cells
-from gridding.terrain.horizons import RUN, compass, find_horizons
+from gridding.terrain.horizons import find_horizons
+from gridding.terrain.sky_view import look_around
 from gridding.terrain.slope import rise_per_cell_m
-from gridding.terrain.sun_table import ENTRY, HEIGHTS, PERIODS, BeamWeight, SunTable, sun_table
+from gridding.terrain.sun_table import PERIODS, sun_table
+from gridding.terrain.sunlight import look_up_sunlight
+from sunsky.beam import SEA_LEVEL_DEPTH
+from sunsky.exposure import Exposure
 from sunsky.periods import Period
-from sunsky.sun import Floats
+from sunsky.sun import declination_rad
 
 _LATITUDE_SPACING_KM = 5.0
 _METRES_PER_DEGREE = 111_000
-_CELLS_AT_ONCE = 64
-_PART = 32
-_THIRD = ENTRY // 3
-"""Vectors are quick only in powers of two. This one also holds all periods, and some waste."""
 
-# arcsin(x)/x as a polynomial in x², to 1e-6 for angles within 45 degrees.
-_angles = np.pi / 4 * np.cos(np.linspace(0, 1.5, 30))
-_ARCSINE = tuple(np.polyfit(np.sin(_angles) ** 2, _angles / np.sin(_angles), 5).tolist())
+# Rb is nearly linear in the root of the beam depth. It is computed at even steps of that root,
+# this many of which lead from 0 to SEA_LEVEL_DEPTH, and interpolated to each cell's own depth.
+_DEPTH_STEPS = 3
 
-
-class Exposure(NamedTuple):
-    """Ratios to open, flat ground: the first two by cell, the others by period and cell."""
-
-    sky_view: Singles
-    openness: Singles
-    beam_ratio: Singles
-    sunlit_share: Singles
+# A day's Rb depends on its date only through the declination. It is computed for every fourth day
+# from the December solstice to that of June, and interpolated to the declination of any other.
+_NODE_DAYS = np.rint(np.linspace(356, 365 + 173, 4 * PERIODS) - 1).astype(int) % 365 + 1
+_NODE_DECLINATIONS_RAD = declination_rad(_NODE_DAYS)
 
 
-def exposure(cells: Cells, periods: Sequence[Period], beam_weight: BeamWeight) -> Exposure:
-    """Sky view, openness, Rb and the share of the day in the sun, for up to twelve periods."""
-    azimuths = cells.options.azimuths
-    window, horizons, frames = find_horizons(cells.dem, cells.window, cells.options)
-    sky, normals = (np.empty((n, window.height * window.width), np.float32) for n in (2, 3))
-    rises_m = rise_per_cell_m(cells.dem, window)
-    _look_around(rises_m, frames, compass(azimuths), horizons, sky, normals)
-    places = cells.rows * window.width + (cells.columns + (cells.window.left - window.left))
-    ratios = np.empty((2, len(periods), len(cells)), np.float32)
-    if periods:
-        latitude_deg = cells.smooth(lambda lat, *_: lat[np.newaxis], _LATITUDE_SPACING_KM)[0]
-        # A table serves a belt of latitude, some ten cells wide on a coarse grid.
-        belt_deg = float(np.clip(round(10 * cells.dem.cell_size_m / _METRES_PER_DEGREE, 1), 0.1, 1))
-        belts = np.rint(latitude_deg / belt_deg)
-        northward_rad = (latitude_deg - belts * belt_deg) * np.float32(np.pi / 180)
-        for belt in range(int(belts.min()), int(belts.max()) + 1):
-            if (chosen := np.flatnonzero(belts == belt)).size:
-                table = sun_table(
-                    min(max(belt * belt_deg, -90), 90), periods, azimuths, beam_weight
+class Relief:
+    """The slopes and horizons of a tile's cells: found once, and good for any periods.
+
+    Parameters
+    ----------
+    cells : Cells
+
+    Attributes
+    ----------
+    sky_view, openness : array (cells,)
+    """
+
+    def __init__(self, cells: Cells) -> None:
+        self.cells = cells
+        horizons = find_horizons(cells.dem, cells.window, cells.options)
+        window = horizons.window  # the tile's, widened to whole runs
+        self._outlook = look_around(horizons, rise_per_cell_m(cells.dem, window))
+        self._places = cells.rows * window.width + cells.columns + (cells.window.left - window.left)
+        self.sky_view = self._outlook.sky_view[self._places]
+        self.openness = self._outlook.openness[self._places]
+        self._node_day_ratios: dict[tuple[float, int], Singles] = {}
+
+    def exposure(self, periods: Sequence[Period], beam_depth: ArrayLike = 0.0) -> Exposure:
+        """The exposure of the cells.
+
+        Parameters
+        ----------
+        periods : sequence of Period
+            Any number of normal months, of real months or of days.
+        beam_depth : float or array (periods, cells)
+            See `sunsky.beam.beam_depth`. With 0, Rb is that of the extraterrestrial beam.
+
+        Returns
+        -------
+        Exposure
+        """
+        position = _DEPTH_STEPS * np.sqrt(np.float32(beam_depth) / np.float32(SEA_LEVEL_DEPTH))
+        beam_ratio = np.zeros((len(periods), len(self.cells)), np.float32)
+        for step in range(math.floor(position.min()), math.ceil(position.max()) + 1):
+            depth = SEA_LEVEL_DEPTH * (step / _DEPTH_STEPS) ** 2
+            weight = np.broadcast_to(np.maximum(1 - np.abs(position - step), 0), beam_ratio.shape)
+            if periods[0].step == "day":
+                for index, period in enumerate(periods):
+                    beam_ratio[index] += weight[index] * self._day_ratio(period.days[0], depth)
+            else:
+                spans = [period.days for period in periods]
+                beam_ratio += weight * self.sunlight(spans, depth, weight.any(axis=0))[0]
+        return Exposure(beam_ratio, self.sky_view, self.openness)
+
+    def sunlight(
+        self, spans: Sequence[range], beam_depth: float, wanted: NDArray[np.bool_] | None = None
+    ) -> tuple[Singles, Singles]:
+        """Rb under one beam depth, and the share of the daylight hours that are sunlit.
+
+        Parameters
+        ----------
+        spans : sequence of range
+            The days of the year of each period.
+        beam_depth : float
+        wanted : array (cells,) of bool, optional
+            The other cells get 0.
+
+        Returns
+        -------
+        beam_ratio, sunlit_share : array (periods, cells)
+        """
+        beam_ratio, sunlit_share = np.zeros((2, len(spans), len(self.cells)), np.float32)
+        for latitude_deg, members in self._belts(wanted):
+            for first in range(0, len(spans), PERIODS):
+                part = slice(first, first + PERIODS)
+                azimuths = self.cells.options.azimuths
+                look_up_sunlight(
+                    sun_table(latitude_deg, tuple(spans[part]), azimuths, beam_depth),
+                    self._outlook.skyline,
+                    self._outlook.normal,
+                    self._places,
+                    self._northward_rad,
+                    members,
+                    beam_ratio[part],
+                    sunlit_share[part],
                 )
-                _gather_sun(table, horizons, normals, places, northward_rad, chosen, ratios)
-    return Exposure(*sky.take(places, axis=1), *ratios)
+        return beam_ratio, sunlit_share
 
+    def _day_ratio(self, day: int, beam_depth: float) -> Singles:
+        """Rb (cells,) on a day of the year, between those of the two nearest node days."""
+        position = np.interp(declination_rad(day), _NODE_DECLINATIONS_RAD, range(_NODE_DAYS.size))
+        before = self._node_day_ratio(math.floor(position), beam_depth)
+        after = self._node_day_ratio(math.ceil(position), beam_depth)
+        return before + (after - before) * np.float32(position % 1)
 
-@inlined
-def _angle_rad(sine: Lanes, cosine: Lanes) -> Lanes:
-    """An angle between 0 and 90 degrees."""
-    x = (sine - cosine) * 0.5**0.5
-    series = x * x * _ARCSINE[0] + _ARCSINE[1]
-    for coefficient in _ARCSINE[2:]:
-        series = x * x * series + coefficient
-    return x * series + np.pi / 4
+    def _node_day_ratio(self, node: int, beam_depth: float) -> Singles:
+        if (beam_depth, node) not in self._node_day_ratios:
+            first = node - node % PERIODS  # a table's worth costs no more than one
+            spans = [range(day, day + 1) for day in _NODE_DAYS[first : first + PERIODS]]
+            for index, ratio in enumerate(self.sunlight(spans, beam_depth)[0].copy(), first):
+                self._node_day_ratios[beam_depth, index] = ratio
+        return self._node_day_ratios[beam_depth, node]
 
+    @cached_property
+    def _belt_width_deg(self) -> float:
+        """A sun table serves a belt of latitude, some ten cells wide on a coarse grid."""
+        ten_cells_deg = 10 * self.cells.dem.cell_size_m / _METRES_PER_DEGREE
+        return float(np.clip(round(ten_cells_deg, 1), 0.1, 1))
 
-@kernel
-def _look_around(
-    rises_m: Singles,
-    frames: Floats,
-    directions: Floats,
-    horizons: Singles,
-    sky: Singles,
-    normals: Singles,
-) -> None:
-    """Fill ``sky`` and ``normals``, and turn the horizons' tangents into places in a sun table."""
-    _, runs, azimuths, _ = horizons.shape
-    size = sky.shape[1]
-    for at in range(0, size, _PART):
-        run = at // RUN
-        frame = frames[run // runs, run % runs]
-        across, down = load(rises_m, at, _PART), load(rises_m, size + at, _PART)
-        east, north = across * frame[0] + down * frame[2], across * frame[1] + down * frame[3]
-        view, closed = full(_PART, 0), full(_PART, 0)
-        for k in range(azimuths):
-            place = (run * azimuths + k) * RUN + at % RUN
-            own_plane = east * directions[k, 0] + north * directions[k, 1]
-            tangent = load(horizons, place, _PART)
-            tangent = if_above(tangent, own_plane, tangent, own_plane)
-            tangent = if_above(tangent, 0, tangent, 0)
-            cosine = 1 / root(1 + tangent * tangent)
-            sine = tangent * cosine
-            # Dozier and Frew's integrand, where tan(slope) cos(φ - aspect) = -own_plane
-            view += cosine * cosine - own_plane * (
-                np.pi / 2 - _angle_rad(sine, cosine) - sine * cosine
-            )
-            closed += sine
-            store(horizons, place, root(if_above(sine, 0, sine, 0)) * HEIGHTS)
-        up = 1 / root(1 + east * east + north * north)
-        view = view * up / azimuths
-        store(sky, at, if_above(view, 1, 1, if_above(view, 0, view, 0)))
-        store(sky, size + at, 1 - closed / azimuths)
-        store(normals, at, 0 - east * up)
-        store(normals, size + at, 0 - north * up)
-        store(normals, 2 * size + at, up)
+    @cached_property
+    def _latitude_deg(self) -> Singles:
+        return self.cells.smooth(lambda latitude, *_: latitude[np.newaxis], _LATITUDE_SPACING_KM)[0]
 
+    @cached_property
+    def _belt_numbers(self) -> Singles:
+        return np.rint(self._latitude_deg / self._belt_width_deg)
 
-@kernel
-def _gather_sun(
-    table: SunTable,
-    horizons: Singles,
-    normals: Singles,
-    places: NDArray[np.intp],
-    northward_rad: Singles,
-    chosen: NDArray[np.intp],
-    ratios: Singles,
-) -> None:
-    """Fill the ratios of the chosen cells, which lie a little north or south of the table."""
-    rays, above, whole = table
-    azimuths, flat_horizons = horizons.shape[2], horizons.reshape(horizons.size)
-    sums = np.zeros(ENTRY + _THIRD, np.float32)
-    found = np.empty((_CELLS_AT_ONCE, 2, _THIRD), np.float32)
-    for start in range(0, chosen.size, _CELLS_AT_ONCE):
-        group = chosen[start : start + _CELLS_AT_ONCE]
-        for i, cell in enumerate(group):
-            place = places[cell]
-            first = place // RUN * azimuths * RUN + place % RUN
-            one = two = three = full(_THIRD, 0)
-            for k in range(len(rays)):
-                left = flat_horizons[np.uintp(first + rays[k, 0] * RUN)]
-                right = flat_horizons[np.uintp(first + rays[k, 1] * RUN)]
-                height = (left + right) * np.float32(0.5)
-                lower = np.int32(height)
-                at, share = (k * (HEIGHTS + 2) + lower) * ENTRY, height - np.float32(lower)
-                one += _between_heights(above, at, share)
-                two += _between_heights(above, at + _THIRD, share)
-                three += _between_heights(above, at + 2 * _THIRD, share)
-            store(sums, 0, one)
-            store(sums, _THIRD, two)
-            store(sums, 2 * _THIRD, three)
-            beam_ratio, sunlit_share = _ratios(sums, whole, normals, place, northward_rad[cell])
-            store(found, 2 * i * _THIRD, beam_ratio)
-            store(found, (2 * i + 1) * _THIRD, sunlit_share)
-        for kind in range(2):
-            for period in range(ratios.shape[1]):
-                target = ratios[kind, period]
-                for i, cell in enumerate(group):
-                    target[np.uintp(cell)] = found[i, kind, period]
+    @cached_property
+    def _northward_rad(self) -> Singles:
+        """How far north of the middle of its belt each cell lies."""
+        return np.radians(self._latitude_deg - self._belt_numbers * self._belt_width_deg)
 
-
-@inlined
-def _between_heights(above: Singles, at: int, share: float) -> Lanes:
-    low = load(above, at, _THIRD)
-    return low + (load(above, at + ENTRY, _THIRD) - low) * share
-
-
-@inlined
-def _ratios(
-    sums: Singles, whole: Singles, normals: Singles, place: int, northward_rad: float
-) -> tuple[Lanes, Lanes]:
-    """Rb and the sunlit share by period. Where the sun never rises they are 1."""
-    open_north, open_up = load(whole, PERIODS, _THIRD), load(whole, 2 * PERIODS, _THIRD)
-    # Moving north tilts the ground by as much. At the edge of polar night that is no small change.
-    gain = open_north * northward_rad
-    tilt = if_above(0.25 * open_up * open_up, gain * gain, northward_rad, 0)
-    east, north, up = normals[0, place], normals[1, place], normals[2, place]
-    beam = (
-        load(sums, 0, _THIRD) * east
-        + load(sums, PERIODS, _THIRD) * (north + up * tilt)
-        + load(sums, 2 * PERIODS, _THIRD) * (up - north * tilt)
-    )
-    beam_ratio = if_above(beam, 0, beam, 0) / (open_up + open_north * tilt)
-    daylight = load(whole, 3 * PERIODS, _THIRD)
-    sunlit_share = load(sums, 3 * PERIODS, _THIRD) / daylight
-    return if_above(open_up, 0, beam_ratio, 1), if_above(daylight, 0, sunlit_share, 1)
+    def _belts(self, wanted: NDArray[np.bool_] | None) -> Iterator[tuple[float, NDArray[np.intp]]]:
+        """The latitude of each belt, and the wanted cells in it."""
+        numbers = self._belt_numbers
+        for number in range(int(numbers.min()), int(numbers.max()) + 1):
+            inside = numbers == number
+            members = np.flatnonzero(inside if wanted is None else inside & wanted)
+            if members.size:
+                yield min(max(number * self._belt_width_deg, -90), 90), members

@@ -1,8 +1,13 @@
-"""All the sunshine of a year at one latitude, sorted by where in the sky it comes from."""
+"""All the sunshine of some periods at one latitude, sorted by where in the sky it comes from.
+
+The sky is cut into sectors of azimuth and steps of height. For each sector and height, a table
+holds the sum over all moments at which the sun is in that sector and above that height. So what a
+cell receives in a year takes one look-up for each sector, however many moments there are.
+"""
 
 import functools
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -10,19 +15,20 @@ from numpy.typing import NDArray
 
 from gridding.grid import Singles
 from sunsky import sun
-from sunsky.periods import Period
-from sunsky.sun import Floats
-
-BeamWeight = Callable[[Floats], Floats] | None
+from sunsky.beam import beam_path
 
 HEIGHTS = 64
 """A horizon h is at ``HEIGHTS * sqrt(sin h)`` in a table: low ones are told apart best."""
+ROWS = HEIGHTS + 2
+"""A sector's entries: from the level to the zenith, and one more to interpolate toward."""
 PERIODS = 12
-ENTRY = 4 * PERIODS
-"""The east, north and up parts of the summed beam, then the hours, for each period."""
+"""A table has room for this many periods."""
+EAST, NORTH, UP, TIME, ENTRY = range(0, 5 * PERIODS, PERIODS)
+"""Where the parts of an entry begin, and its length: the summed beam as a vector, and the time."""
 
 _MORNING_STEPS_PER_PERIOD = 4000
-_TABLE_BYTES_KEPT = 2**27
+_TABLE_BYTES_KEPT = 2**28
+_CACHE_LINE_BYTES = 64
 _building = threading.Lock()
 
 
@@ -34,19 +40,19 @@ class SunTable(NamedTuple):
     """
 
     rays: NDArray[np.intp]
-    """For each sector that the sun ever enters, the two rays whose mean horizon it has."""
+    """(sectors, 2): for each sector that the sun enters, the rays whose mean horizon it has."""
     above: Singles
-    """Of shape (sectors, HEIGHTS + 2, ENTRY)."""
-    whole: Singles
-    """The entry of open ground, over all sectors, and zeros up to twice its length."""
+    """(sectors, ROWS, ENTRY)."""
+    open_ground: Singles
+    """The entry of open ground over all sectors, and zeros up to twice its length."""
 
 
 def sun_table(
-    latitude_deg: float, periods: Sequence[Period], azimuths: int, beam_weight: BeamWeight
+    latitude_deg: float, spans: tuple[range, ...], azimuths: int, beam_depth: float
 ) -> SunTable:
-    """The table for up to twelve periods. Recent ones are kept for the next tile."""
+    """The table for up to twelve spans of days of the year. Recent ones are kept."""
     with _building:
-        return _tables(azimuths)(latitude_deg, tuple(periods), azimuths, beam_weight)
+        return _tables(azimuths)(latitude_deg, spans, azimuths, beam_depth)
 
 
 def forget_tables() -> None:
@@ -56,53 +62,81 @@ def forget_tables() -> None:
 
 @functools.lru_cache(1)
 def _tables(azimuths: int) -> Callable[..., SunTable]:
-    table_bytes = 4 * ENTRY * HEIGHTS * 2 * azimuths
+    table_bytes = 4 * ENTRY * ROWS * 2 * azimuths
     return functools.lru_cache(_TABLE_BYTES_KEPT // table_bytes)(_tabulate)
 
 
-def _tabulate(
-    latitude_deg: float, periods: Sequence[Period], azimuths: int, beam_weight: BeamWeight
-) -> SunTable:
-    sectors, eastern = 2 * azimuths, azimuths + 1
-    mornings = np.zeros((eastern, HEIGHTS + 2, 4, PERIODS), np.float32)
-    for i, period in enumerate(periods):
-        parts, azimuth_rad, sin_height = _morning(latitude_deg, period, beam_weight)
-        sector = (azimuth_rad * (azimuths / np.pi) + 0.5).astype(int)
-        bins = sector * (HEIGHTS + 2) + (HEIGHTS * np.sqrt(sin_height)).astype(int)
-        for k, part in enumerate(parts):
-            sums = np.bincount(bins.ravel(), part.ravel(), eastern * (HEIGHTS + 2))
-            mornings[:, :, k, i] = sums.reshape(eastern, -1)
-    for height in reversed(range(HEIGHTS + 1)):
-        mornings[:, height] += mornings[:, height + 1]
+class _Mornings(NamedTuple):
+    """The moments from sunrise to noon of some periods, as flat arrays."""
 
-    days = np.zeros((sectors, *mornings.shape[1:]), np.float32)
-    days[:eastern] = mornings
-    mornings[:, :, 0] *= -1  # an afternoon mirrors its morning
-    days[-np.arange(eastern)] += mornings
-    sunny = np.flatnonzero(days[:, 0, 3].any(axis=1))
-    above = _aligned_to_cache(days[sunny].reshape(-1, HEIGHTS + 2, ENTRY))
+    bins: NDArray[np.intp]
+    """The sector, height and period of each, as one number."""
+    beam: Singles
+    """(3, moments): the east, north and up parts of the extraterrestrial beam."""
+    path: Singles
+    duration_rad: Singles
+
+
+def _tabulate(
+    latitude_deg: float, spans: tuple[range, ...], azimuths: int, beam_depth: float
+) -> SunTable:
+    mornings = _mornings(latitude_deg, spans, azimuths)
+    strength = np.exp(-beam_depth * mornings.path)
+    sectors = 2 * azimuths
+    eastern_sectors = azimuths + 1  # due north and due south are among them
+
+    east_sky = np.empty((eastern_sectors, ROWS, 4, PERIODS), np.float32)
+    for part, values in enumerate([*(mornings.beam * strength), mornings.duration_rad]):
+        sums = np.bincount(mornings.bins, values, eastern_sectors * ROWS * PERIODS)
+        east_sky[:, :, part] = sums.reshape(eastern_sectors, ROWS, PERIODS)
+    east_sky = east_sky.reshape(eastern_sectors, ROWS, ENTRY)
+    for height in reversed(range(ROWS - 1)):
+        east_sky[:, height] += east_sky[:, height + 1]
+
+    # An afternoon is its morning in a mirror. North and south lie on the mirror, and get both.
+    entered = np.flatnonzero(east_sky[:, 0, TIME:].any(axis=1))
+    mirrored = -entered % sectors
+    sunny = np.union1d(entered, mirrored)
+    above = _zeros_on_cache_lines((sunny.size, ROWS, ENTRY))
+    above[: entered.size] = east_sky[entered]
+    east_sky[:, :, EAST:NORTH] *= -1
+    for row, sector in zip(sunny.searchsorted(mirrored), entered, strict=True):
+        above[row] += east_sky[sector]
+
     rays = np.column_stack([sunny // 2, (sunny + 1) // 2 % azimuths])
     return SunTable(rays, above, np.pad(above[:, 0].sum(axis=0), (0, ENTRY)))
 
 
-def _morning(
-    latitude_deg: float, period: Period, beam_weight: BeamWeight
-) -> tuple[list[Floats], Floats, Floats]:
-    """What moments from sunrise to noon add to an entry, and the sun's azimuth and height then."""
-    days = np.array(period.days)[:, np.newaxis]
-    steps = _MORNING_STEPS_PER_PERIOD // days.size
-    step_rad = sun.sunset_angle_rad(latitude_deg, days) / steps
-    # Each day's moments are shifted, so that those of a month fill the gaps between each other.
-    shift = (np.arange(days.size)[:, np.newaxis] + 0.5) / days.size
-    east, north, up = sun.sun_vector(latitude_deg, days, -(np.arange(steps) + shift) * step_rad)
-    up = np.clip(up, 0, 1)
-    beam = sun.normal_irradiance_w_m2(days) * step_rad * (beam_weight(up) if beam_weight else 1)
-    time = np.broadcast_to(step_rad, up.shape)
-    return [beam * east, beam * north, beam * up, time], np.arctan2(np.abs(east), north), up
+@functools.lru_cache(32)  # a belt's tables for several beam depths share them
+def _mornings(latitude_deg: float, spans: tuple[range, ...], azimuths: int) -> _Mornings:
+    periods = []
+    for index, span in enumerate(spans):
+        days = np.array(span)[:, np.newaxis]
+        steps = _MORNING_STEPS_PER_PERIOD // days.size
+        step_rad = sun.sunset_angle_rad(latitude_deg, days) / steps
+        # Each day's moments are shifted, so that those of a month fill each other's gaps.
+        shift = (np.arange(days.size)[:, np.newaxis] + 0.5) / days.size
+        hour_angle_rad = -(np.arange(steps) + shift) * step_rad  # (days, steps)
+        east, north, up = sun.sun_vector(latitude_deg, days, hour_angle_rad)
+        up = np.clip(up, 0, 1)
+
+        sector = (np.arctan2(np.abs(east), north) * (azimuths / np.pi) + 0.5).astype(int)
+        height = (HEIGHTS * np.sqrt(up)).astype(int)
+        bins = (sector * ROWS + height) * PERIODS + index
+        beam = np.array([east, north, up]) * (sun.normal_irradiance_w_m2(days) * step_rad)
+        periods.append(
+            _Mornings(
+                bins=bins.ravel(),
+                beam=beam.reshape(3, -1).astype(np.float32),
+                path=beam_path(up.ravel().astype(np.float32)),
+                duration_rad=np.repeat(step_rad, steps).astype(np.float32),
+            )
+        )
+    return _Mornings(*(np.concatenate(part, axis=-1) for part in zip(*periods, strict=True)))
 
 
-def _aligned_to_cache(values: Singles) -> Singles:
-    spare = np.empty(values.size + 16, np.float32)
-    start = -spare.ctypes.data % 64 // 4
-    spare[start : start + values.size] = values.ravel()
-    return spare[start : start + values.size].reshape(values.shape)
+def _zeros_on_cache_lines(shape: tuple[int, ...]) -> Singles:
+    size = int(np.prod(shape))
+    spare = np.zeros(size + _CACHE_LINE_BYTES // 4, np.float32)
+    start = -spare.ctypes.data % _CACHE_LINE_BYTES // 4
+    return spare[start : start + size].reshape(shape)

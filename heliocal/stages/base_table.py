@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from calib.models.air import atmosphere_with, parts_set, parts_used
+from calib.models.air import parts_set, parts_used
+from calib.options import atmosphere_with
 from calib.prepare.observations import first_known, water_cm
 from calib.stored import Array
 from gridding.options import GridOptions

@@ -82,7 +82,7 @@ class PlainSky:
     """Global radiation is half of the extraterrestrial, and diffuse a fifth."""
 
     periods: tuple = MONTHS
-    beam_weight: object = None
+    depth: float = 0.0
     sky_factor: str = "sky_view"
     unknown_months: tuple = ()
     extra_layers = (Layer("coefficients/a", "1", "Invented coefficient", MONTH_NAMES),)
@@ -91,6 +91,9 @@ class PlainSky:
     @property
     def tags(self):
         return {"note": "模拟 <simulated> & invented"}
+
+    def beam_depth(self, cells):
+        return self.depth
 
     def over(self, cells, wanted):
         top = cells.smooth(lambda lat, *_: period_totals(extraterrestrial_mj, lat, self.periods), 1)

@@ -8,7 +8,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from sunsky import sun
-from sunsky.air import clear_beam_weight
+from sunsky.beam import SEA_LEVEL_DEPTH
 from sunsky.errors import InputError
 from sunsky.periods import one_month
 from tests.gridding.terrains import PlainSky, middle, plane, radiation_maps, write_surface
@@ -17,10 +17,10 @@ MANNHEIM_DEG = 49.51
 
 
 @pytest.mark.parametrize("latitude", [-40, 45, 75])
-@pytest.mark.parametrize("beam_weight", [None, clear_beam_weight])
-def test_flat_ground_returns_the_horizontal_values(tmp_path, latitude, beam_weight):
+@pytest.mark.parametrize("depth", [0, 0.3])
+def test_flat_ground_returns_the_horizontal_values(tmp_path, latitude, depth):
     path = write_surface(tmp_path / "dem.tif", lambda *_: 300, latitude)
-    maps = radiation_maps(path, PlainSky(beam_weight=beam_weight))
+    maps = radiation_maps(path, PlainSky(depth=depth))
     assert_allclose(maps["global"], maps.global_horizontal, rtol=1e-5)
     assert_allclose(maps.diffuse, maps.diffuse_horizontal, rtol=1e-5)
     assert (maps.reflected == 0).all()
@@ -89,8 +89,7 @@ def mannheim_hours(shared):
 def test_the_clear_beam_weight_is_closer_to_mannheim(tmp_path, mannheim_hours, surface, incidence):
     path = write_surface(tmp_path / "dem.tif", surface, MANNHEIM_DEG)
     clear, paper = (
-        middle(radiation_maps(path, PlainSky(beam_weight=weight)))
-        for weight in (clear_beam_weight, None)
+        middle(radiation_maps(path, PlainSky(depth=depth))) for depth in (SEA_LEVEL_DEPTH, 0)
     )
     months, beam, towards = mannheim_hours
     tilted = beam / towards[2] * np.maximum(incidence(*towards), 0)

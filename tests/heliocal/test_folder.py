@@ -69,7 +69,7 @@ def test_calibration_json_alone_is_enough_to_map_and_estimate(finished, records,
 @pytest.mark.parametrize("name", ["calibration.json", "run.json"])
 def test_newer_and_damaged_files_are_refused(finished, name):
     stored = json.loads((finished / name).read_text())
-    (finished / name).write_text(json.dumps(stored | {"format_version": 2}))
+    (finished / name).write_text(json.dumps(stored | {"format_version": 99}))
     with pytest.raises(InputError, match=rf"{name} has format version 2.*Upgrade"):
         heliocal.trend(finished)
     (finished / name).write_text(json.dumps(stored)[:200])

@@ -8,7 +8,7 @@ EQUINOX = 79
 
 def test_an_even_horizon_at_the_equator():
     """The sun rises straight up there, so the beam above a height h is cos h of the day's."""
-    shade = level_shade(0, np.full(72, 30.0), None)
+    shade = level_shade(0, np.full(72, 30.0))
     assert shade.beam[EQUINOX] == pytest.approx(np.cos(np.radians(30)), abs=0.003)
     assert shade.sky_view == pytest.approx(0.75)
     assert shade.clear_sunshine[EQUINOX] == pytest.approx(60 / 87, abs=0.005)
@@ -20,5 +20,5 @@ def test_an_even_horizon_at_the_equator():
 def test_a_wall_toward_the_equator_hides_the_winter_sun(latitude_deg, winter, wall):
     horizon_deg = np.zeros(72)
     horizon_deg[wall] = 20
-    assert level_shade(latitude_deg, horizon_deg, None).clear_sunshine[winter] == 0
-    assert level_shade(latitude_deg, 20 - horizon_deg, None).clear_sunshine[winter] == 1
+    assert level_shade(latitude_deg, horizon_deg).clear_sunshine[winter] == 0
+    assert level_shade(latitude_deg, 20 - horizon_deg).clear_sunshine[winter] == 1

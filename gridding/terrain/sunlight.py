@@ -1,0 +1,130 @@
+"""The beam ratio Rb and the sunlit share of cells, looked up in a sun table.
+
+    Rb = Σ beam cos θ while the sun is seen / Σ beam sin h while it is up
+
+The cosine of incidence θ is the product of the ground's normal and the direction of the sun. So
+the beam is first summed as a vector over the visible sky, and multiplied by the normal once.
+"""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gridding.grid import Singles
+from gridding.jit.compiling import inlined, kernel
+from gridding.jit.lanes import Lanes, full, if_above, larger, load, store
+from gridding.terrain.horizons import RUN
+from gridding.terrain.sun_table import EAST, ENTRY, NORTH, ROWS, TIME, UP
+
+Indices = NDArray[np.intp]
+
+_WIDTH = ENTRY // 3
+"""Vectors are quick only in powers of two. This one holds all periods, or a third of an entry."""
+_CELLS_AT_ONCE = 64
+
+
+def look_up_sunlight(
+    table: tuple[Indices, Singles, Singles],
+    skyline: Singles,
+    normal: Singles,
+    places: Indices,
+    northward_rad: Singles,
+    chosen: Indices,
+    beam_ratio: Singles,
+    sunlit_share: Singles,
+) -> None:
+    """Fill in Rb and the sunlit share (periods, cells) of the ``chosen`` cells.
+
+    ``skyline`` and ``normal`` are those of an `Outlook`, and ``places`` says where each cell is in
+    them. ``northward_rad`` is how far north of the table's latitude each cell lies.
+    """
+    entry = np.zeros(ENTRY + _WIDTH, np.float32)
+    found = np.empty((2, _CELLS_AT_ONCE, _WIDTH), np.float32)
+    cells = (skyline, normal, places, northward_rad, chosen)
+    _look_up(*table, *cells, entry, found, beam_ratio, sunlit_share)
+
+
+@kernel
+def _look_up(
+    rays: Indices,
+    above: Singles,
+    open_ground: Singles,
+    skyline: Singles,
+    normal: Singles,
+    places: Indices,
+    northward_rad: Singles,
+    chosen: Indices,
+    entry: Singles,
+    found: Singles,
+    beam_ratio: Singles,
+    sunlit_share: Singles,
+) -> None:
+    for start in range(0, chosen.size, _CELLS_AT_ONCE):
+        count = min(_CELLS_AT_ONCE, chosen.size - start)
+        for i in range(count):
+            cell = chosen[start + i]
+            place = places[cell]
+            _sum_visible_sky(rays, above, skyline, place, entry)
+            ratio = _beam_ratio(entry, open_ground, normal, place, northward_rad[cell])
+            daylight = load(open_ground, TIME, _WIDTH)
+            share = if_above(daylight, 0, load(entry, TIME, _WIDTH) / daylight, 1)
+            store(found, i * _WIDTH, ratio)
+            store(found, (_CELLS_AT_ONCE + i) * _WIDTH, share)
+        # The results lie cell by cell, and are wanted period by period.
+        for period in range(len(beam_ratio)):
+            for i in range(count):
+                cell = np.uintp(chosen[start + i])
+                beam_ratio[period, cell] = found[0, i, period]
+                sunlit_share[period, cell] = found[1, i, period]
+
+
+@inlined
+def _sum_visible_sky(
+    rays: Indices, above: Singles, skyline: Singles, place: int, entry: Singles
+) -> None:
+    """Fill ``entry`` with the sum, over all sectors, of what lies above one cell's skyline."""
+    first_ray = place // RUN * skyline.shape[2] * RUN + place % RUN
+    first = second = third = full(_WIDTH, 0)
+    for sector in range(len(rays)):
+        left = skyline.flat[first_ray + rays[sector, 0] * RUN]
+        right = skyline.flat[first_ray + rays[sector, 1] * RUN]
+        height = (left + right) * np.float32(0.5)
+        row = np.int32(height)
+        share = height - np.float32(row)
+        at = (sector * ROWS + row) * ENTRY
+        first += _between_rows(above, at, share)
+        second += _between_rows(above, at + _WIDTH, share)
+        third += _between_rows(above, at + 2 * _WIDTH, share)
+    store(entry, 0, first)
+    store(entry, _WIDTH, second)
+    store(entry, 2 * _WIDTH, third)
+
+
+@inlined
+def _between_rows(above: Singles, at: int, share: float) -> Lanes:
+    lower = load(above, at, _WIDTH)
+    upper = load(above, at + ENTRY, _WIDTH)
+    return lower + (upper - lower) * share
+
+
+@inlined
+def _beam_ratio(
+    visible: Singles, open_ground: Singles, normal: Singles, place: int, northward_rad: float
+) -> Lanes:
+    """Rb of one cell for all periods. It is 1 where the sun never rises."""
+    open_north = load(open_ground, NORTH, _WIDTH)
+    open_up = load(open_ground, UP, _WIDTH)
+    # Ground a little north of the table is ground at the table, tilted north by as much.
+    # That fails at the edge of polar night, where the tilt would change the beam by over half.
+    change = open_north * northward_rad
+    tilt_rad = if_above(0.25 * open_up * open_up, change * change, northward_rad, 0)
+
+    east = normal[0, place]
+    north = normal[1, place] + normal[2, place] * tilt_rad
+    up = normal[2, place] - normal[1, place] * tilt_rad
+    on_slope = (
+        load(visible, EAST, _WIDTH) * east
+        + load(visible, NORTH, _WIDTH) * north
+        + load(visible, UP, _WIDTH) * up
+    )
+    on_open_ground = open_up + open_north * tilt_rad
+    return if_above(open_up, 0, larger(on_slope, 0) / on_open_ground, 1)
