@@ -13,7 +13,7 @@ from calib.calibration import Calibration
 from calib.summaries import tables
 from calib.summaries.trend import Trend
 from calib.validation.validate import Validation
-from heliocal.store.folder import MAPS, RUN, Draft, Pending, Writer, publishing, read_stages
+from heliocal.store.folder import MAPS, Draft, Pending, Writer, publishing
 from heliocal.store.provenance import RUN, read_stages
 from stations.network import Network
 from stations.storage import content_mark, load_network, read_table, write_network, write_table
