@@ -15,7 +15,7 @@ from calib.models.snow import (
     ground_albedo,
     usual_precipitation_mm_a_day,
 )
-from calib.spatial.neighbours import known_mean, ratio
+from calib.spatial.neighbours import completed, known_mean, ratio
 from calib.spatial.places import Places
 from calib.spatial.sites import Sites
 from calib.stored import Array, Indices, Stored
@@ -29,7 +29,7 @@ _LAPSE_PRIOR_KM2 = 0.5
 """The usual lapse rate counts as much as two stations 500 m off their neighbours' height."""
 _LEAST_REACH_KM = 40.0
 _FEWEST_DAYS = 10
-_MOST_FOR_NORMALS = 2000
+_MOST_FOR_NORMALS = 1000
 _MOST_FOR_ANOMALIES = 150
 _TRACE_MM_A_DAY = 0.02
 """Added to precipitation, so that a month without any has a logarithm."""
@@ -59,8 +59,7 @@ class MonthlyField(Stored):
         weights = _weights(sites, sites)
         others = weights * ~np.eye(sites.size, dtype=bool)
         # A short record is brought to the whole period by the weather that its neighbours had.
-        anomalies = series - known_mean(series, 1)[:, None]
-        normals = known_mean(series - np.nan_to_num(_weighted_mean(others, anomalies)), 1)
+        normals = known_mean(completed(series, others), 1)
         anchors = _well_spread(sites, _MOST_FOR_ANOMALIES)
         anomalies = _weighted_mean(weights[anchors], series - normals[:, None])
         return cls(
@@ -103,12 +102,13 @@ class SnowWeather(Stored):
         if not measured:
             precipitation = usual_precipitation_mm_a_day(temperature_c, daily_range_k)
         sites = Sites.of(network.stations)
-        lapse = _lapse_k_per_km(sites, known_mean(temperature_c, 1)).round(2)
-        sea_level_c = temperature_c - lapse * sites.elevation_m[:, None, None] / 1000
+        field = MonthlyField.fit(sites, temperature_c)
+        lapse = _lapse_k_per_km(field.sites, field.normals).round(2)
+        sea_level_c = field.normals - np.outer(field.sites.elevation_m / 1000, lapse)
         return cls(
             years=years,
             lapse_k_per_km=lapse,
-            sea_level_temperature_c=MonthlyField.fit(sites, sea_level_c),
+            sea_level_temperature_c=field.model_copy(update={"normals": sea_level_c.round(2)}),
             log_precipitation=MonthlyField.fit(sites, np.log(precipitation + _TRACE_MM_A_DAY)),
             precipitation_measured=measured,
         )
@@ -197,9 +197,6 @@ def _daily_means(rows: pd.DataFrame, days: Indices) -> tuple[Array, Array, Array
 
 def _lapse_k_per_km(sites: Sites, normals_c: Array) -> Array:
     """Each month's change of temperature with height, from stations against their neighbours."""
-    kept = _well_spread(sites, _MOST_FOR_NORMALS)
-    sites = sites.take(kept)
-    normals_c = normals_c[kept]
     height_km = sites.elevation_m[:, None] / 1000 + 0 * normals_c
     weights = _weights(sites, sites)
     rise_km = np.nan_to_num(height_km - _weighted_mean(weights, height_km))
