@@ -78,7 +78,7 @@ class FitOptions(AirOptions):
     snow: bool = True
     """Let the albedo follow snow, where the stations measure temperature."""
     regions: str = "column"
-    """Regions of the temperature model: "column", "auto", or the path of a GeoJSON file."""
+    """Regions of the temperature model: "column", "auto", or a file of polygons."""
     preset: Literal["fao", "cao"] | None = None
     """Published coefficients in place of a fit: FAO's a and b, or Cao's regions of China."""
     spatial_blocks: int = Field(default=0, ge=0, le=50)

@@ -53,21 +53,24 @@ class Window(NamedTuple):
 
     def overlap(self, other: "Window") -> "Window | None":
         """The cells that are in both windows, if any."""
-        top, left = max(self.top, other.top), max(self.left, other.left)
+        top = max(self.top, other.top)
+        left = max(self.left, other.left)
         height = min(self.top + self.height, other.top + other.height) - top
         width = min(self.left + self.width, other.left + other.width) - left
         return Window(top, left, height, width) if height > 0 and width > 0 else None
 
     def within(self, outer: "Window") -> tuple[slice, slice]:
         """The index of this window in an array that holds ``outer``."""
-        top, left = self.top - outer.top, self.left - outer.left
+        top = self.top - outer.top
+        left = self.left - outer.left
         return slice(top, top + self.height), slice(left, left + self.width)
 
     def split(self, size: int) -> Iterator["Window"]:
         """Squares that cover this window row by row, cut short at its far edges."""
         for down in range(0, self.height, size):
             for across in range(0, self.width, size):
-                height, width = min(size, self.height - down), min(size, self.width - across)
+                height = min(size, self.height - down)
+                width = min(size, self.width - across)
                 yield Window(self.top + down, self.left + across, height, width)
 
 
@@ -83,7 +86,23 @@ class CellGroup(NamedTuple):
 
 @dataclass(frozen=True)
 class Grid:
-    """Cells in rows from north to south, in some coordinate system."""
+    """Cells in rows from north to south, in some coordinate system.
+
+    Parameters
+    ----------
+    crs_wkt
+        The coordinate system, in any form that pyproj reads.
+    transform
+        From columns and rows, counted from the grid's outer corner, to x and y.
+    height, width
+        The number of rows and of columns.
+
+    Examples
+    --------
+    >>> grid = Grid("EPSG:4326", Affine(0.5, 0, 100, 0, -0.5, 40), height=20, width=30)
+    >>> [float(x) for x in grid.locate(row=0, column=2)]
+    [39.75, 101.25]
+    """
 
     crs_wkt: str
     transform: Affine
@@ -125,8 +144,9 @@ class Grid:
 
     def xy(self, row: ArrayLike, column: ArrayLike) -> tuple[Floats, Floats]:
         """Coordinates in the grid's own system."""
-        t = self.transform
-        return t.c + t.a * np.add(column, 0.5), t.f + t.e * np.add(row, 0.5)
+        x = self.transform.c + self.transform.a * np.add(column, 0.5)
+        y = self.transform.f + self.transform.e * np.add(row, 0.5)
+        return x, y
 
     def locate(self, row: ArrayLike, column: ArrayLike) -> tuple[Floats, Floats]:
         """Latitude and longitude (-180 to 180) in degrees; NaN off the Earth."""
@@ -137,14 +157,17 @@ class Grid:
 
     def index(self, latitude_deg: ArrayLike, longitude_deg: ArrayLike) -> tuple[Floats, Floats]:
         """The fractional row and column of places."""
-        t = self.transform
-        y, x = np.asarray(latitude_deg, dtype=float), np.asarray(longitude_deg, dtype=float)
+        across, _, west, _, down, north = self.transform[:6]
+        x = np.asarray(longitude_deg, dtype=float)
+        y = np.asarray(latitude_deg, dtype=float)
         if self.in_degrees:
-            middle = t.c + t.a * self.width / 2
+            middle = west + across * self.width / 2
             x = middle + wrap_deg(x - middle)
         else:
             x, y = self._to_degrees.transform(x, y, direction="INVERSE")
-        return np.subtract(y, t.f) / t.e - 0.5, np.subtract(x, t.c) / t.a - 0.5
+        row = np.subtract(y, north) / down - 0.5
+        column = np.subtract(x, west) / across - 0.5
+        return row, column
 
     def cells_at(
         self, latitude_deg: ArrayLike, longitude_deg: ArrayLike, side: int
@@ -171,6 +194,7 @@ class Grid:
         row, column = np.broadcast_arrays(
             np.clip(row, 0, self.height - 1), np.clip(column, 0, self.width - 1)
         )
+        # The place itself, then a quarter of a cell to its left, right, top and bottom.
         rows = np.stack([row, row, row, row - 0.25, row + 0.25])
         columns = np.stack([column, column - 0.25, column + 0.25, column, column])
         latitude, longitude = np.radians(self.locate(rows, columns))
@@ -180,6 +204,31 @@ class Grid:
         north_across, north_down = 2 * (north[1::2] - north[::2])
         area = east_across * north_down - east_down * north_across
         return np.stack([north_down, -east_down, -north_across, east_across]) / area
+
+    def cell_areas_m2(self, window: Window) -> Floats:
+        """The area on the ellipsoid of each cell of a window: (rows, columns), 0 off the Earth."""
+        # It changes slowly, so it is interpolated between nodes; in degrees, every row is one.
+        row_nodes = (
+            window.rows if self.in_degrees else np.union1d(window.rows[::8], window.rows[-1])
+        )
+        column_nodes = np.union1d(window.columns[::8], window.columns[-1])
+        frame = self.frame(row_nodes[:, np.newaxis], column_nodes)
+        at_nodes_m2 = np.nan_to_num(1 / np.abs(frame[0] * frame[3] - frame[1] * frame[2]))
+        by_row_m2 = [np.interp(window.columns, column_nodes, row) for row in at_nodes_m2]
+        return np.transpose([np.interp(window.rows, row_nodes, x) for x in np.transpose(by_row_m2)])
+
+    @cached_property
+    def bounds_deg(self) -> tuple[float, float, float, float]:
+        """West, south, east and north of the whole grid. Over the date line, east is past 180."""
+        left, top = self.transform @ (0, 0)
+        right, bottom = self.transform @ (self.width, self.height)
+        if self.in_degrees:
+            return left, bottom, right, top
+        if self.reaches_off_the_earth:
+            return -180, -90, 180, 90
+        to_degrees = pyproj.Transformer.from_crs(self.crs, "EPSG:4326", always_xy=True)
+        west, south, east, north = to_degrees.transform_bounds(left, bottom, right, top)
+        return west, south, east if east > west else east + 360, north
 
     @cached_property
     def sample_frames(self) -> Floats:
@@ -224,7 +273,8 @@ def _offsets_m(
 ) -> tuple[Floats, Floats]:
     """Metres east and north between near places given in radians. Sound at the poles too."""
     radius = _WGS84_AXIS_M / np.sqrt(1 - _WGS84_ECCENTRICITY_SQUARED * np.sin(latitude) ** 2)
-    from_axis, turn = radius * np.cos(latitude), longitude - from_longitude
+    turn = longitude - from_longitude
+    from_axis = radius * np.cos(latitude)
     along_axis = radius * (1 - _WGS84_ECCENTRICITY_SQUARED) * np.sin(latitude)
     north = along_axis * np.cos(from_latitude) - from_axis * np.cos(turn) * np.sin(from_latitude)
     return from_axis * np.sin(turn), north

@@ -29,7 +29,7 @@ class GridOptions(BaseModel):
     bounds: tuple[float, float, float, float] | None = None
     """Map only this box: west, south, east, north, in degrees or in the DEM's coordinates."""
     polygon: Path | None = None
-    """Map only the inside of the polygons in this GeoJSON file or shapefile."""
+    """Map only the inside of the polygons in this Shapefile, GeoPackage or GeoJSON file."""
     resolution: Annotated[float, Field(gt=0)] | None = None
     """Resample the DEM to cells of this many metres."""
     azimuths: Annotated[int, Field(ge=4, le=720)] = 72

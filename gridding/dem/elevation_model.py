@@ -62,7 +62,7 @@ class Dem:
     def fingerprint(self) -> str:
         """Text that changes when the heights or the mapped area do."""
         pieces = [(piece.fingerprint, piece.transform) for piece in self._mosaic.pieces]
-        polygons = [edges.tobytes().hex() for edges in self.area.polygons]
+        polygons = self.area.outline and self.area.outline.wkb_hex
         return repr((pieces, self.grid, self._mosaic.rule, self.area.window, polygons))
 
     def read(self, window: Window, stride: int = 1) -> Singles:
@@ -81,7 +81,7 @@ class Dem:
     def mapped(self, window: Window) -> Singles:
         """Heights in metres, with NaN also outside the mapped polygons and off the Earth."""
         heights = self.read(window)
-        if self.area.polygons:
+        if self.area.outline:
             heights[~self.area.contains(window)] = np.nan
         if self.grid.reaches_off_the_earth:
             latitude_deg, _ = self.grid.locate(window.rows[:, np.newaxis], window.columns)

@@ -1,44 +1,30 @@
-"""Named polygons from a GeoJSON file."""
+"""The regions of the temperature model, from a file of polygons."""
 
-import json
 from pathlib import Path
-from typing import Any
-
-import numpy as np
 
 from calib.prepare.regions import Polygons
 from sunsky.errors import InputError
 
-_NAME_KEYS = ("region", "name", "区域", "分区", "名称", "nom")
+_NAME_FIELDS = ("region", "name", "区域", "分区", "名称", "nom")
 
 
-def _name(feature: dict[str, Any], number: int) -> str:
-    properties = {key.lower(): x for key, x in (feature.get("properties") or {}).items()}
-    names = [properties.get(key) for key in _NAME_KEYS] + [feature.get("id"), f"region {number}"]
-    return next(str(name) for name in names if name not in (None, ""))
+def read_regions(path: Path) -> Polygons:
+    """The rings of each region in degrees. Features that share a name are one region."""
+    import shapely  # these are slow to import
 
+    from gridding.polygons import read_polygons
 
-def read_polygons(path: Path) -> Polygons:
-    """Each feature is named by its property ``region`` or ``name``, else by its id or number."""
-    polygons: Polygons = {}
-    number = 0
-    try:
-        whole = json.loads(path.read_bytes())
-        for number, feature in enumerate(whole.get("features", [whole]), 1):
-            geometry = feature.get("geometry", feature)
-            coordinates = geometry["coordinates"]
-            parts = {"Polygon": [coordinates], "MultiPolygon": coordinates}[geometry["type"]]
-            rings = [np.array(ring, float)[:, :2] for part in parts for ring in part]
-            polygons.setdefault(_name(feature, number), []).extend(rings)
-    except OSError as error:
+    if not path.exists() and not path.parent.is_file():
         raise InputError(
-            f'{path}: {error.strerror}. Give --regions "column", "auto" or a GeoJSON file.'
-        ) from None
-    except (ValueError, LookupError, TypeError, AttributeError):
-        raise InputError(
-            f"{path}{f', feature {number}' if number else ''}: this is not a GeoJSON polygon. Save "
-            "the regions as UTF-8 GeoJSON, with a Polygon or MultiPolygon for each."
-        ) from None
-    if not polygons:
-        raise InputError(f"{path} has no features. Give --regions a GeoJSON file of polygons.")
-    return polygons
+            f'{path} does not exist. Give --regions "column", "auto" or a file of polygons.'
+        )
+    polygons = read_polygons(path, _NAME_FIELDS)
+    features: dict[str, list[shapely.Geometry]] = {}
+    for number, shape in enumerate(polygons.in_degrees()):
+        features.setdefault(polygons.names[number] or f"region {number + 1}", []).append(shape)
+
+    regions = {}
+    for name, shapes in features.items():
+        parts = shapely.get_parts(shapely.union_all(shapes))
+        regions[name] = [shapely.get_coordinates(ring) for ring in shapely.get_rings(parts)]
+    return regions

@@ -12,7 +12,7 @@ from calib.validation import validate as cross_validation
 from calib.validation.validate import Validation
 from gridding.options import GridOptions
 from heliocal.inputs.elevation import DemSource
-from heliocal.inputs.polygons import read_polygons
+from heliocal.inputs.polygons import read_regions
 from heliocal.inputs.records import Tables, read_inputs, station_horizons_deg
 from heliocal.messages import tell, warn
 from heliocal.settings import Settings, flag, settle
@@ -94,7 +94,7 @@ def fitted(
     progress = progress or no_progress
     progress("Fitting", 0, 1)
     drawn = [] if settings.regions in ("column", "auto") else [Path(settings.regions)]
-    polygons = read_polygons(drawn[0]) if drawn else None
+    polygons = read_regions(drawn[0]) if drawn else None
     horizons_deg = (
         station_horizons_deg(network, dem, settings) if settings.station_horizons else None
     )

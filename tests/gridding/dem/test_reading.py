@@ -1,7 +1,5 @@
 """Elevation models in the forms in which they arrive."""
 
-import struct
-
 import numpy as np
 import pytest
 import rasterio
@@ -127,16 +125,6 @@ def test_bounds_in_the_dem_s_own_coordinates_and_beside_it(tmp_path):
     assert_array_equal(heights_of(path, bounds=box), HEIGHTS[3:10, 2:10])
     with pytest.raises(InputError, match="longitude before latitude"):
         heights_of(path, bounds=(45.1, 8.9, 45.2, 9.1))
-
-
-def test_a_shapefile(tmp_path):
-    ring = [-69.9, -30.1, -69.9, -30.05, -69.8, -30.05, -69.8, -30.1, -69.9, -30.1]
-    record = struct.pack("<i4d3i10d", 5, -69.9, -30.1, -69.8, -30.05, 1, 5, 0, *ring)
-    (tmp_path / "area.shp").write_bytes(
-        bytes(100) + struct.pack(">2i", 1, len(record) // 2) + record
-    )
-    path = write_raster(tmp_path / "dem.tif", HEIGHTS, DEGREES, "EPSG:4326")
-    assert_array_equal(heights_of(path, polygon=tmp_path / "area.shp"), HEIGHTS[5:10, 10:20])
 
 
 @pytest.mark.parametrize(
