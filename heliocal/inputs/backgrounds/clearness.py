@@ -12,7 +12,7 @@ from calib.stored import Array, Indices
 from heliocal.inputs.backgrounds.formats.source import block_means
 from heliocal.inputs.backgrounds.stack import Stack, day_of_year
 from heliocal.inputs.backgrounds.units import GridUnit, Sample
-from sunsky.air import clear_beam_weight
+from sunsky.beam import SEA_LEVEL_DEPTH, beam_path
 from sunsky.errors import InputError
 from sunsky.periods import MONTH_NAMES, one_day, one_month
 from sunsky.sun import extraterrestrial_mj, sin_sun_height
@@ -35,7 +35,7 @@ def _tops_mj(stack: Stack, facing_the_sun: bool) -> Array:
     if facing_the_sun:
         hour_angles = (np.arange(24) + 0.5) * np.pi / 24
         sines = np.maximum(sin_sun_height(latitude_deg, day, hour_angles[:, None, None]), 0)
-        beam = np.where(sines > 0, clear_beam_weight(sines), 0)
+        beam = np.where(sines > 0, np.exp(-SEA_LEVEL_DEPTH * beam_path(sines)), 0)
         daily += [beam.sum(axis=0), (beam * sines).sum(axis=0)]
     spans, which = np.unique(
         np.c_[day_of_year(stack.starts), stack.days], axis=0, return_inverse=True
@@ -72,24 +72,24 @@ def sample_of(stack: Stack, places: Sites, facing_the_sun: bool) -> Sample:
 
 def _check_pattern(stack: Stack, sample: Sample, unit: GridUnit, path: Path) -> None:
     """Refuse values whose mean is right, but whose seasons or map no sky could give."""
+    by_place = sample.clearness(unit, stack)
+    impossible = (by_place > 1.05) | (by_place < 0.05 * np.median(by_place))
+    if impossible.mean() > 0.1:
+        raise InputError(
+            f"{path}: in {unit.name}, {impossible.mean():.0%} of its cells have more radiation "
+            "than arrives above the atmosphere, or next to none. Check that it is solar radiation "
+            "and that it declares its nodata value. Any other grid can be a --covariate."
+        )
     daily_mj = sample.values * unit.mj_per_day(stack, sample.periods)[:, 0]
     top_mj = np.nansum(sample.top_mj, axis=1)
     bright = np.nan_to_num(sample.top_mj).max(axis=1) > 3
     by_period = np.where(bright, np.nansum(daily_mj, axis=1) / np.maximum(top_mj, 1e-9), 0)
-    if by_period.max() > 1:
+    if len(by_period) > 1 and by_period.max() > 1:
         start = stack.starts[sample.periods[by_period.argmax()]].item()
         raise InputError(
             f"{path}: in {MONTH_NAMES[start.month - 1]} it has {by_period.max():.1f} times the "
             "radiation that arrives above the atmosphere, so its seasons are not the sun's. Check "
             "the variable, the order and dates of its layers, and the signs of its latitudes."
-        )
-    by_place = sample.clearness(unit, stack)
-    impossible = (by_place > 1.05) | (by_place < 0.05 * np.median(by_place))
-    if impossible.mean() > 0.1:
-        raise InputError(
-            f"{path}: in {unit.name}, {impossible.mean():.0%} of its cells have more radiation than "
-            "arrives above the atmosphere, or next to none. Check that it is solar radiation and "
-            "that it declares its nodata value. Any other grid can be a --covariate."
         )
 
 

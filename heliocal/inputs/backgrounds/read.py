@@ -48,7 +48,8 @@ def read_backgrounds(
     Parameters
     ----------
     paths : sequence of paths
-        Each a GeoTIFF, NetCDF or NASA POWER file, a zip or a folder; ``FILE:NAME`` picks a variable.
+        Each a GeoTIFF, NetCDF or NASA POWER file, a zip or a folder.
+        ``FILE:NAME`` picks a variable.
     units : sequence of str
         The unit of each grid in turn. "auto", or none at all, leaves it to the file and to physics.
     sites : Sites or None
