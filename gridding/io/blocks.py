@@ -43,7 +43,7 @@ def tiff_blocks(values: Singles, significant_bits: int) -> list[bytes]:
     differences = np.empty_like(rows)
     blocks = []
     for band in values:
-        _split_bytes(band, significant_bits, [planes[:, i] for i in (3, 2, 1, 0)])
+        _split_bytes(_rounded(band, significant_bits), [planes[:, i] for i in (3, 2, 1, 0)])
         differences[:, 0] = rows[:, 0]
         np.subtract(rows[:, 1:], rows[:, :-1], out=differences[:, 1:])
         blocks.append(isal_zlib.compress(differences.data, _DEFLATE_LEVEL))
@@ -58,24 +58,35 @@ def tiff_values(blocks: Sequence[bytes], side: int) -> Singles:
     return big_endian.astype(np.float32).reshape(-1, side, side)
 
 
-def shuffled_blocks(values: Singles, significant_bits: int) -> list[bytes]:
-    """Each band of (bands, rows, columns), under the shuffle filter of NetCDF and Zarr.
+def netcdf_blocks(values: Singles, significant_bits: int) -> list[bytes]:
+    """Each band of (bands, rows, columns), under HDF5's shuffle filter.
 
     The filter sorts the bytes of a whole block by significance.
     """
     planes = np.empty((4, *values.shape[1:]), np.uint8)
     blocks = []
     for band in values:
-        _split_bytes(band, significant_bits, list(planes))
+        _split_bytes(_rounded(band, significant_bits), list(planes))
         blocks.append(isal_zlib.compress(planes.data, _DEFLATE_LEVEL))
     return blocks
 
 
-def _split_bytes(band: Singles, significant_bits: int, planes: list[NDArray[np.uint8]]) -> None:
-    """Round a band, and fill four planes with its bytes, the least significant first."""
+def zarr_blocks(values: Singles, significant_bits: int) -> list[bytes]:
+    """Each band of (bands, rows, columns), with no filter, since GDAL would not read it."""
+    bands = (_rounded(band, significant_bits) for band in values)
+    return [isal_zlib.compress(band.tobytes(), _DEFLATE_LEVEL) for band in bands]
+
+
+def _rounded(band: Singles, significant_bits: int) -> NDArray[np.uint32]:
+    """The bits of the nearest values that have only so many significant ones."""
     step = 2 ** (_FLOAT32_BITS - significant_bits)
     bits = band.view(np.uint32) + np.uint32(step // 2)
     bits &= np.uint32(2**32 - step)
+    return bits
+
+
+def _split_bytes(bits: NDArray[np.uint32], planes: list[NDArray[np.uint8]]) -> None:
+    """Shift the bytes of some bits out into four planes, the least significant first."""
     for plane in planes:
         np.copyto(plane, bits, casting="unsafe")
         bits >>= 8

@@ -16,7 +16,7 @@ import rasterio
 import xarray
 
 from gridding.grid import Grid, Singles
-from gridding.io.blocks import FINE_BITS, padded, shuffled_blocks
+from gridding.io.blocks import FINE_BITS, netcdf_blocks, padded
 from gridding.io.catalogue import Catalogue
 from gridding.io.datasets import as_dataset
 from sunsky.work import Progress
@@ -26,7 +26,7 @@ _GDAL_CACHE_BYTES = 2**26
 
 
 class Chunk(NamedTuple):
-    """One band of one tile, as `chunk_blocks` makes it."""
+    """One band of one tile, compressed as its format wants."""
 
     variable: str
     band: int
@@ -36,9 +36,9 @@ class Chunk(NamedTuple):
     block: bytes
 
 
-def chunk_blocks(values: Singles, grid: Grid, side: int, significant_bits: int) -> list[bytes]:
-    """A block for each band of a tile's values (bands, rows, columns)."""
-    return shuffled_blocks(padded(values, side)[:, : grid.height, : grid.width], significant_bits)
+def whole_chunks(values: Singles, grid: Grid, side: int) -> Singles:
+    """A tile's values (bands, rows, columns), filled up to the size that all chunks have."""
+    return padded(values, side)[:, : grid.height, : grid.width]
 
 
 def write_netcdf(path: Path, layout: xarray.Dataset, side: int, chunks: Iterable[Chunk]) -> None:
@@ -87,7 +87,7 @@ def write_zarr(path: Path, layout: xarray.Dataset, side: int, chunks: Iterable[C
             chunks=_chunks(variable, side),
             dtype="<f4",
             fill_value=np.nan,
-            filters=[numcodecs.Shuffle(4)],
+            filters=None,
             compressors=numcodecs.Zlib(1),
             attributes={**variable.attrs, "_ARRAY_DIMENSIONS": list(variable.dims)},
         )
@@ -118,7 +118,7 @@ def merge_geotiffs(
                 for tile in grid.window.split(_MERGED_SIDE):
                     values = raster.read(window=tile.ranges)
                     place = tile.top // _MERGED_SIDE, tile.left // _MERGED_SIDE
-                    blocks = chunk_blocks(values, grid, _MERGED_SIDE, FINE_BITS)
+                    blocks = netcdf_blocks(whole_chunks(values, grid, _MERGED_SIDE), FINE_BITS)
                     yield from (Chunk(name, i, *place, block) for i, block in enumerate(blocks))
             progress("Writing NetCDF", done, len(names))
 

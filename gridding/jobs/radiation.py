@@ -16,7 +16,7 @@ from sunsky.exposure import Exposure, SkyFactor
 from sunsky.periods import Period
 from sunsky.sun import Floats
 
-_ON_SLOPE = {
+ON_SLOPE = {
     "global": "Global radiation on the slope",
     "direct": "Direct radiation on the slope",
     "diffuse": "Diffuse radiation on the slope",
@@ -70,7 +70,7 @@ class RadiationJob:
         self.dem, self.sky, self.options = dem, sky, options
         bands = total_bands(sky.periods)
         own = [
-            Layer(n, RADIATION_UNIT, text, bands) for n, text in (_ON_SLOPE | _HORIZONTAL).items()
+            Layer(n, RADIATION_UNIT, text, bands) for n, text in (ON_SLOPE | _HORIZONTAL).items()
         ]
         extras = [x for x in sky.extra_layers if x.name != "albedo" or options.albedo is None]
         self.layers = choose_layers([*own, *extras], options.layers)
@@ -88,7 +88,7 @@ class RadiationJob:
         sky, wanted = self.sky, {layer.name for layer in self.layers}
         flat = {k: np.asarray(v, np.float32) for k, v in sky.over(cells, wanted).items()}
         maps = flat | {name: with_year(flat[name]) for name in wanted & _HORIZONTAL.keys()}
-        if wanted & _ON_SLOPE.keys():
+        if wanted & ON_SLOPE.keys():
             exposure = Relief(cells).exposure(sky.periods, sky.beam_depth(cells))
             maps |= onto_slopes(cells, sky, flat, exposure)
         return maps
@@ -103,7 +103,7 @@ def onto_slopes(
     """
     periods = len(sky.periods)
     albedo = flat["albedo"] if "albedo" in flat else cells.albedo(sky.periods)
-    maps = np.empty((len(_ON_SLOPE), len(total_bands(sky.periods)), len(cells)), np.float32)
+    maps = np.empty((len(ON_SLOPE), len(total_bands(sky.periods)), len(cells)), np.float32)
     for period in range(periods):  # one at a time, the arrays stay in the processor's cache
         on_slope = exposure._replace(beam_ratio=exposure.beam_ratio[period]).irradiation(
             flat["global_horizontal"][period],
@@ -113,8 +113,8 @@ def onto_slopes(
             sky.sky_factor,
             cells.options.diffuse_sky,
         )
-        for layer, name in zip(maps, _ON_SLOPE, strict=True):
+        for layer, name in zip(maps, ON_SLOPE, strict=True):
             layer[period] = getattr(on_slope, f"{name}_mj")
     if maps.shape[1] > periods:
         maps[:, :periods].sum(axis=1, out=maps[:, periods])
-    return dict(zip(_ON_SLOPE, maps, strict=True))
+    return dict(zip(ON_SLOPE, maps, strict=True))

@@ -30,7 +30,6 @@ class CalibratedSky:
         calibration = climate.calibration
         self.climate, self.periods = climate, climate.periods
         self.sky_factor = calibration.options.sky_factor
-        self.fingerprint = hashlib.sha256(calibration.model_dump_json().encode()).hexdigest()
         self.extra_layers = tuple(_extras(climate))
         self.tags: dict[str, str] = {
             "model": calibration.mapped_by,
@@ -43,12 +42,19 @@ class CalibratedSky:
         if calibration.options.simulated:
             self.tags["records"] = "simulated"
 
+    @property
+    def fingerprint(self) -> str:
+        return hashlib.sha256(self.climate.calibration.model_dump_json().encode()).hexdigest()
+
     def beam_depth(self, cells: Cells) -> Floats:
         depth = functools.partial(self.climate.calibration.beam_depth, periods=self.periods)
         return CellPlaces(cells).smooth(depth, BASE_STEP_M)
 
-    def over(self, cells: Cells, wanted: Collection[str]) -> dict[str, Floats]:
-        flat = self.climate.at(CellPlaces(cells))
+    def over(
+        self, cells: Cells, wanted: Collection[str], places: CellPlaces | None = None
+    ) -> dict[str, Floats]:
+        """The parts of a series give the same ``places``, which keep what the periods share."""
+        flat = self.climate.at(places or CellPlaces(cells))
         extras = _extras(self.climate)
         if cells.options.albedo is None:
             wanted = {*wanted, "albedo"}

@@ -30,6 +30,9 @@ Dem = Annotated[
 Out = Annotated[Path, typer.Option(metavar="DIR", help="The folder to write to.")]
 Folder = Annotated[Path, typer.Argument(metavar="DIR", help="A result folder of `fit` or `run`.")]
 Date = Annotated[str | None, typer.Option(metavar="YYYY-MM-DD", help="One day, not twelve months.")]
+FillWithNormal = Annotated[
+    bool, typer.Option("--fill-with-normal", help="The normal where too few stations reported.")
+]
 
 DEM_READING = ("crs", "dem_variable", "dem_unit", "dem_nodata", "sea")
 HORIZONS = (*DEM_READING, "azimuths", "radius_km")

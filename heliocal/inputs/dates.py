@@ -30,6 +30,22 @@ def first_and_last_day(date: DateLike, flag: str) -> tuple[datetime.date, dateti
     return first, first if day else _whole(first, "month" if month else "year")[1]
 
 
+def day_of(date: DateLike) -> Period:
+    """The one day that ``--date`` names."""
+    first, last = first_and_last_day(date, "--date")
+    if first != last:
+        raise InputError(f"--date: {str(date)!r} is not a date. Write it as 2003-08-15.")
+    return one_day(first)
+
+
+def month_of(month: str) -> Period:
+    """The one month that ``--month`` names."""
+    found = _DATE.fullmatch(str(month).strip())
+    if not found or found[3] or not 1 <= int(found[2] or 0) <= 12:
+        raise InputError(f"--month: {month!r} is not a month. Write it as 2003-08.")
+    return one_month(int(found[1]), int(found[2]))
+
+
 def periods_between(start: DateLike, end: DateLike, step: Step) -> tuple[Period, ...]:
     """The days from ``start`` to ``end``, both included; or the months, if ``step`` is longer.
 

@@ -6,10 +6,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING, TypeAlias, Union
 
 from gridding.options import GridOptions
+from heliocal.inputs.dates import day_of
 from heliocal.messages import tell
 from heliocal.settings import Settings
-from sunsky.errors import InputError
-from sunsky.periods import MONTHS, Period, one_day
+from sunsky.periods import MONTHS, Period
 from sunsky.work import Progress
 
 if TYPE_CHECKING:
@@ -32,13 +32,7 @@ def opened_dem(source: DemSource, settings: Settings) -> "Dem":
 
 def periods_of(date: str | datetime.date | None) -> Sequence[Period]:
     """One day, or with no date the twelve months."""
-    if date is None:
-        return MONTHS
-    try:
-        day = datetime.datetime.strptime(date, "%Y-%m-%d") if isinstance(date, str) else date
-    except ValueError:
-        raise InputError(f"--date: {date!r} is not a date. Write it as 2003-01-15.") from None
-    return (one_day(datetime.date(day.year, day.month, day.day)),)
+    return MONTHS if date is None else (day_of(date),)
 
 
 def made(job: "Job", folder: str | Path | None, progress: Progress | None) -> "xarray.Dataset":

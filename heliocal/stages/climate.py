@@ -45,11 +45,16 @@ def require_known(climate: Climate, flag: str) -> None:
     period = climate.periods[0]
     if period.step == "normal" or climate.known.any() or climate.fill_with_normal:
         return
+    raise InputError(
+        f"{flag} {period.name}: {climate.reporting[0]} stations have a whole record of it, and a "
+        f"map needs {climate.calibration.options.min_stations}. {what_is_held(climate)} "
+        f"Choose another {period.step}, or fit again with records that cover this one."
+    )
+
+
+def what_is_held(climate: Climate) -> str:
+    """A sentence on the years that can be mapped."""
     years = climate.calibration.years
     years = years[years != NO_YEAR]
     span = f"{years[0]} to {years[-1]}" if len(years) else "only normals"
-    raise InputError(
-        f"{flag} {period.name}: {climate.reporting[0]} stations have a whole record of it, and a "
-        f"map needs {climate.calibration.options.min_stations}. The calibration holds {span}. "
-        f"Choose another {period.step}, or fit again with records that cover this one."
-    )
+    return f"The calibration holds {span}."

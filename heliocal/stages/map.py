@@ -1,11 +1,13 @@
 """The stage that turns a calibration and a DEM into maps."""
 
-import re
+import datetime
+from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from calib.calibration import Calibration
 from calib.predict.open_ground import Climate
 from calib.spatial.places import Points
 from calib.spatial.sites import Sites
@@ -13,11 +15,13 @@ from calib.summaries.cautions import dem_mismatch
 from gridding.dem.elevation_model import Dem
 from gridding.io.blocks import COMPACT_BITS
 from gridding.io.reading import open_maps
+from gridding.jobs.job import Job
 from gridding.jobs.radiation import RadiationJob
 from gridding.options import GridOptions
 from gridding.run.engine import compute_maps, write_maps
 from gridding.skies.calibrated import CalibratedSky
-from heliocal.inputs.elevation import DemSource, opened_dem
+from heliocal.inputs.dates import month_of
+from heliocal.inputs.elevation import DemSource, opened_dem, periods_of
 from heliocal.inputs.records import require_near
 from heliocal.messages import tell, warn
 from heliocal.settings import Settings, flag, settle
@@ -27,7 +31,6 @@ from heliocal.store.folder import MAPS, Writer
 from heliocal.store.provenance import Stage, checksums, read_stages
 from heliocal.store.results import Results, calibrated
 from sunsky.errors import InputError
-from sunsky.periods import MONTHS, one_month
 from sunsky.work import Progress
 
 if TYPE_CHECKING:
@@ -35,6 +38,7 @@ if TYPE_CHECKING:
 
 _MUCH_EXTRAPOLATED = 0.1
 _FREE_IN_MAPS = {"min_stations", "sky_factor", "beam_weight"}
+"""Settings of the fit that a map may change."""
 
 
 def map_radiation(
@@ -42,77 +46,126 @@ def map_radiation(
     dem: DemSource,
     *,
     month: str | None = None,
+    date: str | datetime.date | None = None,
+    fill_with_normal: bool = False,
     progress: Progress | None = None,
     **settings: Any,
 ) -> "xarray.Dataset":
-    """Maps of the twelve normal months and the year, or of one real ``month`` such as "2003-08".
+    """Maps of the twelve normal months and the year, or of one real month or day.
 
-    Results that have a folder get them in ``maps``, or in ``maps/2003-08``.
+    Parameters
+    ----------
+    results : Results or path
+        What `fit` or `run` returned, or its folder. The maps go into that folder's ``maps``, or
+        ``maps/2003-08`` or ``maps/2003-08-15``. Results without a folder get them in memory.
+    dem : path, paths or xarray.DataArray
+        The elevation model, on whose grid the maps lie.
+    month : str, optional
+        A real month, such as "2003-08".
+    date : str or date, optional
+        A real day, such as "2003-08-15". It needs daily records.
+    fill_with_normal : bool
+        Map the normal if too few stations reported in that month or day, which is else refused.
+    progress : callable, optional
+        Called with the name of a stage, its finished steps and their total.
+    **settings
+        Those of `gridding.options.GridOptions`, such as ``layers``, ``bounds`` and ``albedo``; and
+        ``sky_factor``, ``beam_weight`` and ``min_stations``.
+
+    Returns
+    -------
+    xarray.Dataset
+        A variable for each layer. Radiation is in MJ m-2 over the period.
+
+    Examples
+    --------
+    >>> import data_samples, heliocal
+    >>> results = heliocal.fit(data_samples.SIMULATED_RECORDS, data_samples.SIMULATED_STATIONS)
+    >>> maps = heliocal.map_radiation(results, data_samples.SIERRA_NEVADA_DEM, resolution=500)
+    >>> maps["global"].sel(period="July").dims
+    ('y', 'x')
     """
-    chosen, (results, calibration) = settle(settings), calibrated(results)
-    calibration = with_later_settings(calibration, chosen, _FREE_IN_MAPS)
-    real = _year_and_month(month)
-    climate = climate_of(results, [one_month(*real)] if real else MONTHS, calibration=calibration)
-    require_known(climate, "--month")
+    chosen = settle(settings)
+    if month is not None and date is not None:
+        raise InputError(
+            "Give --month or --date, not both. For many of them, use `heliocal series`."
+        )
+    periods = periods_of(date) if month is None else [month_of(month)]
+    results, stored = calibrated(results)
+    calibration = calibration_for_maps(stored, chosen)
+    climate = climate_of(
+        results, periods, fill_with_normal=fill_with_normal, calibration=calibration
+    )
+    require_known(climate, "--date" if month is None else "--month")
     job, stage = planned(climate, opened_dem(dem, chosen), chosen)
-    if results.folder is None:
-        maps = compute_maps(job, progress)
-    else:
-        name = climate.periods[0].name if month else ""
-        key = f"map {name}".strip()
-        earlier = read_stages(results.folder).get(key, Stage()).settings
-        if dropped := sorted(map(flag, earlier.keys() - chosen.model_fields_set - _FREE_IN_MAPS)):
-            warn(
-                [f"The maps that these replace were made with {', '.join(dropped)}; these are not."]
-            )
-        results.save({key: (stage, maps_writer(job, name, progress))})
-        maps = open_maps(results.folder / MAPS / name)
-    if month is None:
-        results.maps = maps
-    return maps
+    if periods[0].step != "normal":
+        return store_maps(results, job, stage, periods[0].name, progress)
+    results.maps = store_maps(results, job, stage, "", progress)
+    return results.maps
 
 
-def _year_and_month(month: str | None) -> tuple[int, int] | None:
-    if month is None:
-        return None
-    found = re.fullmatch(r"([12]\d{3})-(0[1-9]|1[0-2])", str(month).strip())
-    if not found:
-        raise InputError(f"--month: {month!r} is not a month. Write it as 2003-08.")
-    return int(found[1]), int(found[2])
+def calibration_for_maps(calibration: Calibration, settings: Settings) -> Calibration:
+    return with_later_settings(calibration, settings, _FREE_IN_MAPS)
 
 
 def planned(climate: Climate, dem: Dem, settings: Settings) -> tuple[RadiationJob, Stage]:
-    """The job, once all that could stop it has been checked."""
-    require_near(dem, climate.reach.sites)
+    """The job and its entry in ``run.json``, once all that could stop it has been checked."""
     job = RadiationJob(dem, CalibratedSky(climate), settings.part(GridOptions))
+    stage = review_map(climate, dem, settings, job.notes)
+    period = climate.periods[0]
+    if period.step != "normal":
+        job.tags = {**job.tags, "stations": str(climate.reporting[0])}
+        if not climate.known[0]:
+            stage.warnings += warn([f"Too few stations reported: {period.name} has the normal."])
+    elif missing := ", ".join(climate.missing_months):
+        text = f"No complete records for {missing}: those months and the year are nodata."
+        stage.warnings += warn([text])
+    return job, stage
+
+
+def review_map(climate: Climate, dem: Dem, settings: Settings, notes: Sequence[str]) -> Stage:
+    """Refuse a DEM far from the stations, and say what is assumed and doubtful on this one."""
+    require_near(dem, climate.reach.sites)
     warnings = dem_mismatch(climate.calibration, True)
-    if climate.missing_months:
+    sample = Points(Sites(*dem.outline(2000)))
+    extrapolated = np.mean(climate.part(slice(0, 12)).at(sample).extrapolation > 0)
+    if extrapolated >= _MUCH_EXTRAPOLATED:
         warnings.append(
-            f"No complete records for {', '.join(climate.missing_months)}: "
-            "those months and the year are nodata."
-        )
-    cells = Sites(*dem.outline(2000))
-    land = cells.take(cells.elevation_m != 0) if cells.elevation_m.any() else cells
-    beyond = np.mean(climate.at(Points(land)).extrapolation > 0)
-    if beyond >= _MUCH_EXTRAPOLATED:
-        warnings.append(
-            f"About {100 * beyond:.0f} % of the map lies far from the stations or beyond their "
-            "heights, where the errors do not hold: see uncertainty/extrapolation."
+            f"About {100 * extrapolated:.0f} % of the map lies far from the stations or beyond "
+            "their heights, where the errors do not hold: see uncertainty/extrapolation."
         )
     snow = climate.calibration.snow
-    snow_notes = [snow.note] if snow and settings.albedo is None else []
-    rasters = [path for path in (settings.albedo, settings.polygon) if isinstance(path, Path)]
-    return job, Stage(
-        settings=settings.changed(GridOptions)
-        | {
-            name: getattr(settings, name)
-            for name in sorted(_FREE_IN_MAPS & settings.model_fields_set)
-        },
-        inputs=checksums([*dem.sources, *rasters]),
-        notes=[*dem.notes, *tell([*job.notes, *snow_notes])],
-        warnings=warn(warnings),
+    if snow and settings.albedo is None:
+        notes = [*notes, snow.note]
+    return map_stage(dem, settings, tell(notes), warn(warnings))
+
+
+def map_stage(dem: Dem, settings: Settings, notes: list[str], warnings: list[str]) -> Stage:
+    """What ``run.json`` says of maps."""
+    changed_in_fit = sorted(_FREE_IN_MAPS & settings.model_fields_set)
+    others = [path for path in (settings.albedo, settings.polygon) if isinstance(path, Path)]
+    return Stage(
+        settings=settings.changed(GridOptions) | {x: getattr(settings, x) for x in changed_in_fit},
+        inputs=checksums([*dem.sources, *others]),
+        notes=[*dem.notes, *notes],
+        warnings=warnings,
     )
 
 
-def maps_writer(job: RadiationJob, subfolder: str, progress: Progress | None) -> Writer:
+def store_maps(
+    results: Results, job: Job, stage: Stage, subfolder: str, progress: Progress | None
+) -> "xarray.Dataset":
+    """Run a job into a subfolder of ``maps``, or into memory if the results have no folder."""
+    if results.folder is None:
+        return compute_maps(job, progress)
+    name = f"map {subfolder}".strip()
+    earlier = read_stages(results.folder).get(name, Stage()).settings
+    dropped = earlier.keys() - job.options.model_fields_set - _FREE_IN_MAPS
+    if flags := ", ".join(sorted(map(flag, dropped))):
+        warn([f"The maps that these replace were made with {flags}; these are not."])
+    results.save({name: (stage, maps_writer(job, subfolder, progress))})
+    return open_maps(results.folder / MAPS / subfolder)
+
+
+def maps_writer(job: Job, subfolder: str, progress: Progress | None) -> Writer:
     return lambda draft: write_maps(job, draft / MAPS / subfolder, progress, COMPACT_BITS)

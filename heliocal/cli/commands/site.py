@@ -6,7 +6,7 @@ from typing import Annotated, Any
 import typer
 
 import heliocal
-from heliocal.cli.application import HORIZONS, Dem, Folder, app
+from heliocal.cli.application import HORIZONS, Dem, FillWithNormal, Folder, app
 from heliocal.cli.flags import with_settings
 from heliocal.cli.terminal import output, showing
 
@@ -42,9 +42,7 @@ def site(
     step: Annotated[
         str | None, typer.Option(metavar="day|month|year", help="Its step. Default: month.")
     ] = None,
-    fill_with_normal: Annotated[
-        bool, typer.Option("--fill-with-normal", help="The normal where too few stations reported.")
-    ] = False,
+    fill_with_normal: FillWithNormal = False,
     figure: Annotated[
         Path | None, typer.Option(metavar="FILE.png", help="Draw the horizon and the sun's paths.")
     ] = None,
