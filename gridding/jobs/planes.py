@@ -8,8 +8,14 @@ from calib.predict.open_ground import Climate
 from calib.spatial.neighbours import ratio
 from calib.spatial.places import Points
 from calib.spatial.sites import Sites
+from calib.stored import Indices, Mask
+from gridding.dem.elevation_model import Dem
 from gridding.options import GridOptions
+from gridding.skies.calibrated import CalibratedSky
 from gridding.terrain.albedo import albedo_at
+from gridding.terrain.exposure import Relief
+from gridding.terrain.points import cells_under
+from sunsky.exposure import Exposure
 from sunsky.planes import plane_exposure
 from sunsky.sun import Floats
 
@@ -24,19 +30,15 @@ class Planes(NamedTuple):
 
     sites: Sites
     tilt_deg: Floats
-    """Shaped (places,), or (candidates, places) to try several at each."""
     azimuth_deg: Floats
     """Clockwise from north."""
     horizon_deg: Floats
     """Shaped (places, even azimuths from north)."""
+    is_cell: Mask
+    """Those that are simply their cell of the DEM, and so get exactly the exposure of a map."""
 
-    def take(self, which: np.ndarray) -> "Planes":
-        return Planes(
-            self.sites.take(which),
-            self.tilt_deg[..., which],
-            self.azimuth_deg[which],
-            self.horizon_deg[which],
-        )
+    def take(self, which: Indices | Mask) -> "Planes":
+        return Planes(self.sites.take(which), *(field[which] for field in self[1:]))
 
 
 class PlaneRadiation(NamedTuple):
@@ -52,59 +54,85 @@ class PlaneRadiation(NamedTuple):
     """Of ``global_mj``: the same share of it as on open, level ground. NaN where not known."""
 
 
-def plane_radiation(climate: Climate, planes: Planes, options: GridOptions) -> PlaneRadiation:
+def plane_radiation(
+    climate: Climate, planes: Planes, dem: Dem | None, options: GridOptions
+) -> PlaneRadiation:
     """The radiation on planes in the periods of a climate, for any number of both."""
-    shape = (len(climate.periods), planes.sites.size)
-    values = np.empty((len(PlaneRadiation._fields), *shape))
-    for first in range(0, shape[0], _PERIODS_AT_ONCE):
+    exposure = _exposure(climate, planes, dem, options)
+    values = np.empty((len(PlaneRadiation._fields), *exposure.beam_ratio.shape))
+    for first in range(0, len(climate.periods), _PERIODS_AT_ONCE):
         periods = slice(first, first + _PERIODS_AT_ONCE)
-        for places in _in_parts(planes.sites):
-            some = planes.take(places)
-            some = some._replace(tilt_deg=some.tilt_deg[None])
-            part = _on_candidates(climate.part(periods), some, options)
-            values[:, periods, places] = np.array(part)[:, :, 0]
+        part = climate.part(periods)
+        for places in _belts(planes.sites):
+            one_plane = Exposure(
+                exposure.beam_ratio[periods, None, places],
+                exposure.sky_view[places],
+                exposure.openness[places],
+            )
+            radiation = _irradiate(part, planes.sites.take(places), one_plane, options)
+            values[:, periods, places] = np.array(radiation)[:, :, 0]
     return PlaneRadiation(*values)
 
 
 def best_tilt_deg(climate: Climate, planes: Planes, options: GridOptions) -> Floats:
     """For each plane, the whole degree of tilt that gathers most in the climate's known periods."""
 
-    def best_of(candidates: Planes) -> Floats:
-        total_mj = np.nansum(_on_candidates(climate, candidates, options).global_mj, axis=0)
-        return np.take_along_axis(candidates.tilt_deg, total_mj.argmax(axis=0)[None], 0)[0]
+    def best_of(some: Planes, candidates_deg: Floats) -> Floats:
+        exposure = _plane_exposure(climate, some._replace(tilt_deg=candidates_deg))
+        total_mj = np.nansum(_irradiate(climate, some.sites, exposure, options).global_mj, axis=0)
+        return np.take_along_axis(candidates_deg, total_mj.argmax(axis=0)[None], 0)[0]
 
     tilt_deg = np.empty(planes.sites.size)
-    for places in _in_parts(planes.sites):
+    for places in _belts(planes.sites):
         some = planes.take(places)
-        coarse_deg = np.tile(_COARSE_TILTS_DEG[:, None], len(places))
-        near_best_deg = best_of(some._replace(tilt_deg=coarse_deg))
-        fine_deg = np.clip(near_best_deg + _FINE_TILTS_DEG[:, None], 0, 90)
-        tilt_deg[places] = best_of(some._replace(tilt_deg=fine_deg))
+        near_best_deg = best_of(some, np.tile(_COARSE_TILTS_DEG[:, None], len(places)))
+        tilt_deg[places] = best_of(some, np.clip(near_best_deg + _FINE_TILTS_DEG[:, None], 0, 90))
     return tilt_deg
 
 
-def _in_parts(sites: Sites) -> list[np.ndarray]:
-    """Belts of latitude, whose places can share the sun's paths."""
+def _belts(sites: Sites) -> list[Indices]:
+    """The places in parts of like latitude, which can share the sun's paths."""
     return np.array_split(sites.latitude_deg.argsort(), -(-sites.size // _POINTS_AT_ONCE))
 
 
-def _on_candidates(climate: Climate, planes: Planes, options: GridOptions) -> PlaneRadiation:
-    """Arrays shaped (periods, candidates, places)."""
+def _exposure(climate: Climate, planes: Planes, dem: Dem | None, options: GridOptions) -> Exposure:
+    count = planes.sites.size
+    whole = Exposure(np.empty((len(climate.periods), count)), np.empty(count), np.empty(count))
+    others = np.flatnonzero(~planes.is_cell)
+    if others.size:
+        for field, part in zip(whole, _plane_exposure(climate, planes.take(others)), strict=True):
+            field[..., others] = part
+    if dem is not None:
+        sky = CalibratedSky(climate)
+        in_cells = np.flatnonzero(planes.is_cell)
+        for places, cells, cell_of in cells_under(dem, *planes.sites.take(in_cells)[:2], options):
+            of_cells = Relief(cells).exposure(climate.periods, sky.beam_depth(cells))
+            for field, part in zip(whole, of_cells, strict=True):
+                field[..., in_cells[places]] = part[..., cell_of]
+    return whole
+
+
+def _plane_exposure(climate: Climate, planes: Planes) -> Exposure:
+    return plane_exposure(
+        planes.sites.latitude_deg,
+        climate.periods,
+        planes.tilt_deg,
+        planes.azimuth_deg,
+        planes.horizon_deg,
+        climate.calibration.beam_depth(planes.sites, climate.periods),
+    )
+
+
+def _irradiate(
+    climate: Climate, sites: Sites, exposure: Exposure, options: GridOptions
+) -> PlaneRadiation:
+    """The beam ratio, and all that is returned, are shaped (periods, planes at a place, places)."""
     calibration = climate.calibration
-    sites = planes.sites
     ground = climate.at(Points(sites))
     if calibration.snow and options.albedo is None:
         albedo = calibration.snow.albedo(Points(sites), climate.periods)
     else:
         albedo = albedo_at(options.albedo, climate.periods, lambda: sites[:2])
-    exposure = plane_exposure(
-        sites.latitude_deg,
-        climate.periods,
-        planes.tilt_deg,
-        planes.azimuth_deg,
-        planes.horizon_deg,
-        calibration.beam_depth(sites, climate.periods),
-    )
     horizontal_mj = ground.global_mj[:, None]
     tilted = exposure.irradiation(
         horizontal_mj,

@@ -18,11 +18,15 @@ Field = Callable[[Floats, Floats, Floats], Floats]
 
 
 class Cells:
-    """The valid cells in a window of a DEM's grid, row by row."""
+    """The mapped cells in a window of a DEM's grid, or else the ``chosen`` ones, row by row."""
 
-    def __init__(self, dem: Dem, window: Window, options: GridOptions) -> None:
+    def __init__(
+        self, dem: Dem, window: Window, options: GridOptions, chosen: np.ndarray | None = None
+    ) -> None:
         self.dem, self.window, self.options = dem, window, options
-        heights_m = dem.mapped(window)
+        heights_m = (
+            dem.mapped(window) if chosen is None else np.where(chosen, dem.read(window), np.nan)
+        )
         self.valid = np.isfinite(heights_m)
         self.elevation_m: Singles = heights_m[self.valid]
         self.rows, self.columns = np.nonzero(self.valid)

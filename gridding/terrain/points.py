@@ -1,17 +1,18 @@
 """The ground and the horizon at single places: as a map has them, or as a station sees them."""
 
 import math
-from typing import NamedTuple
+from collections.abc import Iterator
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 from scipy.ndimage import map_coordinates
 
 from gridding.dem.elevation_model import Dem
 from gridding.grid import Window
 from gridding.options import GridOptions
+from gridding.terrain.cells import Cells
 from gridding.terrain.horizons import RUN, compass, find_horizons
-from gridding.terrain.slope import rise_per_cell_m
+from gridding.terrain.slope import slope_and_aspect_deg
 from sunsky.sun import EARTH_RADIUS_KM, Floats
 
 _GROUP_SIDE = 256
@@ -19,44 +20,41 @@ _GROUP_SIDE = 256
 _REACH = 128
 
 
-class CellTerrain(NamedTuple):
-    """What a map knows of the cells in which places lie. NaN off the DEM and on nodata."""
-
-    elevation_m: Floats
-    slope_deg: Floats
-    aspect_deg: Floats
-    """Clockwise from true north; NaN on level ground."""
-    horizon_deg: Floats
-    """Shaped (places, even azimuths from true north)."""
-
-
-def cell_terrain(
+def cells_under(
     dem: Dem, latitude_deg: Floats, longitude_deg: Floats, options: GridOptions
-) -> CellTerrain:
-    """The terrain at places, from the very rays and slopes that a map is made of."""
-    elevation_m = np.full(len(latitude_deg), np.nan)
-    gradient = np.full((2, len(latitude_deg)), np.nan)
-    tangents = np.full((len(latitude_deg), options.azimuths), np.nan)
-    for window, places, rows, columns in dem.grid.cells_at(
-        latitude_deg, longitude_deg, _GROUP_SIDE
-    ):
-        elevation_m[places] = dem.read(window)[rows, columns]
-        horizons = find_horizons(dem, window, options)
-        run, in_run = np.divmod(columns + window.left - horizons.window.left, RUN)
-        tangents[places] = horizons.tangents[rows, run, :, in_run]
-        across_m, down_m = rise_per_cell_m(dem, window)[:, rows, columns]
-        frame = horizons.frames[rows, run].T
-        gradient[:, places] = frame[:2] * across_m + frame[2:] * down_m
-    gradient[:, np.isnan(elevation_m)] = np.nan
-    tangents[np.isnan(elevation_m)] = np.nan
-    east, north = gradient
-    steepness = np.hypot(east, north)
-    return CellTerrain(
-        elevation_m,
-        slope_deg=np.degrees(np.arctan(steepness)),
-        aspect_deg=np.where(steepness > 0, np.degrees(np.arctan2(-east, -north)) % 360, np.nan),
-        horizon_deg=np.degrees(np.arctan(np.maximum(tangents, 0))),
-    )
+) -> Iterator[tuple[NDArray[np.intp], Cells, NDArray[np.intp]]]:
+    """Group by group: places that have ground, their cells, and which of these each lies in."""
+    for group in dem.grid.cells_at(latitude_deg, longitude_deg, _GROUP_SIDE):
+        chosen = np.zeros(group.window.shape, bool)
+        chosen[group.rows, group.columns] = True
+        cells = Cells(dem, group.window, options, chosen)
+        numbers = np.full(group.window.shape, -1)
+        numbers[cells.valid] = np.arange(len(cells))
+        cell_of = numbers[group.rows, group.columns]
+        if len(cells):
+            yield group.places[cell_of >= 0], cells, cell_of[cell_of >= 0]
+
+
+def cell_ground(
+    dem: Dem, latitude_deg: Floats, longitude_deg: Floats, options: GridOptions
+) -> Floats:
+    """Elevation (m), slope and aspect (degrees) of the places' cells; NaN where there is none."""
+    ground = np.full((3, len(latitude_deg)), np.nan)
+    for places, cells, cell_of in cells_under(dem, latitude_deg, longitude_deg, options):
+        ground[:, places] = np.array([cells.elevation_m, *slope_and_aspect_deg(cells)])[:, cell_of]
+    return ground
+
+
+def cell_horizons_deg(
+    dem: Dem, latitude_deg: Floats, longitude_deg: Floats, options: GridOptions
+) -> Floats:
+    """The horizons (places, azimuths) that a map has for the places' cells; 0 off the DEM."""
+    tangents = np.zeros((len(latitude_deg), options.azimuths))
+    for places, cells, cell_of in cells_under(dem, latitude_deg, longitude_deg, options):
+        horizons = find_horizons(dem, cells.window, options)
+        columns = cells.columns[cell_of] + cells.window.left - horizons.window.left
+        tangents[places] = horizons.tangents[cells.rows[cell_of], columns // RUN, :, columns % RUN]
+    return np.degrees(np.arctan(np.maximum(tangents, 0)))
 
 
 def ground_m(dem: Dem, latitude_deg: ArrayLike, longitude_deg: ArrayLike) -> Floats:

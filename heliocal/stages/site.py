@@ -1,8 +1,7 @@
 """Radiation at single points: on open ground, on the terrain, or on a tilted plane."""
 
-import contextlib
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,8 +9,10 @@ import pandas as pd
 from calib.predict.open_ground import BEYOND_HEIGHTS, FAR_FROM_STATIONS, Climate
 from calib.spatial.places import Points
 from calib.summaries.cautions import dem_mismatch
+from gridding.dem.elevation_model import Dem
 from gridding.jobs.planes import PlaneRadiation, Planes, best_tilt_deg, plane_radiation
 from gridding.terrain.albedo import check_albedo
+from gridding.terrain.points import cell_ground, cell_horizons_deg
 from heliocal.inputs.dates import DateLike, Step, periods_between
 from heliocal.inputs.elevation import DemSource, opened_dem
 from heliocal.inputs.horizon import HorizonSource, read_horizon_deg
@@ -27,9 +28,6 @@ from stations.notes import some_of
 from stations.storage import write_table
 from sunsky.errors import InputError
 from sunsky.periods import MONTHS, Period
-
-if TYPE_CHECKING:
-    from gridding.dem.elevation_model import Dem
 
 _NEAR_A_STATION_KM = 10.0
 _MOST_DRAWN = 12
@@ -122,7 +120,7 @@ def site(
     opened = None if dem is None else opened_dem(dem, chosen)
     planes = _planes(table, opened, horizon, normals, chosen)
     _check_reach(table.names, planes, normals)
-    radiation = plane_radiation(climate, planes, chosen)
+    radiation = plane_radiation(climate, planes, opened, chosen)
     if calibration.snow and chosen.albedo is None and radiation.reflected_mj.any():
         tell([calibration.snow.note])
     if calibration.uncalibrated:
@@ -137,11 +135,11 @@ def site(
         *own_files(results),
     )
     inputs = [Path(path) for path in given if isinstance(path, str | Path)]
-    with contextlib.ExitStack() as drafts:
-        if out is not None:
-            write_table(found, drafts.enter_context(replacing(Path(out), inputs)))
-        if figure is not None:
-            _draw(table.names, planes, Path(figure), inputs, chosen)
+    if figure is not None:
+        _draw(table.names, planes, Path(figure), inputs, chosen)
+    if out is not None:
+        with replacing(Path(out), inputs) as draft:
+            write_table(found, draft)
     return found
 
 
@@ -174,7 +172,7 @@ def _check_periods(climate: Climate) -> None:
 
 def _planes(
     table: PointTable,
-    dem: "Dem | None",
+    dem: Dem | None,
     horizon: HorizonSource | None,
     normals: Climate,
     settings: Settings,
@@ -186,16 +184,18 @@ def _planes(
     azimuth_deg = table.azimuth_deg
     horizon_deg = np.zeros((sites.size, settings.azimuths))
     on_the_ground = np.isnan(tilt_deg) & ~table.wants_best_tilt
+    is_cell = np.zeros(sites.size, bool)
     if dem is not None:
-        from gridding.terrain.points import cell_terrain  # numba is slow to import
-
-        terrain = cell_terrain(dem, sites.latitude_deg, sites.longitude_deg, settings)
-        _check_against_dem(table, terrain.elevation_m, dem)
+        ground_m, slope_deg, aspect_deg = cell_ground(dem, *sites[:2], settings)
+        _check_against_dem(table, ground_m, dem)
         warn(dem_mismatch(normals.calibration, True))
-        elevation_m = np.where(np.isnan(elevation_m), terrain.elevation_m, elevation_m)
-        tilt_deg = np.where(on_the_ground, terrain.slope_deg, tilt_deg)
-        azimuth_deg = np.where(on_the_ground, terrain.aspect_deg, azimuth_deg)
-        horizon_deg = np.nan_to_num(terrain.horizon_deg)
+        elevation_m = np.where(np.isnan(elevation_m), ground_m, elevation_m)
+        tilt_deg = np.where(on_the_ground, slope_deg, tilt_deg)
+        azimuth_deg = np.where(on_the_ground, aspect_deg, azimuth_deg)
+    if dem is not None and horizon is None:
+        is_cell = on_the_ground & ~np.isnan(ground_m)
+        wanted = ~is_cell | (np.arange(sites.size) < _MOST_DRAWN)
+        horizon_deg[wanted] = cell_horizons_deg(dem, *sites.take(wanted)[:2], settings)
     if horizon is not None:
         surveyed_deg = read_horizon_deg(horizon, is_southern=bool((sites.latitude_deg < 0).any()))
         horizon_deg = np.broadcast_to(surveyed_deg, (sites.size, len(surveyed_deg)))
@@ -213,6 +213,7 @@ def _planes(
         np.nan_to_num(tilt_deg),
         np.where(np.isnan(azimuth_deg), equator_deg, azimuth_deg),
         horizon_deg,
+        is_cell,
     )
     if (best := table.wants_best_tilt).any():
         if not normals.known.all():
@@ -221,7 +222,7 @@ def _planes(
     return planes
 
 
-def _check_against_dem(table: PointTable, ground_m: np.ndarray, dem: "Dem") -> None:
+def _check_against_dem(table: PointTable, ground_m: np.ndarray, dem: Dem) -> None:
     outside = np.isnan(ground_m)
     if outside.all():
         raise InputError(

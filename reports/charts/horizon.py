@@ -53,7 +53,8 @@ def write_sky_charts(charts: Sequence[SkyChart], path: Path, language: str) -> l
         for number, chart in enumerate(charts, 1):
             axes = figure.add_subplot(rows, columns, number)
             draw_sky_chart(axes, chart, words)
-            legend |= {label: mark for mark, label in zip(*axes.get_legend_handles_labels(), strict=False)}
+            marks, labels = axes.get_legend_handles_labels()
+            legend |= dict(zip(labels, marks, strict=True))
         figure.legend(legend.values(), legend.keys(), loc="outside lower center", ncols=4)
         figure.savefig(path, dpi=200)
     return notices
@@ -78,7 +79,9 @@ def draw_sky_chart(axes: Axes, chart: SkyChart, words: Words) -> None:
         if is_named and 0 < height_deg.max() < 85:
             name = words.months()[month]
             noon = np.nan_to_num(azimuth_deg[358], nan=left_deg + 180), height_deg.max()
-            axes.annotate(name, noon, (3, 2), textcoords="offset points", c=ORANGE, zorder=5)
+            is_lowest = month == (11 if chart.latitude_deg >= 0 else 5)
+            offset = (3, -9 if is_lowest else 2)
+            axes.annotate(name, noon, offset, textcoords="offset points", c=ORANGE, zorder=5)
     half_year = np.arange(-10, 173)
     for hour in range(1, 24):
         azimuth_deg, height_deg = sun_position_deg(half_year, np.array(hour))
