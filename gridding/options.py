@@ -19,13 +19,13 @@ class GridOptions(BaseModel):
     """Coordinate system of a DEM that states none, or a wrong one, such as "EPSG:32632"."""
     dem_variable: str | None = None
     """The NetCDF variable, or the band by name or number, that holds the heights."""
-    dem_unit: Literal["m", "dm", "cm", "ft", "us-ft"] | None = None
+    dem_unit: Literal["m", "dm", "cm", "mm", "ft", "us-ft"] | None = None
     """Unit of the heights. By default the file's own, else that of its map coordinates."""
     dem_nodata: float | None = None
     """A value that marks missing heights and that the file does not declare."""
     sea: Literal["auto", "level", "nodata", "land"] = "auto"
-    """Heights below 0 are raised to sea "level", left out with 0 itself as "nodata", or kept as
-    "land". "auto" is "level" if the DEM goes deeper than any land, else "land"."""
+    """By default the sea is left out, but not polders and depressions. Else all that lies at or
+    below 0 m is mapped at sea "level", left out as "nodata", or mapped as it is, as "land"."""
     bounds: tuple[float, float, float, float] | None = None
     """Map only this box: west, south, east, north, in degrees or in the DEM's coordinates."""
     polygon: Path | None = None

@@ -1,33 +1,54 @@
 """An elevation model of any size, read window by window as heights in metres."""
 
+import dataclasses
 import functools
 import math
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from affine import Affine
+from numpy.typing import NDArray
 
 from gridding.dem.area import Area, choose_area
-from gridding.dem.files import Source, find_files, open_piece
-from gridding.dem.heights import judge_heights
-from gridding.dem.mosaic import Mosaic, common_crs, lay_out
+from gridding.dem.heights import Survey, to_metres
+from gridding.dem.layout import common_crs, lay_out
+from gridding.dem.mosaic import Mosaic
+from gridding.dem.plausibility import judge
+from gridding.dem.sources.selection import DemSource, open_source
+from gridding.dem.sources.units import choose_unit
 from gridding.grid import Grid, Singles, Window
 from gridding.options import GridOptions
 from sunsky.errors import InputError
 from sunsky.sun import Floats
 
+if TYPE_CHECKING:
+    from gridding.dem.sea import Sea
+
+_Loader = Callable[[int, int], np.ndarray]
+
 _BLOCK = 512
 _BLOCKS_KEPT = 96  # for each stride; a block is 1 MB
+_MUCH_BELOW_ZERO = 0.02
 
 
 class Dem:
     """Heights on a north-up grid, of which ``area`` is mapped. Made by `open_dem`."""
 
-    def __init__(self, mosaic: Mosaic, area: Area, sources: list[Path], notes: list[str]) -> None:
+    def __init__(
+        self,
+        mosaic: Mosaic,
+        sea: "Sea | None",
+        area: Area,
+        sources: Sequence[Path],
+        notes: Sequence[str],
+        warnings: Sequence[str],
+    ) -> None:
         self._mosaic = mosaic
-        self._caches: dict[int, Callable[[int, int], Singles]] = {}
+        self._sea = sea
+        self._caches: dict[int | str, _Loader] = {}
         self._lock = threading.RLock()
         self.grid: Grid = mosaic.grid
         """The whole DEM, all of which casts shadows."""
@@ -35,9 +56,11 @@ class Dem:
         self.sources = tuple(sources)
         self.notes = tuple(notes)
         """How the DEM was understood, and anything that was assumed."""
+        self.warnings = tuple(warnings)
+        """What looks wrong with it."""
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Dem, (self._mosaic, self.area, self.sources, self.notes)
+        return Dem, (self._mosaic, self._sea, self.area, self.sources, self.notes, self.warnings)
 
     @property
     def name(self) -> str:
@@ -62,8 +85,8 @@ class Dem:
     def fingerprint(self) -> str:
         """Text that changes when the heights or the mapped area do."""
         pieces = [(piece.fingerprint, piece.transform) for piece in self._mosaic.pieces]
-        polygons = self.area.outline and self.area.outline.wkb_hex
-        return repr((pieces, self.grid, self._mosaic.rule, self.area.window, polygons))
+        outline = self.area.outline and self.area.outline.wkb_hex
+        return repr((pieces, self.grid, self._mosaic.sea, self.area.window, outline))
 
     def read(self, window: Window, stride: int = 1) -> Singles:
         """Heights in metres; NaN at nodata and beyond the edges.
@@ -75,18 +98,45 @@ class Dem:
         for turn in (-1, 0, 1) if self.grid.circles_the_earth else (0,):
             shifted = window._replace(left=window.left + round(turn * self.grid.width / stride))
             if inside := shifted.overlap(self._extent(stride)):
-                self._fill(heights[inside.within(shifted)], inside, stride)
+                load = self._cached(stride, functools.partial(self._load, stride))
+                for i, j, block, part in _blocks(inside):
+                    heights[part.within(shifted)] = load(i, j)[part.within(block)]
         return heights
 
     def mapped(self, window: Window) -> Singles:
-        """Heights in metres, with NaN also outside the mapped polygons and off the Earth."""
+        """Heights in metres, with NaN also on the sea, outside the polygons and off the Earth."""
         heights = self.read(window)
+        if self._sea and self._mosaic.sea == "auto":
+            heights[self.is_sea(window)] = np.nan
         if self.area.outline:
             heights[~self.area.contains(window)] = np.nan
         if self.grid.reaches_off_the_earth:
             latitude_deg, _ = self.grid.locate(window.rows[:, np.newaxis], window.columns)
             heights[np.isnan(latitude_deg)] = np.nan
         return heights
+
+    def is_sea(self, window: Window) -> NDArray[np.bool_]:
+        """Which cells of a window are sea, whether or not the setting ``sea`` maps them."""
+        found = np.zeros(window.shape, bool)
+        inside = window.overlap(self.grid.window)
+        if self._sea and inside and self._sea.reaches(inside):
+            for i, j, block, part in _blocks(inside):
+                found[part.within(window)] = self._cached("sea", self._load_sea)(i, j)[
+                    part.within(block)
+                ]
+        return found
+
+    def sea_share(self, most_side: int = 1024) -> tuple[Singles, Grid]:
+        """The share of sea, 0 to 1, on a grid of at most ``most_side`` rows and columns.
+
+        It covers the whole DEM, and no file is read. Nodata that lies beyond sea counts as sea.
+        """
+        if self._sea:
+            return self._sea.share(self.grid, most_side)
+        step = math.ceil(max(self.grid.window.shape) / most_side)
+        shape = self._extent(step).shape
+        coarse = Grid(self.grid.crs_wkt, self.grid.transform @ Affine.scale(step), *shape)
+        return np.zeros(shape, np.float32), coarse
 
     def outline(self, n: int = 1000) -> tuple[Floats, Floats, Floats]:
         """Latitude, longitude and elevation of about ``n`` valid cells spread over the maps."""
@@ -106,7 +156,8 @@ class Dem:
 
     def _every(self, step: int) -> Floats:
         """Row, column and height of the valid cells among every ``step``-th of the area."""
-        found, area = [], self.area.window
+        found = []
+        area = self.area.window
         for part in area.split(2 * _BLOCK):
             rows = np.flatnonzero((part.rows - area.top) % step == step // 2)
             columns = np.flatnonzero((part.columns - area.left) % step == step // 2)
@@ -116,29 +167,48 @@ class Dem:
                 found.append(np.c_[part.top + rows[i], part.left + columns[j], heights[i, j]])
         return np.vstack([np.empty((0, 3)), *found])
 
-    def _fill(self, heights: Singles, window: Window, stride: int) -> None:
-        for i in range(window.top // _BLOCK, (window.top + window.height - 1) // _BLOCK + 1):
-            for j in range(window.left // _BLOCK, (window.left + window.width - 1) // _BLOCK + 1):
-                block = Window(i * _BLOCK, j * _BLOCK, _BLOCK, _BLOCK)
-                if part := block.overlap(window):
-                    heights[part.within(window)] = self._block(i, j, stride)[part.within(block)]
+    def _cached(self, kind: int | str, load: _Loader) -> _Loader:
+        """A loader of blocks that keeps the latest, in a store of its ``kind``."""
 
-    def _block(self, i: int, j: int, stride: int) -> Singles:
-        with self._lock:  # else threads on neighbouring tiles would each decode the same block
-            if stride not in self._caches:
-                load = functools.partial(self._load, stride)
-                self._caches[stride] = functools.lru_cache(_BLOCKS_KEPT)(load)
-            return self._caches[stride](i, j)
+        def block(i: int, j: int) -> np.ndarray:
+            with self._lock:  # else threads on neighbouring tiles would each decode the same block
+                if kind not in self._caches:
+                    self._caches[kind] = functools.lru_cache(_BLOCKS_KEPT)(load)
+                return self._caches[kind](i, j)
+
+        return block
+
+    def _load_sea(self, i: int, j: int) -> NDArray[np.bool_]:
+        block = Window(i * _BLOCK, j * _BLOCK, _BLOCK, _BLOCK).overlap(self.grid.window)
+        assert self._sea and block
+        if not self._sea.reaches(block):
+            return np.zeros(block.shape, bool)
+        wider = block.grown(self._sea.inlet_cells).overlap(self.grid.window) or block
+        heights_m = dataclasses.replace(self._mosaic, sea="land").read(wider)
+        return self._sea.trace(wider, heights_m)[block.within(wider)]
 
     def _load(self, stride: int, i: int, j: int) -> Singles:
         if stride == 1:
-            return self._mosaic.read(Window(i * _BLOCK, j * _BLOCK, _BLOCK, _BLOCK))
+            block = Window(i * _BLOCK, j * _BLOCK, _BLOCK, _BLOCK)
+            heights_m = self._mosaic.read(block)
+            if self._sea and self._sea.has_floor and self._mosaic.sea == "auto":
+                heights_m[self.is_sea(block)] = 0  # shores slope to the surface, not to the floor
+            return heights_m
         finer = Window(2 * i * _BLOCK, 2 * j * _BLOCK, 2 * _BLOCK, 2 * _BLOCK)
         finer = finer.overlap(self._extent(stride // 2)) or finer
         return _every_second(self.read(finer, stride // 2))
 
     def _extent(self, stride: int) -> Window:
         return Window(0, 0, -(-self.grid.height // stride), -(-self.grid.width // stride))
+
+
+def _blocks(window: Window) -> Iterator[tuple[int, int, Window, Window]]:
+    """The blocks that a window touches: row, column, all their cells, and those in the window."""
+    (top, bottom), (left, right) = window.ranges
+    for i in range(top // _BLOCK, (bottom - 1) // _BLOCK + 1):
+        for j in range(left // _BLOCK, (right - 1) // _BLOCK + 1):
+            block = Window(i * _BLOCK, j * _BLOCK, _BLOCK, _BLOCK)
+            yield i, j, block, block.overlap(window) or block
 
 
 def _every_second(heights: Singles) -> Singles:
@@ -159,24 +229,61 @@ def _every_second(heights: Singles) -> Singles:
     return coarse
 
 
-def open_dem(source: Source, options: GridOptions | None = None) -> Dem:
-    """Open a DEM: a file, several tiles or a folder of them, or an xarray DataArray."""
-    options = options or GridOptions()
-    if isinstance(source, str | Path | Sequence):
-        files, notes = find_files(source)
-        pieces = [open_piece(file, options.dem_variable) for file in files]
-    else:
-        from gridding.dem.labelled import open_array  # xarray is slow to import
+def open_dem(source: DemSource, options: GridOptions | None = None) -> Dem:
+    """Open an elevation model, work out what its numbers mean, and check that they are land.
 
-        files, notes, pieces = [], [], [open_array(source)]
+    Parameters
+    ----------
+    source
+        A raster or NetCDF file; several; a folder or an archive of tiles; or an array with
+        coordinates.
+    options
+        Of these, ``crs``, ``dem_variable``, ``dem_unit``, ``dem_nodata``, ``sea``, ``bounds``,
+        ``polygon`` and ``resolution`` are used.
+
+    Returns
+    -------
+    Dem
+        Its heights are read when they are asked for.
+
+    Examples
+    --------
+    >>> import data_samples
+    >>> dem = open_dem(data_samples.SIERRA_NEVADA_DEM, GridOptions(resolution=300))
+    >>> dem.shape
+    (110, 110)
+    """
+    options = options or GridOptions()
+    pieces, files, source_notes = open_source(source, options.dem_variable)
     crs, crs_notes = common_crs(pieces, options.crs)
-    pieces, grid, grid_notes = lay_out(pieces, crs, options)
-    name = pieces[0].name
-    if np.isnan(grid.sample_frames).all():
-        raise InputError(
-            f"In {crs.name}, the coordinates of {name} are not on the Earth. "
-            "Give its true coordinate system with --crs."
+    unit, unit_notes = choose_unit(pieces, crs, options.dem_unit)
+    pieces, survey = to_metres(pieces, unit, options)
+    pieces, grid, grid_notes = lay_out(pieces, crs, options.resolution)
+    as_stored = Mosaic(tuple(pieces), grid)
+    warnings = [*survey.warnings, *judge(as_stored, options)]
+    area = choose_area(grid, options, pieces[0].name)
+
+    sea = None
+    if survey.has_zeros or survey.has_sea_floor:
+        from gridding.dem.sea import find_sea  # scipy is slow to import
+
+        sea = find_sea(as_stored, survey.has_sea_floor)
+    notes = [*source_notes, *crs_notes, *grid_notes, *unit_notes, *survey.notes]
+    if options.sea == "auto":
+        notes += _sea_notes(sea, survey)
+    return Dem(Mosaic(tuple(pieces), grid, options.sea), sea, area, files, notes, warnings)
+
+
+def _sea_notes(sea: "Sea | None", survey: Survey) -> list[str]:
+    if sea and sea.has_floor:
+        return [
+            f"The DEM goes down to {survey.lowest_m:.0f} m, so open water below 0 is taken as sea "
+            "and left out of the maps. --sea level maps its surface, and --sea land its floor."
+        ]
+    notes = ["Sea at 0 m is left out of the maps; --sea land maps it."] if sea else []
+    if survey.share_below_zero > _MUCH_BELOW_ZERO:
+        notes.append(
+            f"Heights below 0 (down to {survey.lowest_m:.0f} m) are kept as land. "
+            "If they are sea floor, use --sea level or --sea nodata."
         )
-    rule, height_notes = judge_heights(pieces, crs, options)
-    notes += [*pieces[0].notes, *crs_notes, *grid_notes, *height_notes]
-    return Dem(Mosaic(tuple(pieces), grid, rule), choose_area(grid, options, name), files, notes)
+    return notes

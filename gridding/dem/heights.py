@@ -1,158 +1,239 @@
-"""What a DEM's numbers mean: their unit, their undeclared fill values, and the sea."""
+"""From a DEM's stored numbers to metres: its scale, its unit and the fills it does not declare."""
 
-from dataclasses import dataclass
+import dataclasses
+from dataclasses import dataclass, field
 
 import numpy as np
-import pyproj
+from numpy.typing import NDArray
 
-from gridding.dem.files import Piece
-from gridding.grid import Singles
+from gridding.dem.sources.piece import Piece, Values
+from gridding.dem.sources.units import METRES_PER
+from gridding.grid import Singles, Window
 from gridding.options import GridOptions
 from sunsky.errors import InputError
 
-_METRES_PER = {"m": 1.0, "dm": 0.1, "cm": 0.01, "ft": 0.3048, "us-ft": 1200 / 3937, "km": 1000.0}
-_UNIT_SPELLINGS = {
-    "m": ("m", "metre", "metres", "meter", "meters", "masl", "gpm"),
-    "dm": ("dm", "decimetre", "decimeter"),
-    "cm": ("cm", "centimetre", "centimeter"),
-    "km": ("km",),
-    "ft": ("ft", "foot", "feet", "international"),
-    "us-ft": ("us-ft", "ftus", "us", "foot_us", "us_survey_foot"),
-}
-_HIGHEST_LAND_M = 8900
-_LOWEST_LAND_M = -450
+HIGHEST_LAND_M = 8900
+LOWEST_LAND_M = -450
 _DEEPEST_SEA_M = -11100
-_USUAL_FILLS = np.array(
-    [-32768, -32767, -9999.9, -9999, -8888, -999.9, -999, -500, -99.9, -99], np.float32
-)
+
+_LOW_FILLS = np.float32([-32768, -32767, -9999.9, -9999, -8888, -999.9, -999, -500, -99.9, -99])
+_HIGH_FILLS = np.float32([9999, 32767, 65535, 99999])
+_SMEARED_FILLS = (-32768, -32767, -999, 32767, 65535)
 _ALWAYS_A_FILL = -9999
-# A usual fill value is a height after all if true heights come this close to it.
-_FILL_GAP = 20
+# A usual fill value is a height after all if other heights come this close to it.
+_GAP_ABOVE_A_FILL_M = 20
+_GAP_BELOW_A_FILL_M = 200
+# More distinct values than this beyond all land are not fills, but depths or a wrong unit.
+_MOST_FILLS = 5
+# Bilinear and cubic resampling blend a fill into the cells this near to it.
+_SMEAR_CELLS = 3
+_SHORE_CLIFF_M = 10
+_HIGHEST_BANK_M = 300
 _SURVEY_SIDE = 1024
-_SURVEY_WINDOWS = 64
+_SURVEY_WINDOWS = 48
+
+
+@dataclass
+class Survey:
+    """What a look at a DEM's values showed."""
+
+    lowest_m: float = 0.0
+    share_below_zero: float = 0.0
+    has_sea_floor: bool = False
+    has_zeros: bool = False
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
-class HeightRule:
-    """Turns a file's values into metres, with NaN where there is no ground."""
+class _Metres:
+    """Stored values as metres, with NaN where there is no ground."""
 
-    metres_per_unit: float
-    fills: tuple[float, ...]
-    sea: str
+    stored: Values
+    extent: Window
+    metres_per_step: float
+    offset_m: float
+    fills: tuple[float, ...] = ()
+    """As stored, before any scaling."""
+    margin: int = 0
+    """Cells this near to a fill are missing too."""
 
-    def apply(self, values: Singles) -> Singles:
-        metres = values * np.float32(self.metres_per_unit)
-        missing = (metres > _HIGHEST_LAND_M) | (metres < _DEEPEST_SEA_M)
-        for fill in self.fills:
-            missing |= values == np.float32(fill)
-        if self.sea == "nodata":
-            missing |= metres <= 0
-        elif self.sea == "level":
-            np.maximum(metres, 0, out=metres)
-        metres[missing] = np.nan
-        return metres
+    def scaled_m(self, stored: Singles) -> Singles:
+        with np.errstate(over="ignore"):
+            return stored * np.float32(self.metres_per_step) + np.float32(self.offset_m)
 
+    def is_fill(self, stored: Singles) -> NDArray[np.bool_]:
+        found = np.isnan(stored)
+        for fill in self.fills:  # resampling leaves a fill off by its last digit
+            with np.errstate(over="ignore"):
+                low, high = np.sort(np.float32(fill) * np.float32([1 - 1e-6, 1 + 1e-6]))
+            found |= (stored >= low) & (stored <= high)
+        return found
 
-def judge_heights(
-    pieces: list[Piece], crs: pyproj.CRS, options: GridOptions
-) -> tuple[HeightRule, list[str]]:
-    """Survey the values and settle how to read them. The notes say what was assumed."""
-    name = pieces[0].name
-    unit, notes = _unit(pieces, crs, options)
-    metres_per_unit = _METRES_PER[unit]
-    given = _given_fills(pieces[0], options.dem_nodata)
-    odd, share_below_sea = _survey(pieces, _HIGHEST_LAND_M / metres_per_unit, given)
+    def convert(self, stored: Singles) -> Singles:
+        heights_m = self.scaled_m(stored)
+        missing = (heights_m > HIGHEST_LAND_M) | (heights_m < _DEEPEST_SEA_M)
+        heights_m[missing | self.is_fill(stored)] = np.nan
+        return heights_m
 
-    too_high = odd[odd > 0]
-    if too_high.size > 5 and too_high[0] * metres_per_unit < 1.5 * _HIGHEST_LAND_M:
-        raise InputError(
-            f"{name} has heights up to {too_high[-1]:g}, which in {unit} is higher than any "
-            "mountain. Give their unit with --dem-unit (ft, dm or cm)."
-        )
-    fills, depths = _split_fills(odd[odd < 0], metres_per_unit)
-    if fills or too_high.size:
-        listed = ", ".join(f"{value:g}" for value in [*fills, *too_high][:8])
-        notes.append(f"The DEM does not declare {listed} as nodata; such cells are left out.")
-
-    sea, lowest_m = options.sea, depths.min(initial=0) * metres_per_unit
-    if sea == "auto" and lowest_m < _LOWEST_LAND_M and depths.size > 5:
-        sea = "level"
-        notes.append(
-            f"The DEM goes down to {lowest_m:.0f} m, so heights below 0 are taken as sea floor and "
-            "raised to sea level. --sea nodata leaves them out, and --sea land keeps them."
-        )
-    elif sea == "auto" and depths.size and share_below_sea > 0.02:
-        notes.append(
-            f"Heights below 0 (down to {lowest_m:.0f} m) are kept as land. "
-            "If they are sea floor, use --sea level or --sea nodata."
-        )
-    return HeightRule(metres_per_unit, (*given, *fills, _ALWAYS_A_FILL), sea), notes
+    def read(self, window: Window) -> Singles:
+        wider = window.grown(self.margin).overlap(self.extent) or window
+        stored = self.stored.read(wider)
+        heights_m = self.convert(stored)
+        if self.margin:
+            heights_m[_near(self.is_fill(stored), self.margin)] = np.nan
+        return heights_m[window.within(wider)]
 
 
-def _given_fills(piece: Piece, nodata: float | None) -> tuple[float, ...]:
-    """The user's fill value as it is read, in a file that scales what it stores."""
-    if nodata is None:
-        return ()
-    return (float(np.float32(nodata) * np.float32(piece.scale) + np.float32(piece.offset)),)
+def to_metres(pieces: list[Piece], unit: str, options: GridOptions) -> tuple[list[Piece], Survey]:
+    """The pieces with values in metres, and what was found and assumed on the way.
 
-
-def _unit(pieces: list[Piece], crs: pyproj.CRS, options: GridOptions) -> tuple[str, list[str]]:
-    if options.dem_unit:
-        return options.dem_unit, []
-    vertical = [axis.unit_name for axis in crs.axis_info if axis.direction == "up"]
-    stated = {_spelled(piece.unit, piece.name) for piece in pieces if piece.unit}
-    stated = stated or {_spelled(unit, pieces[0].name) for unit in vertical}
-    if len(stated) > 1:
-        raise InputError(
-            f"The DEM's tiles ({pieces[0].name} and others) state different units of height: "
-            f"{', '.join(sorted(stated))}. Convert them to one, or give it with --dem-unit."
-        )
-    if stated:
-        unit = stated.pop()
-        return unit, [] if unit == "m" else [f"Heights are in {unit}, as the DEM states."]
-    if abs(crs.axis_info[0].unit_conversion_factor - _METRES_PER["ft"]) < 1e-3:
-        return "us-ft" if "US" in crs.axis_info[0].unit_name else "ft", [
-            "The DEM states no unit of height. Its coordinates are in feet, so its heights are "
-            "taken as feet; if they are metres, use --dem-unit m."
-        ]
-    return "m", []
-
-
-def _spelled(text: str, name: str) -> str:
-    word = [*text.lower().split(), "m"][0].strip("[]().,")
-    for unit, spellings in _UNIT_SPELLINGS.items():
-        if word in spellings:
-            return unit
-    raise InputError(
-        f"{name} gives its values in {text!r}, which is not a known unit of height. "
-        "If they are heights, give their unit with --dem-unit."
-    )
-
-
-def _survey(pieces: list[Piece], ceiling: float, skip: tuple[float, ...]) -> tuple[Singles, float]:
-    """The distinct values below 0 or above the ceiling, and the share of cells below 0.
-
-    A DEM of more than some 60 million cells is judged by windows spread over it.
+    A DEM of more than some 50 million cells is judged by windows spread over it.
     """
+    survey = Survey()
+    rules = {}
+    for packing in dict.fromkeys((piece.scale, piece.offset) for piece in pieces):
+        alike = [piece for piece in pieces if (piece.scale, piece.offset) == packing]
+        rules[packing] = _find_rule(alike, unit, options, survey)
+    converted = []
+    for piece in pieces:
+        rule = rules[piece.scale, piece.offset]
+        values = dataclasses.replace(rule, stored=piece.values, extent=piece.window)
+        fingerprint = f"{piece.fingerprint} {unit} {rule.fills} {rule.margin}"
+        converted.append(dataclasses.replace(piece, values=values, fingerprint=fingerprint))
+    return converted, survey
+
+
+def _find_rule(pieces: list[Piece], unit: str, options: GridOptions, survey: Survey) -> _Metres:
+    """How to read pieces that share a scale and an offset. Findings are added to ``survey``."""
+    first = pieces[0]
     windows = [(piece, window) for piece in pieces for window in piece.window.split(_SURVEY_SIDE)]
     chosen = np.unique(np.linspace(0, len(windows) - 1, _SURVEY_WINDOWS).astype(int))
-    odd, below, cells = [], 0, 0
-    for piece, window in (windows[i] for i in chosen):
-        values = piece.heights.read(window)
-        found = values[(values < 0) | (values > ceiling)]
-        found = found[~np.isin(found, np.array(skip, np.float32))]
-        odd.append(np.unique(found))
-        below += int(np.count_nonzero((found < 0) & ~np.isin(found, _USUAL_FILLS)))
-        cells += values.size
-    return np.unique(np.concatenate(odd)), below / cells
+    samples = [piece.values.read(window) for piece, window in (windows[i] for i in chosen)]
+
+    rule = _Metres(
+        first.values, first.window, first.scale * METRES_PER[unit], first.offset * METRES_PER[unit]
+    )
+    given = [] if options.dem_nodata is None else [options.dem_nodata]
+    extremes = np.unique(np.concatenate([_extremes(sample) for sample in samples]))
+    extremes = extremes[~np.isin(extremes, np.float32(given))]
+    is_fill = _are_fills(extremes, rule.scaled_m(extremes))
+    fills = extremes[is_fill][:8].tolist()
+    rule = dataclasses.replace(rule, fills=(*given, *fills, _ALWAYS_A_FILL))
+    real_m = rule.scaled_m(extremes[~is_fill])
+    too_high = np.count_nonzero(real_m > HIGHEST_LAND_M) > _MOST_FILLS
+    too_deep = np.count_nonzero(real_m < LOWEST_LAND_M) > _MOST_FILLS
+
+    # A fill that was blended into the heights no longer stands apart from them.
+    mending = dataclasses.replace(rule, fills=(*rule.fills, *_SMEARED_FILLS), margin=_SMEAR_CELLS)
+    if (too_high or too_deep) and _is_smeared(samples, mending):
+        survey.warnings.append(
+            f"{first.name} was resampled while its fill value was not declared as nodata, which "
+            f"blended the fill into heights. Cells within {_SMEAR_CELLS} of a gap are left out."
+        )
+        return mending
+    if too_high:
+        raise InputError(
+            f"{first.name} has heights up to {real_m[-1] / METRES_PER[unit]:g}, which in {unit} is "
+            "higher than any mountain. If they are feet, decimetres or centimetres, give their "
+            "unit with --dem-unit ft, dm or cm."
+        )
+    if fills:
+        listed = ", ".join(f"{value:g}" for value in fills)
+        survey.notes.append(
+            f"The DEM does not declare {listed} as nodata; such cells are left out."
+        )
+    survey.lowest_m = min(survey.lowest_m, float(real_m.min(initial=0)))
+    survey.has_sea_floor |= too_deep
+
+    shores = []
+    below_zero = 0
+    for sample in samples:
+        if not rule.scaled_m(np.nanmin(sample, initial=np.inf)) > 0:
+            heights_m = rule.convert(sample)
+            below_zero += np.count_nonzero(heights_m < 0)
+            survey.has_zeros |= bool((heights_m == 0).any())
+            shores.append(_shore_profiles_m(heights_m))
+    survey.share_below_zero = below_zero / sum(sample.size for sample in samples)
+    shores_m = np.hstack([np.empty((3, 0)), *shores])
+    if options.sea != "land" and _are_cliffs(shores_m):
+        survey.warnings.append(
+            f"{first.name} falls in cliffs of about {np.median(shores_m[0]):.0f} m to a border of "
+            "zeros, as a DEM does that was clipped with 0 as its fill. The zeros are taken as "
+            "nodata: --dem-nodata 0 confirms that, and --sea land keeps them as ground."
+        )
+        rule = dataclasses.replace(rule, fills=(*rule.fills, -first.offset / first.scale))
+    return rule
 
 
-def _split_fills(negative: Singles, metres_per_unit: float) -> tuple[list[float], Singles]:
-    """Tell fill values from depths: a fill stands alone, far below the next value."""
-    gaps = np.diff(negative, append=np.float32(0))
-    metres = negative * metres_per_unit
-    alone = np.logical_and.accumulate((gaps > _FILL_GAP) | (metres < _DEEPEST_SEA_M))
-    impossible = (metres < _LOWEST_LAND_M) & (np.count_nonzero(metres < _LOWEST_LAND_M) <= 5)
-    is_fill = alone & (impossible | np.isin(negative, _USUAL_FILLS))
-    is_fill |= (metres < _DEEPEST_SEA_M) | (negative == _ALWAYS_A_FILL)
-    return negative[is_fill][:8].tolist(), negative[~is_fill]
+def _extremes(sample: Singles, count: int = 16) -> Singles:
+    """The few lowest and highest distinct values."""
+    distinct = np.unique(sample[~np.isnan(sample)])
+    return np.concatenate([distinct[:count], distinct[-count:]])
+
+
+def _are_fills(stored: Singles, heights_m: Singles) -> NDArray[np.bool_]:
+    """Which of the ascending extremes are fills: usual codes or impossible heights, set apart."""
+    with np.errstate(over="ignore", invalid="ignore"):
+        gaps_m = np.nan_to_num(np.diff(heights_m), nan=np.inf)
+    beyond_all = heights_m < _DEEPEST_SEA_M
+    apart_from_higher = np.append(gaps_m > _GAP_ABOVE_A_FILL_M, True) | beyond_all
+    apart_from_lower = np.append(True, gaps_m > _GAP_BELOW_A_FILL_M)
+    alone_at_bottom = np.logical_and.accumulate(apart_from_higher)
+    alone_at_top = np.logical_and.accumulate(apart_from_lower[::-1])[::-1]
+
+    too_low = heights_m < LOWEST_LAND_M
+    too_high = heights_m > HIGHEST_LAND_M
+    low = np.isin(stored, _LOW_FILLS) | (too_low & (too_low.sum() <= _MOST_FILLS))
+    few_too_high = too_high & (too_high.sum() <= _MOST_FILLS)
+    high = alone_at_top & np.isin(stored, _HIGH_FILLS)
+    return (alone_at_bottom & low) | high | few_too_high | (stored == _ALWAYS_A_FILL)
+
+
+def _is_smeared(samples: list[Singles], rule: _Metres) -> bool:
+    """Whether heights that no land has lie only in a thin seam between gaps and land."""
+    impossible = 0
+    in_seam = 0
+    for stored in samples:
+        heights_m = rule.scaled_m(stored)
+        is_fill = rule.is_fill(stored)
+        is_land = (heights_m >= LOWEST_LAND_M) & (heights_m <= HIGHEST_LAND_M)
+        odd = ~is_land & ~is_fill
+        if odd.any():
+            seam = _near(is_fill, rule.margin) & _near(is_land & ~is_fill, rule.margin)
+            impossible += np.count_nonzero(odd)
+            in_seam += np.count_nonzero(odd & seam)
+        if impossible - in_seam > _SURVEY_SIDE**2 / 10:  # a sea floor, or a wrong unit
+            return False
+    return in_seam > 0.9 * impossible
+
+
+def _near(mask: NDArray[np.bool_], cells: int) -> NDArray[np.bool_]:
+    from scipy.ndimage import maximum_filter  # slow to import
+
+    return maximum_filter(mask, size=2 * cells + 1)
+
+
+def _shore_profiles_m(heights_m: Singles) -> Singles:
+    """Where three zeros in a row meet land: the next three heights, of shape (3, shores).
+
+    The banks of a basin, whose zeros do not reach the edge, count only if they are very high.
+    """
+    profiles = []
+    for view in (heights_m, heights_m[:, ::-1], heights_m.T, heights_m.T[:, ::-1]):  # four ways
+        zero = view == 0
+        is_land = view > 0
+        rows, columns = np.nonzero(zero[:, :-5] & zero[:, 1:-4] & zero[:, 2:-3] & is_land[:, 3:-2])
+        found_m = view[rows, columns + np.array([[3], [4], [5]])]
+        from_the_edge = columns + 3 == is_land.argmax(axis=1)[rows]
+        profiles.append(found_m[:, from_the_edge | (found_m[0] > _HIGHEST_BANK_M)])
+    profiles_m = np.hstack(profiles)
+    return profiles_m[:, np.isfinite(profiles_m).all(axis=0)]
+
+
+def _are_cliffs(shores_m: Singles) -> bool:
+    """Whether the first step from 0 dwarfs those behind it, on more of a shore than any coast's."""
+    behind_m = np.abs(np.diff(shores_m, axis=0)).max(axis=0)
+    is_cliff = shores_m[0] > _SHORE_CLIFF_M + 5 * behind_m
+    # Level ground behind is a wall or a building, which no clipping makes.
+    return bool(behind_m.any()) and is_cliff.mean() > 1 / 3

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, TypeAlias, Union
 
 from gridding.options import GridOptions
 from heliocal.inputs.dates import day_of
-from heliocal.messages import tell
+from heliocal.messages import tell, warn
 from heliocal.settings import Settings
 from sunsky.periods import MONTHS, Period
 from sunsky.work import Progress
@@ -27,6 +27,7 @@ def opened_dem(source: DemSource, settings: Settings) -> "Dem":
 
     dem = open_dem(source, settings.part(GridOptions))
     tell(dem.notes)
+    warn(dem.warnings)
     return dem
 
 

@@ -148,7 +148,7 @@ def map_stage(dem: Dem, settings: Settings, notes: list[str], warnings: list[str
         settings=settings.changed(GridOptions) | {x: getattr(settings, x) for x in changed_in_fit},
         inputs=checksums([*dem.sources, *others]),
         notes=[*dem.notes, *notes],
-        warnings=warnings,
+        warnings=[*dem.warnings, *warnings],
     )
 
 

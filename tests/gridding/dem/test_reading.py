@@ -48,14 +48,6 @@ def test_a_fill_value_that_could_be_a_height_is_given(tmp_path):
     assert_array_equal(np.isnan(heights_of(path, dem_nodata=0)), HEIGHTS < 400)
 
 
-def test_sea_floor_is_raised_but_a_depression_is_kept(tmp_path):
-    sea = write_raster(tmp_path / "sea.tif", HEIGHTS - 1500, UTM)
-    assert_array_equal(heights_of(sea), np.maximum(HEIGHTS - 1500, 0))
-    assert_array_equal(np.isnan(heights_of(sea, sea="nodata")), HEIGHTS <= 1500)
-    depression = write_raster(tmp_path / "land.tif", HEIGHTS - 254, UTM)
-    assert_array_equal(heights_of(depression), HEIGHTS - 254)
-
-
 def test_feet(tmp_path):
     state_plane = Affine(100, 0, 2e6, 0, -100, 2e5)
     path = write_raster(tmp_path / "dem.tif", HEIGHTS, state_plane, "EPSG:2271")

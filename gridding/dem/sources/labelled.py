@@ -4,15 +4,17 @@ import contextlib
 import dataclasses
 import hashlib
 from dataclasses import dataclass
-from pathlib import Path
 
 import numpy as np
 import pyproj
 import xarray
 from affine import Affine
 
-from gridding.dem.files import Piece, choose_heights, file_fingerprint
+from gridding.dem.files import file_fingerprint
+from gridding.dem.sources.listing import DemFile
+from gridding.dem.sources.piece import NotHeightsError, Piece, choose_heights
 from gridding.grid import Singles, Window
+from gridding.netcdf import open_dataset
 from sunsky.errors import InputError
 
 _LONGITUDE = {"lon", "long", "longitude", "degrees_east", "degree_east", "经度"}
@@ -21,12 +23,13 @@ _X = _LONGITUDE | {"x", "e", "east", "easting", "rlon", "projection_x_coordinate
 _Y = _LATITUDE | {"y", "n", "north", "northing", "rlat", "projection_y_coordinate"}
 
 
-def open_netcdf(path: Path, variable: str | None) -> Piece:
+def open_netcdf(file: DemFile, variable: str | None) -> Piece:
     """Open the heights of a NetCDF file, without loading them."""
+    if file.is_packed:
+        raise InputError(f"{file.name} is NetCDF, which cannot be read packed. Unpack it first.")
+    path = file.on_disk
     try:
-        dataset = xarray.open_dataset(
-            path.resolve(), engine="netcdf4", decode_times=False, cache=False
-        )
+        dataset = open_dataset(path, mask_and_scale=False, decode_times=False, cache=False)
     except (OSError, ValueError) as error:
         raise InputError(
             f"{path} cannot be read as NetCDF ({error}). Download or export it again."
@@ -39,8 +42,8 @@ def open_netcdf(path: Path, variable: str | None) -> Piece:
             if array.ndim >= 2 and name not in bounds
         }
         if not grids:
-            raise InputError(f"{path} holds no grid. Give a file with heights in rows and columns.")
-        name = choose_heights(path, grids, variable)
+            raise NotHeightsError(f"{path} holds no grid. Give a file with rows and columns.")
+        name = choose_heights(str(path), grids, variable)
         scalars = {key: value for key, value in dataset.data_vars.items() if value.size == 1}
         array = dataset[name].assign_coords({k: v.squeeze(drop=True) for k, v in scalars.items()})
         array.attrs = {k: v for k, v in dataset.attrs.items() if k == "crs"} | array.attrs
@@ -60,26 +63,32 @@ def open_array(array: xarray.DataArray) -> Piece:
 
 
 def _piece(array: xarray.DataArray, name: str, fingerprint: str) -> Piece:
-    x, y = _find_axis(array, _X, name), _find_axis(array, _Y, name)
+    x = _find_axis(array, _X, name)
+    y = _find_axis(array, _Y, name)
     extra = [dimension for dimension in array.dims if dimension not in (*x.dims, *y.dims)]
     if any(array.sizes[dimension] > 1 for dimension in extra):
         raise InputError(f"{name} has more than one grid, along {extra}. Keep only one of them.")
-    crs, notes = _stated_crs(array), []
+    crs = _stated_crs(array)
+    notes = []
     if crs is None and _labels(x) & _LONGITUDE and _labels(y) & _LATITUDE:
         crs = "EPSG:4326"
         notes.append(f"{name}: latitude and longitude are taken to be WGS 84.")
-    (left, across), (top, down) = _edge_and_step(x, name), _edge_and_step(y, name)
+    left, across = _edge_and_step(x, name)
+    top, down = _edge_and_step(y, name)
     fills = [array.attrs.get(key, np.nan) for key in ("_FillValue", "missing_value", "nodata")]
+    is_unsigned = array.attrs.get("_Unsigned") == "true" and array.dtype.kind == "i"
+    dimensions = (y.dims[0], x.dims[0])
     return Piece(
         name=name,
-        heights=_Array(array.squeeze(extra).variable, (y.dims[0], x.dims[0]), np.hstack(fills)),
+        values=_Array(array.squeeze(extra).variable, dimensions, np.hstack(fills), is_unsigned),
         transform=Affine(across, 0, left, 0, down, top),
         window=Window(0, 0, y.size, x.size),
         crs=crs,
         unit=array.attrs.get("units"),
         fingerprint=fingerprint,
-        scale=array.encoding.get("scale_factor", 1.0),
-        offset=array.encoding.get("add_offset", 0.0),
+        scale=float(array.attrs.get("scale_factor", 1)),
+        offset=float(array.attrs.get("add_offset", 0)),
+        is_8_bit=array.dtype == np.uint8,
         notes=tuple(notes),
     )
 
@@ -100,7 +109,8 @@ def _find_axis(array: xarray.DataArray, labels: set[str], name: str) -> xarray.D
 
 
 def _edge_and_step(coordinate: xarray.DataArray, name: str) -> tuple[float, float]:
-    centres = coordinate.to_numpy().astype(float)
+    centres = coordinate.to_numpy().astype(float) * coordinate.attrs.get("scale_factor", 1)
+    centres += coordinate.attrs.get("add_offset", 0)
     if _labels(coordinate) & _LONGITUDE:
         centres = np.unwrap(centres, period=360)
     elif coordinate.attrs.get("units") == "km":
@@ -129,9 +139,14 @@ class _Array:
     values: xarray.Variable
     dimensions: tuple
     fills: np.ndarray
+    is_unsigned: bool
+    """Whether unsigned integers are stored as signed ones, as classic NetCDF needs."""
 
     def read(self, window: Window) -> Singles:
         index = dict(zip(self.dimensions, window.within(Window(0, 0, 0, 0)), strict=True))
         stored = self.values.isel(index).load().transpose(*self.dimensions).to_numpy()
+        missing = np.isin(stored, self.fills)
+        if self.is_unsigned:
+            stored = stored.astype(f"u{stored.itemsize}")
         with np.errstate(over="ignore"):
-            return np.where(np.isin(stored, self.fills), np.nan, stored).astype(np.float32)
+            return np.where(missing, np.nan, stored).astype(np.float32)
