@@ -33,7 +33,8 @@ _MOST_FOR_NORMALS = 1000
 _MOST_FOR_ANOMALIES = 150
 _TRACE_MM_A_DAY = 0.02
 """Added to precipitation, so that a month without any has a logarithm."""
-_STEP_M = 100.0
+_STEP_M = 50.0
+"""The snow line is sharp, so a tile tabulates the albedo at this fine a step of height."""
 _ROWS_AT_ONCE = 1_000_000
 _MONTH_DAYS = np.array([len(month.days) for month in MONTHS])
 

@@ -1,5 +1,6 @@
 """Radiation on planes that stand at points: a map's chain, without the grid."""
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +13,7 @@ from calib.stored import Indices, Mask
 from gridding.dem.elevation_model import Dem
 from gridding.options import GridOptions
 from gridding.skies.calibrated import CalibratedSky
+from gridding.skies.cell_places import CellPlaces
 from gridding.terrain.albedo import albedo_at
 from gridding.terrain.exposure import Relief
 from gridding.terrain.points import cells_under
@@ -35,7 +37,7 @@ class Planes(NamedTuple):
     horizon_deg: Floats
     """Shaped (places, even azimuths from north)."""
     is_cell: Mask
-    """Those that are simply their cell of the DEM, and so get exactly the exposure of a map."""
+    """Those that are simply their cell of the DEM, and so get a map's very exposure and albedo."""
 
     def take(self, which: Indices | Mask) -> "Planes":
         return Planes(self.sites.take(which), *(field[which] for field in self[1:]))
@@ -58,7 +60,7 @@ def plane_radiation(
     climate: Climate, planes: Planes, dem: Dem | None, options: GridOptions
 ) -> PlaneRadiation:
     """The radiation on planes in the periods of a climate, for any number of both."""
-    exposure = _exposure(climate, planes, dem, options)
+    exposure, albedo = _surroundings(climate, planes, dem, options)
     values = np.empty((len(PlaneRadiation._fields), *exposure.beam_ratio.shape))
     for first in range(0, len(climate.periods), _PERIODS_AT_ONCE):
         periods = slice(first, first + _PERIODS_AT_ONCE)
@@ -69,7 +71,9 @@ def plane_radiation(
                 exposure.sky_view[places],
                 exposure.openness[places],
             )
-            radiation = _irradiate(part, planes.sites.take(places), one_plane, options)
+            radiation = _irradiate(
+                part, planes.sites.take(places), one_plane, albedo[periods, places], options
+            )
             values[:, periods, places] = np.array(radiation)[:, :, 0]
     return PlaneRadiation(*values)
 
@@ -79,7 +83,9 @@ def best_tilt_deg(climate: Climate, planes: Planes, options: GridOptions) -> Flo
 
     def best_of(some: Planes, candidates_deg: Floats) -> Floats:
         exposure = _plane_exposure(climate, some._replace(tilt_deg=candidates_deg))
-        total_mj = np.nansum(_irradiate(climate, some.sites, exposure, options).global_mj, axis=0)
+        albedo = _albedo(climate, some.sites, options)
+        radiation = _irradiate(climate, some.sites, exposure, albedo, options)
+        total_mj = np.nansum(radiation.global_mj, axis=0)
         return np.take_along_axis(candidates_deg, total_mj.argmax(axis=0)[None], 0)[0]
 
     tilt_deg = np.empty(planes.sites.size)
@@ -92,24 +98,45 @@ def best_tilt_deg(climate: Climate, planes: Planes, options: GridOptions) -> Flo
 
 def _belts(sites: Sites) -> list[Indices]:
     """The places in parts of like latitude, which can share the sun's paths."""
-    return np.array_split(sites.latitude_deg.argsort(), -(-sites.size // _POINTS_AT_ONCE))
+    order = sites.latitude_deg.argsort()
+    return [order[i : i + _POINTS_AT_ONCE] for i in range(0, sites.size, _POINTS_AT_ONCE)]
 
 
-def _exposure(climate: Climate, planes: Planes, dem: Dem | None, options: GridOptions) -> Exposure:
-    count = planes.sites.size
-    whole = Exposure(np.empty((len(climate.periods), count)), np.empty(count), np.empty(count))
+def _surroundings(
+    climate: Climate, planes: Planes, dem: Dem | None, options: GridOptions
+) -> tuple[Exposure, Floats]:
+    """The planes' exposure, and the albedo (periods, places) of the ground around them."""
+    shape = (len(climate.periods), planes.sites.size)
+    exposure = Exposure(np.empty(shape), np.empty(shape[1]), np.empty(shape[1]))
+    albedo = np.empty(shape)
+
+    def put(places: Indices, parts: Iterable[Floats]) -> None:
+        for whole, part in zip((*exposure, albedo), parts, strict=True):
+            whole[..., places] = part
+
     others = np.flatnonzero(~planes.is_cell)
-    if others.size:
-        for field, part in zip(whole, _plane_exposure(climate, planes.take(others)), strict=True):
-            field[..., others] = part
+    for belt in _belts(planes.sites.take(others)):
+        some = planes.take(others[belt])
+        put(others[belt], [*_plane_exposure(climate, some), _albedo(climate, some.sites, options)])
     if dem is not None:
         sky = CalibratedSky(climate)
         in_cells = np.flatnonzero(planes.is_cell)
         for places, cells, cell_of in cells_under(dem, *planes.sites.take(in_cells)[:2], options):
             of_cells = Relief(cells).exposure(climate.periods, sky.beam_depth(cells))
-            for field, part in zip(whole, of_cells, strict=True):
-                field[..., in_cells[places]] = part[..., cell_of]
-    return whole
+            snow = climate.calibration.snow
+            if snow and options.albedo is None:
+                cell_albedo = snow.albedo(CellPlaces(cells), climate.periods)
+            else:
+                cell_albedo = cells.albedo(climate.periods)
+            put(in_cells[places], [part[..., cell_of] for part in (*of_cells, cell_albedo)])
+    return exposure, albedo
+
+
+def _albedo(climate: Climate, sites: Sites, options: GridOptions) -> Floats:
+    snow = climate.calibration.snow
+    if snow and options.albedo is None:
+        return snow.albedo(Points(sites), climate.periods)
+    return albedo_at(options.albedo, climate.periods, lambda: sites[:2])
 
 
 def _plane_exposure(climate: Climate, planes: Planes) -> Exposure:
@@ -124,15 +151,11 @@ def _plane_exposure(climate: Climate, planes: Planes) -> Exposure:
 
 
 def _irradiate(
-    climate: Climate, sites: Sites, exposure: Exposure, options: GridOptions
+    climate: Climate, sites: Sites, exposure: Exposure, albedo: Floats, options: GridOptions
 ) -> PlaneRadiation:
     """The beam ratio, and all that is returned, are shaped (periods, planes at a place, places)."""
     calibration = climate.calibration
     ground = climate.at(Points(sites))
-    if calibration.snow and options.albedo is None:
-        albedo = calibration.snow.albedo(Points(sites), climate.periods)
-    else:
-        albedo = albedo_at(options.albedo, climate.periods, lambda: sites[:2])
     horizontal_mj = ground.global_mj[:, None]
     tilted = exposure.irradiation(
         horizontal_mj,
