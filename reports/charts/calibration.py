@@ -1,28 +1,65 @@
 """Coefficients through the year, and variograms."""
 
 import numpy as np
-import pandas as pd
+from matplotlib.axes import Axes
 
-from reports.charts.sheet import BLUE, INK, ORANGE, Sheet, legend_above
-from reports.variograms import Semivariances
-
-
-def coefficients_by_month(table: pd.DataFrame, names: str, sheet: Sheet) -> None:
-    axes = sheet.plot_by_month(sheet.words("axis.coefficient"))
-    months = range(1, 13)
-    for name, colour, marker in zip(names, (ORANGE, BLUE), "os", strict=True):
-        values = table[name].astype(float).groupby(table["month"])
-        low, middle, high = (values.quantile(q).reindex(months) for q in (0.1, 0.5, 0.9))
-        axes.fill_between(months, low, high, color=colour, alpha=0.16, linewidth=0)
-        axes.plot(months, middle, marker=marker, color=colour, label=sheet.words(f"layer.{name}"))
-    legend_above(axes)
+from reports.charts.sheet import BLUE, INK, ORANGE, Chart, Sheet, legend_above
+from reports.inputs.subject import Subject
 
 
-def variogram(found: Semivariances, sheet: Sheet) -> None:
-    words = sheet.words
-    axes = sheet.plot(words("axis.distance"), words("axis.semivariance"))
-    areas = 5 + 22 * np.sqrt(found.pairs / found.pairs.max())
-    axes.scatter(found.distance_km, found.observed, areas, ORANGE, lw=0, label=words("axis.pairs"))
-    axes.plot(found.model_km, found.model, color=INK, lw=0.9, label=words("axis.spherical"))
-    axes.set(xlim=(0, None), ylim=(0, 1.1 * max(found.observed.max(), found.model.max())))
-    legend_above(axes)
+def coefficients(subject: Subject, pair: str) -> Chart | None:
+    """The median and the spread over the stations of "ab" or of "cd", month by month."""
+    table = subject.results.coefficients if subject.calibration else None
+    stations = 0 if table is None else table.dropna(subset=pair[0])["station"].nunique()
+    if table is None or not stations:
+        return None
+
+    def draw(sheet: Sheet) -> Axes:
+        axes = sheet.plot_by_month(sheet.words("axis.coefficient"))
+        months = range(1, 13)
+        for name, colour, marker in zip(pair, (ORANGE, BLUE), "os", strict=True):
+            values = table[name].astype(float).groupby(table["month"])
+            low, median, high = (values.quantile(q).reindex(months) for q in (0.1, 0.5, 0.9))
+            axes.fill_between(months, low, high, color=colour, alpha=0.16, linewidth=0)
+            label = sheet.words(f"layer.{name}")
+            axes.plot(months, median, marker=marker, color=colour, label=label)
+        legend_above(axes)
+        return axes
+
+    words = subject.words
+    spread = words("calibration.spread", stations=stations) if stations > 1 else ""
+    caption = words.sentences(words(f"calibration.{pair}"), spread)
+    return Chart(f"coefficients_{pair}", caption, draw)
+
+
+def variogram(subject: Subject, quantity: str) -> Chart | None:
+    """The variogram with which a quantity is kriged, over the pairs of stations."""
+    fit = subject.calibration.variograms.get(quantity) if subject.calibration else None
+    if fit is None:
+        return None
+
+    def draw(sheet: Sheet) -> Axes:
+        words = sheet.words
+        distance_km, observed, pairs, model_km, model = fit.semivariances
+        axes = sheet.plot(words("axis.distance"), words("axis.semivariance"))
+        areas = 5 + 22 * np.sqrt(pairs / pairs.max())
+        axes.scatter(distance_km, observed, areas, ORANGE, lw=0, label=words("axis.pairs"))
+        axes.plot(model_km, model, color=INK, lw=0.9, label=words("axis.spherical"))
+        axes.set(xlim=(0, None), ylim=(0, 1.1 * max(observed.max(), model.max())))
+        legend_above(axes)
+        return axes
+
+    words = subject.words
+    caption = words.sentences(
+        words(
+            "variogram.caption",
+            of=words(f"variogram.{quantity}"),
+            when=words("variogram.pooled") if fit.month is None else words.months()[fit.month],
+            stations=fit.stations,
+            km=fit.range_km,
+            nugget=fit.nugget,
+        ),
+        words("variogram.vertical", km=fit.km_per_km_of_height) if fit.km_per_km_of_height else "",
+        words("variogram.drift") if fit.has_drift else "",
+    )
+    return Chart(f"variogram_{quantity}", caption, draw)

@@ -1,146 +1,163 @@
-"""Maps of one band, and of twelve on one colour scale."""
+"""The maps of a report: radiation, and what explains and qualifies it."""
 
-from typing import NamedTuple
+from functools import partial
 
 import numpy as np
-from matplotlib import colormaps
 from matplotlib.axes import Axes
-from matplotlib.cm import ScalarMappable
-from matplotlib.colors import ListedColormap, Normalize
-from matplotlib.patches import Patch
-from matplotlib.ticker import MaxNLocator
 
-from calib.spatial.sites import Sites
-from gridding.grid import Singles
-from gridding.io.reading import Preview
-from reports.charts import geography
-from reports.charts.picture import Picture
-from reports.charts.sheet import COLUMN_IN, FAINT, GREY, INK, PAGE_IN, PURPLE, Sheet
-from reports.rasters import Band
-from reports.words import Words
+from reports.charts import map_drawing
+from reports.charts.map_drawing import Legend
+from reports.charts.sheet import FAINT, INK, PURPLE, Chart, Sheet
+from reports.inputs.rasters import Band, Rasters, sampled
+from reports.inputs.subject import Subject
+from sunsky.periods import MONTH_NAMES
 
-RADIATION, PLAIN, SHARE, DIVERGING = "radiation", "plain", "share", "diverging"
-COLOUR_MAPS = {
-    # Without its black end, in which the relief would be lost.
-    RADIATION: ListedColormap(colormaps["inferno"](np.linspace(0.13, 0.98, 256))),
-    PLAIN: colormaps["viridis"],
-    SHARE: colormaps["cividis_r"],
-    DIVERGING: colormaps["RdBu_r"],
-}
-EXTRAPOLATION_COLOURS = (FAINT, "#f0a04b", "#9cc3e0", PURPLE)
-_MOST_SAMPLED = 200_000
+GRADES = range(1, 5)
+"""The codes of the grades from A to D."""
+_GRADE_COLOURS = dict(zip(GRADES, ("#b5341c", "#ee8a2f", "#f3d46b", "#7fa8c9"), strict=True))
+_EXTRAPOLATION_COLOURS = dict(enumerate((FAINT, "#f0a04b", "#6fa3cf", PURPLE)))
+_OF_THE_TERRAIN_ALONE = ("sky_view", "openness", "slope", "aspect", "elevation")
 
 
-class Legend(NamedTuple):
-    """What a colour bar says. It is worded late, since a saved picture may fall back to English."""
-
-    key: str
-    unit: str = ""
-    colours: str = PLAIN
-    uncalibrated: bool = False
-
-    def name(self, words: Words) -> str:
-        name = words.term("layer", self.key)
-        return words("uncalibrated", name=name) if self.uncalibrated else name
-
-    def text(self, words: Words) -> str:
-        name = self.name(words)
-        return words("with_unit", name=name, unit=self.unit) if self.unit else name
+def _having(subject: Subject, *layers: str) -> Rasters | None:
+    return subject.rasters if subject.rasters and subject.rasters.has(*layers) else None
 
 
-def colour_limits(values: Singles) -> tuple[float, float]:
-    """A few extreme cells must not take the colours from all the rest."""
-    sample = values.ravel()[:: values.size // _MOST_SAMPLED | 1]
-    sample = sample[np.isfinite(sample)]
-    low, high = np.percentile(sample, [0.5, 99.5]).tolist() if sample.size else (0, 1)
-    pad = 0 if high - low > 1e-4 * abs(high) else max(0.01 * abs(high), 0.01)
-    return low - pad, high + pad
+def _span(subject: Subject) -> str:
+    """The months that the maps cover, in words."""
+    months = subject.rasters.months if subject.rasters else []
+    if len(months) == 12:
+        return subject.words("maps.year")
+    return subject.words("maps.part", months=subject.words.month_runs(months))
 
 
-def _frame(sheet: Sheet, band: Band, wide: bool) -> Axes:
-    """The map's axes, above room for a legend."""
-    page_in, margin_in, below_in = (PAGE_IN, 0.9, 1.05) if wide else (COLUMN_IN, 0.56, 0.7)
-    below_in += 0 if band.grid.in_degrees else 0.26 if wide else 0.14
-    room = page_in - margin_in - (0.4 if wide else 0.16), 5.2 if wide else 3.1
-    width_in, height_in = geography.fitted_in(geography.tallness(band.grid), *room)
-    sheet.resize(page_in, height_in + below_in + 0.13)
-    axes = sheet.place(margin_in + (room[0] - width_in) / 2, below_in, width_in, height_in)
-    left, right, bottom, top = geography.extent(band.grid)
-    axes.set(xlim=(left, right), ylim=(bottom, top))
-    geography.in_coordinates_of(band.grid, axes, sheet.words)
-    return axes
-
-
-def _colour_bar(sheet: Sheet, legend: Legend, limits: tuple[float, float], values: Singles) -> None:
-    page_in = sheet.figure.get_figwidth()
-    wide = page_in > COLUMN_IN
-    width_in = 4.4 if wide else 2.4
-    axes = sheet.place((page_in - width_in) / 2 + 0.16, 0.56 if wide else 0.38, width_in, 0.08)
-    below, above = (values < limits[0]).any(), (values > limits[1]).any()
-    bar = sheet.figure.colorbar(
-        ScalarMappable(Normalize(*limits), COLOUR_MAPS[legend.colours]),
-        axes,
-        orientation="horizontal",
-        extend=("neither", "min", "max", "both")[below + 2 * above],
-        extendfrac=0.03,
-        ticks=MaxNLocator(5, steps=[1, 2, 5, 10]),
+def _chart(
+    subject: Subject, name: str, caption: str, band: Band, legend: Legend, wide: bool = False
+) -> Chart:
+    """``caption`` is the key of a text, which may quote the band's figures."""
+    words = subject.words
+    sample = sampled(band.values)
+    low, high = np.percentile(sample, [1, 99]) if sample.size else (np.nan, np.nan)
+    text = words(
+        caption,
+        layer=words.term("layer", legend.key),
+        unit=legend.unit,
+        span=words.term("period", legend.period) if legend.period else _span(subject),
+        mean=band.known.mean(dtype=float) if sample.size else np.nan,
+        low=low,
+        high=high,
     )
-    bar.outline.set_visible(False)
-    axes.set_xlabel(legend.text(sheet.words))
+    return Chart(name, text, partial(map_drawing.one_band, subject, band, legend, wide=wide), wide)
 
 
-def _mark(axes: Axes, band: Band, sites: Sites, colour: str) -> None:
-    x, y = band.grid.xy(*band.grid.index(sites.latitude_deg, sites.longitude_deg))
-    size = np.clip(30 / np.sqrt(sites.size), 0.8, 3.5)
-    axes.plot(x, y, "o", color=colour, ms=size, scalex=False, scaley=False)
+def map_year(subject: Subject) -> Chart | None:
+    """The year's total of the main layer or, where the year is incomplete, of its months."""
+    rasters = subject.rasters
+    if rasters is None or rasters.main is None or not rasters.months:
+        return None
+    name = "map_year" if len(rasters.months) == 12 else "map_total"
+    legend = Legend.of(rasters, rasters.main)
+    return _chart(subject, name, "maps.total", rasters.overall(rasters.main), legend, wide=True)
 
 
-def one_map(
-    band: Band, legend: Legend, sheet: Sheet, wide: bool = False, sites: Sites | None = None
-) -> None:
-    axes, (low, high) = _frame(sheet, band, wide), colour_limits(band.values)
-    if legend.colours == DIVERGING:
-        low, high = -max(-low, high), max(-low, high)
-        axes.set_facecolor("#d3d6da")  # nodata, which white would pass off as zero
-    colours, place = COLOUR_MAPS[legend.colours], geography.extent(band.grid)
-    axes.add_artist(Picture(band.values, colours, (low, high), place))
-    _colour_bar(sheet, legend, (low, high), band.values)
-    if sites:
-        _mark(axes, band, sites, "white")
+def map_months(subject: Subject, layer: str | None = None) -> Chart | None:
+    """The twelve months of a layer, by default the main one."""
+    layer = layer or (subject.rasters and subject.rasters.main) or ""
+    rasters = _having(subject, layer)
+    if rasters is None or len(rasters.layers[layer].bands) < 12:
+        return None
+    legend = Legend.of(rasters, layer)
+    caption = subject.words("maps.months", layer=subject.words.term("layer", layer))
+    draw = partial(map_drawing.twelve_months, subject, rasters.coarse(layer), legend)
+    return Chart("map_months", caption, draw, wide=True)
 
 
-def extrapolation(band: Band, sites: Sites, sheet: Sheet) -> None:
-    axes = _frame(sheet, band, wide=False)
-    colours, place = ListedColormap(EXTRAPOLATION_COLOURS), geography.extent(band.grid)
-    axes.add_artist(Picture(band.values, colours, (-0.5, 3.5), place, averaged=False))
-    _mark(axes, band, sites, INK)
-    keys = [
-        Patch(color=colour, label=sheet.words(f"extrapolation.{code}"))
-        for code, colour in enumerate(EXTRAPOLATION_COLOURS)
-    ]
-    sheet.figure.legend(handles=keys, ncols=2, loc="lower center", bbox_to_anchor=(0.55, 0.03))
+def map_layer(subject: Subject, layer: str, month: int | None = None) -> Chart | None:
+    """Any layer, over the year or in one ``month`` counted from 0."""
+    rasters = _having(subject, layer)
+    if rasters is None:
+        return None
+    bands = rasters.layers[layer].bands
+    legend = Legend.of(rasters, layer)._replace(veiled=layer not in _OF_THE_TERRAIN_ALONE)
+    name = f"map_coefficient_{layer}" if layer in tuple("abcd") else f"map_{layer}"
+    caption = f"maps.{layer}" if f"maps.{layer}" in subject.words.texts else "maps.brief"
+    if month is None:
+        legend = legend._replace(period=bands[0] if len(bands) == 1 else "")
+        return _chart(subject, name, caption, rasters.overall(layer), legend)
+    if len(bands) < 12 or month not in rasters.months:
+        return None
+    legend = legend._replace(period=MONTH_NAMES[month])
+    name += f"_{MONTH_NAMES[month].lower()}"
+    return _chart(subject, name, caption, rasters.fine(layer, month), legend)
 
 
-def twelve_months(preview: Preview, legend: Legend, sheet: Sheet) -> None:
-    tall = geography.tallness(preview.grid)
-    columns = 6 if tall > 1.8 else 4 if tall > 0.55 else 3 if tall > 0.3 else 2
-    rows, slot_in, title_in, below_in = 12 // columns, PAGE_IN / columns, 0.26, 0.78
-    width_in, height_in = geography.fitted_in(tall, slot_in - 0.08, 3.2)
-    total_in = rows * (height_in + title_in)
-    sheet.resize(PAGE_IN, total_in + below_in)
-    axes = sheet.place(0, below_in, PAGE_IN, total_in)
-    limits = colour_limits(preview.values[:12])
-    for month, name in enumerate(sheet.words.months()):
-        middle = (month % columns + 0.5) * slot_in
-        top = total_in - month // columns * (height_in + title_in) - title_in
-        values = preview.values[month]
-        axes.text(middle, top + 0.04, name, ha="center", va="baseline", size=8)
-        if np.isnan(values).all():
-            missing = sheet.words("maps.no_data")
-            axes.text(middle, top - height_in / 2, missing, ha="center", color=GREY)
-        else:
-            place = middle - width_in / 2, middle + width_in / 2, top - height_in, top
-            axes.add_artist(Picture(values, COLOUR_MAPS[legend.colours], limits, place))
-    axes.set(xlim=(0, PAGE_IN), ylim=(0, total_in))
-    axes.set_axis_off()
-    _colour_bar(sheet, legend, limits, preview.values[:12])
+def map_diffuse_share(subject: Subject) -> Chart | None:
+    """Diffuse over global radiation: on the terrain, or else on open ground."""
+    for part, whole in ("diffuse", "global"), ("diffuse_horizontal", "global_horizontal"):
+        if rasters := _having(subject, part, whole):
+            legend = Legend("diffuse_share", "%", "share", rasters.is_uncalibrated(part))
+            share = rasters.percent(part, whole)
+            return _chart(subject, "map_diffuse_share", "maps.diffuse_share", share, legend)
+    return None
+
+
+def map_terrain_effect(subject: Subject) -> Chart | None:
+    """Global radiation on the terrain against that on open, flat ground."""
+    rasters = _having(subject, "global", "global_horizontal")
+    if rasters is None:
+        return None
+    ratio_pct, grid = rasters.percent("global", "global_horizontal")
+    legend = Legend("terrain_effect", "%", "diverging")
+    effect = Band(ratio_pct - 100, grid)
+    return _chart(subject, "map_terrain_effect", "maps.terrain_effect", effect, legend)
+
+
+def map_uncertainty(subject: Subject) -> Chart | None:
+    """The standard error of global radiation in per cent, with the stations."""
+    rasters = _having(subject, "global_standard_error", "global_horizontal")
+    if rasters is None:
+        return None
+    error = rasters.percent("global_standard_error", "global_horizontal")
+    plain = _chart(subject, "", "maps.uncertainty", error, Legend("uncertainty", "%"))
+
+    def draw(sheet: Sheet) -> Axes:
+        axes = plain.draw(sheet)
+        if subject.calibration and subject.calibration.reach:
+            map_drawing.mark_stations(axes, error.grid, subject.calibration.reach.sites, "white")
+        return axes
+
+    return Chart("map_uncertainty", plain.caption, draw)
+
+
+def map_extrapolation(subject: Subject) -> Chart | None:
+    """Why each veiled cell is veiled, with the stations."""
+    rasters = _having(subject, "extrapolation")
+    reach = subject.calibration.reach if subject.calibration else None
+    if rasters is None or reach is None:
+        return None
+    band = rasters.fine("extrapolation")
+
+    def draw(sheet: Sheet) -> Axes:
+        labels = [sheet.words(f"extrapolation.{code}") for code in _EXTRAPOLATION_COLOURS]
+        axes = map_drawing.classes(subject, band, _EXTRAPOLATION_COLOURS, labels, sheet, veil=False)
+        map_drawing.mark_stations(axes, band.grid, reach.sites, INK)
+        return axes
+
+    return Chart("map_extrapolation", subject.words("maps.extrapolation"), draw)
+
+
+def map_grade(subject: Subject, criterion: str) -> Chart | None:
+    """The resource grade by "total", "stability" or "direct_ratio"."""
+    layer = f"grade_{criterion}"
+    rasters = _having(subject, layer)
+    if rasters is None or not rasters.fine(layer).known.size:
+        return None
+
+    def draw(sheet: Sheet) -> Axes:
+        labels = [sheet.words(f"grade.{criterion}.{code}") for code in GRADES]
+        uncalibrated = rasters.is_uncalibrated("direct" if "direct" in criterion else "global")
+        title = Legend(layer, uncalibrated=uncalibrated).name(sheet.words)
+        band = rasters.fine(layer)
+        return map_drawing.classes(subject, band, _GRADE_COLOURS, labels, sheet, title)
+
+    return Chart(f"map_{layer}", subject.words(f"maps.{layer}"), draw)

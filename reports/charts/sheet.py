@@ -1,27 +1,33 @@
-"""The figure that a chart is drawn on, and the look that all charts share."""
+"""What a chart is, the sheet that it is drawn on, and the look that all charts share."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from reports.words import Words
+from reports.inputs.words import Words
 
-INK, GREY, FAINT = "#22272e", "#69717c", "#e4e6e9"
-ORANGE, BLUE, GREEN, PURPLE = "#cf5f12", "#1f6fa8", "#2f8a68", "#8a5aa8"
+INK = "#22272e"
+GREY = "#69717c"
+FAINT = "#e4e6e9"
+ORANGE = "#cf5f12"
+BLUE = "#1f6fa8"
+GREEN = "#2f8a68"
+PURPLE = "#8a5aa8"
 RED = "#b3261e"
 COLOURS = {"global": ORANGE, "diffuse": BLUE, "sunshine": PURPLE, "temperature": GREEN}
-COLUMN_IN, PAGE_IN = 3.5, 7.2
-"""A journal's column, and its whole page."""
+COLUMN_IN = 3.5
+"""The width of a journal's column."""
+PAGE_IN = 7.2
 
 STYLE: dict[Any, Any] = {
     "font.size": 7.5,
     "text.color": INK,
-    "text.parse_math": False,  # a station may be named $x$
     "svg.fonttype": "none",
+    "path.simplify_threshold": 0.15,
     "axes.edgecolor": GREY,
     "axes.labelcolor": INK,
     "axes.linewidth": 0.5,
@@ -55,52 +61,100 @@ STYLE: dict[Any, Any] = {
         "major.pad": 2,
     }.items()
 }
-_STAMP_IN = 0.18
+_STAMP_IN = 0.22
+
+
+class Box(NamedTuple):
+    """A place on a sheet, in inches from its lower left corner."""
+
+    left: float
+    bottom: float
+    width: float
+    height: float
 
 
 @dataclass(frozen=True)
 class Sheet:
-    """Margins are fixed: matplotlib's own layout would draw everything twice."""
+    """A figure of our own, or a user's axes.
+
+    On our own figures margins are fixed: matplotlib's layout would draw everything twice.
+    """
 
     figure: Figure
     words: Words
     legible: Callable[[Sequence[str]], str]
     """The first of some texts that the fonts can draw."""
     simulated: bool
+    host: Axes | None = None
+    """A user's axes. They keep their size and place, and take the chart."""
+    live: bool = False
+    """Whether a user may zoom the chart, or save it in any format."""
 
-    def resize(self, width_in: float, height_in: float) -> None:
-        self.figure.set_size_inches(width_in, height_in + 1.2 * _STAMP_IN * self.simulated)
+    def frame(self, width_in: float, height_in: float, box: Box) -> Axes:
+        """The main axes of a chart of this size."""
+        if self.host is None:
+            self.figure.set_size_inches(width_in, height_in + _STAMP_IN * self.simulated)
+        axes = self.host or self.place(box)
         if self.simulated:
-            baseline = 1 - _STAMP_IN / self.figure.get_figheight()
-            self.figure.text(0.98, baseline, self.words("simulated"), ha="right", color=RED, size=7)
-
-    def place(self, left_in: float, bottom_in: float, width_in: float, height_in: float) -> Axes:
-        across, up = self.figure.get_size_inches()
-        axes = self.figure.add_axes(
-            (left_in / across, bottom_in / up, width_in / across, height_in / up)
-        )
-        # On a phone, the page enlarges the text of wide charts, which then needs more room.
-        below_in, beside_in, pad_pt = (0.36, 0.62, 6) if across > COLUMN_IN else (0.22, 0.38, 2)
-        axes.tick_params("x", pad=pad_pt)
-        axes.xaxis.set_label_coords(0.5, -below_in / height_in)
-        axes.yaxis.set_label_coords(-beside_in / width_in, 0.5)
+            style: dict[str, Any] = {"ha": "right", "va": "top", "color": RED, "size": 7}
+            if self.host:
+                axes.text(0.98, 0.98, self.words("simulated"), transform=axes.transAxes, **style)
+            else:
+                top = 1 - 0.05 / self.figure.get_figheight()
+                self.figure.text(0.98, top, self.words("simulated"), **style)
         return axes
 
-    def plot(self, x_label: str, y_label: str, height_in: float = 1.85) -> Axes:
-        """One column's plot, with room for a legend above."""
-        self.resize(COLUMN_IN, height_in + 0.72)
-        axes = self.place(0.56, 0.4, COLUMN_IN - 0.68, height_in)
+    def place(self, box: Box) -> Axes:
+        """More axes, on a figure of our own."""
+        page_in, height_in = self.figure.get_size_inches()
+        axes = self.figure.add_axes(
+            (box.left / page_in, box.bottom / height_in, box.width / page_in, box.height / height_in)
+        )
+        # On a phone, the page enlarges the text of wide charts, which then needs more room.
+        is_wide = page_in > COLUMN_IN
+        axes.tick_params("x", pad=6 if is_wide else 2)
+        axes.xaxis.set_label_coords(0.5, -(0.36 if is_wide else 0.22) / box.height)
+        axes.yaxis.set_label_coords(-(0.62 if is_wide else 0.38) / box.width, 0.5)
+        return axes
+
+    def plot(self, x_label: str, y_label: str, height_in: float = 1.85, wide: bool = False, legend: bool = True) -> Axes:
+        """Axes for lines or points, by default with room for a legend above."""
+        if wide:
+            box = Box(0.85, 0.55, PAGE_IN - 1.05, height_in)
+            axes = self.frame(PAGE_IN, height_in + 0.9, box)
+        else:
+            box = Box(0.56, 0.4, COLUMN_IN - 0.68, height_in)
+            axes = self.frame(COLUMN_IN, height_in + (0.72 if legend else 0.5), box)
         axes.set(xlabel=x_label, ylabel=y_label)
-        axes.xaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
-        axes.yaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
+        axes.xaxis.set_major_locator(round_ticks())
+        axes.yaxis.set_major_locator(round_ticks())
         axes.grid(axis="y")
         return axes
 
     def plot_by_month(self, y_label: str) -> Axes:
+        """Axes with the months from 1 to 12 along the bottom."""
         axes = self.plot(self.words("axis.month"), y_label)
         axes.set(xticks=range(1, 13), xlim=(0.5, 12.5))
         return axes
 
 
+@dataclass(frozen=True)
+class Chart:
+    """A figure that is ready to be drawn."""
+
+    name: str
+    """Of its files. It never holds a user's text."""
+    caption: str
+    draw: Callable[[Sheet], Axes]
+    """Words are taken from the sheet, since a picture may have to fall back on English."""
+    wide: bool = False
+
+
+def round_ticks(most: int = 6, **options: Any) -> MaxNLocator:
+    """Ticks at multiples of 1, 2 or 5."""
+    return MaxNLocator(most, steps=[1, 2, 5, 10], **options)
+
+
 def legend_above(axes: Axes, columns: int = 2, **style: Any) -> None:
+    """A legend in the room that `Sheet.plot` leaves for it."""
     axes.legend(loc="lower left", bbox_to_anchor=(0, 1.02), ncols=columns, **style)

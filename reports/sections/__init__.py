@@ -1,0 +1,1 @@
+"""What each section of the page says, as a list of blocks."""

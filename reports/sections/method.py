@@ -4,10 +4,9 @@ import json
 from collections.abc import Iterator
 from typing import Any
 
-from calib.options import PAPER
-from reports.blocks import Block, Bullets, Cell, Facts, Heading, Paragraph, Row, Table
-from reports.subject import Subject
-from reports.words import number
+from reports.html.blocks import Block, Bullets, Cell, Facts, Heading, Paragraph, Row, Table
+from reports.inputs.subject import Subject
+from reports.inputs.words import number
 
 _MAP_SETTINGS = ("azimuths", "radius_km", "diffuse_sky", "albedo", "sky_factor", "beam_weight")
 _MOST_LISTED = 200
@@ -15,8 +14,9 @@ _MOST_LISTED = 200
 
 
 def blocks(subject: Subject) -> Iterator[Block]:
-    words, findings = subject.words, subject.findings
-    stages = findings.stages.values()
+    """The steps that this run took, then its settings, inputs, notes and software."""
+    words = subject.words
+    stages = subject.stages.values()
     for step in _steps(subject):
         yield Paragraph(words(f"method.{step}"))
         if formulas := words.texts.get(f"formulas.{step}"):
@@ -37,7 +37,7 @@ def blocks(subject: Subject) -> Iterator[Block]:
         yield Bullets(notes[:_MOST_LISTED], "notes")
         yield from _the_rest(subject, len(notes))
     yield Heading(words("method.software"))
-    yield Paragraph(" · ".join(f"{name} {version}" for name, version in findings.versions.items()))
+    yield Paragraph(" · ".join(f"{name} {version}" for name, version in subject.versions.items()))
 
 
 def _the_rest(subject: Subject, count: int) -> Iterator[Paragraph]:
@@ -46,19 +46,20 @@ def _the_rest(subject: Subject, count: int) -> Iterator[Paragraph]:
 
 
 def _steps(subject: Subject) -> list[str]:
-    calibration, rasters = subject.findings.calibration, subject.rasters
+    calibration = subject.calibration
     if calibration is None:
-        return ["checking"]
+        return ["checking"] if subject.has_stations else ["downscaling", "terrain"]
     applies = {
         "checking": True,
-        "sunshine": calibration.sunshine,
-        "temperature": calibration.temperature,
+        "sunshine": calibration.has_sunshine_model,
+        "temperature": calibration.has_temperature_model,
         "split": calibration.uncalibrated,
-        "horizons": calibration.horizons_deg is not None,
-        "kriging": subject.reach,
-        "terrain": rasters,
-        "scores": subject.headlines,
-        "baselines": subject.headlines,
+        "horizons": calibration.horizons_removed,
+        "kriging": calibration.reach,
+        "terrain": subject.rasters,
+        "snow": subject.rasters and subject.rasters.has("albedo"),
+        "scores": subject.scores,
+        "baselines": subject.scores,
     }
     return [step for step, applied in applies.items() if applied]
 
@@ -66,17 +67,17 @@ def _steps(subject: Subject) -> list[str]:
 def _settings(subject: Subject) -> list[tuple[str, str]]:
     """Those that shape the method are listed even where they are defaults."""
     found: dict[str, Any] = {}
-    if calibration := subject.findings.calibration:
-        found |= calibration.options.model_dump(include={"method", *PAPER})
+    if subject.calibration:
+        found |= subject.calibration.method_settings
     if subject.rasters:
         found |= {name: x for name, x in subject.rasters.tags.items() if name in _MAP_SETTINGS}
-    for name, stage in subject.findings.stages.items():
+    for name, stage in subject.stages.items():
         if not name.startswith("map "):  # the maps of single months are not in the report
             found |= stage["settings"]
-    return [(name, _shown(name, x)) for name, x in found.items()]
+    return [(name, _as_typed(name, x)) for name, x in found.items()]
 
 
-def _shown(name: str, value: Any) -> str:
+def _as_typed(name: str, value: Any) -> str:
     if isinstance(value, dict):
         return ", ".join(f"{key}={each}" for key, each in value.items())
     if isinstance(value, list):

@@ -1,19 +1,21 @@
 """Whether radiation has changed over the years."""
 
 from collections.abc import Iterator
-from functools import partial
 
 import pandas as pd
 
 from calib.models.bristow_campbell.model import WHOLE_NETWORK
-from reports.blocks import Block, Cell, Chart, Charts, Paragraph, Row, Table
-from reports.charts.trends import anomalies
-from reports.subject import Subject, where
-from reports.words import Words, number
+from reports.charts import trends
+from reports.html.blocks import Block, Cell, Paragraph, Row, Table, charts
+from reports.inputs.scores import where
+from reports.inputs.subject import Subject
+from reports.inputs.words import Words, number
 
 
 def blocks(subject: Subject) -> Iterator[Block]:
-    words, trend = subject.words, subject.findings.trend
+    """The network's trend in a sentence, its charts, and every slope."""
+    words = subject.words
+    trend = subject.results.trend
     if trend is None or trend.slopes.empty:
         return
     if len(whole := where(trend.slopes, region=WHOLE_NETWORK)):
@@ -25,8 +27,7 @@ def blocks(subject: Subject) -> Iterator[Block]:
             f"trends.{finding}", what=what, pct=abs(first["slope_pct_per_decade"]), **first
         )
         yield Paragraph(words.sentences(said, words("trends.caution")))
-        draw = partial(anomalies, where(trend.series, region=WHOLE_NETWORK), whole)
-        yield Charts([Chart("trend", words("trends.chart"), draw, wide=True)])
+    yield from charts(trends.trend(subject), trends.trend_by_region(subject))
     yield _slopes(words, trend.slopes)
 
 

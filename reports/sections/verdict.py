@@ -1,32 +1,30 @@
-"""The opening: how wrong the result is, beside what one would get without calibrating."""
+"""The opening: how wrong the result is, where it is worst, and what would help most."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
 
-import pandas as pd
-
-from calib.validation.headline import at_every_station
-from reports.blocks import Block, Bullets, Heading, Panel, Paragraph
+from reports.html.blocks import Block, Bullets, Heading, Panel, Paragraph
+from reports.inputs import weak_points
+from reports.inputs.scores import Score, Scores, tested_alike
+from reports.inputs.subject import Subject
+from reports.inputs.words import Words
 from reports.sections.cautions import cautions
-from reports.subject import Subject, tested_alike, where
-from reports.words import Words
-
-RIVALS = {
-    "sunshine": ("paper_sunshine", "fao", "page"),
-    "temperature": ("paper_temperature", "hargreaves", "page"),
-    "interpolation": ("fao", "hargreaves", "page"),
-}
-"""The baselines that are given the same kind of record as each model."""
+from sunsky.periods import MONTH_NAMES
 
 
 class Bar(NamedTuple):
+    """One error on a card. ``detail`` gives its stations, if they are not the card's."""
+
     group: str
     label: str
+    detail: str
     error_pct: float
     is_ours: bool
 
 
 class Card(NamedTuple):
+    """One variable's error, beside what one would get in other ways."""
+
     variable: str
     error_pct: float
     meaning: str
@@ -35,85 +33,110 @@ class Card(NamedTuple):
 
 
 def blocks(subject: Subject) -> Iterator[Block]:
-    words = subject.words
-    yield Paragraph(_in_plain_words(subject))
-    if subject.headlines:
-        cards = [_card(subject, variable) for variable in subject.headlines]
-        longest = max(bar.error_pct for card in cards for bar in card.bars)
-        yield Panel("verdict", {"cards": cards, "longest_pct": longest or 1})
+    """The opening, the cards and the cautions."""
+    yield Paragraph(opening(subject))
+    if found := cards(subject):
+        longest = max(bar.error_pct for card in found for bar in card.bars)
+        yield Panel("verdict", {"cards": found, "longest_pct": longest or 1})
     if warnings := list(cautions(subject)):
-        yield Heading(words("verdict.cautions"))
+        yield Heading(subject.words("verdict.cautions"))
         yield Bullets(warnings, "cautions")
 
 
-def rivals(scores: pd.DataFrame, ours: pd.Series) -> pd.DataFrame:
-    """The baselines' rows of a table of scores, for the same variable and scale as ours."""
-    alike = where(scores, variable=ours["variable"], scale=ours["scale"])
-    return alike[alike["model"].isin(RIVALS[ours["model"]]) & alike["mre_pct"].notna()]
-
-
-def _in_plain_words(subject: Subject) -> str:
-    words, findings = subject.words, subject.findings
-    if findings.calibration is None:
+def opening(subject: Subject) -> str:
+    """Three sentences if the map was validated; else what is known, and what is not."""
+    words = subject.words
+    if not subject.has_stations:
+        return words("verdict.no_stations")
+    if subject.calibration is None:
         return words("verdict.only_checked")
-    if findings.validation is None:
+    if subject.results.validation is None:
         return words("verdict.not_validated")
-    if "global" not in subject.headlines:
+    if subject.scores is None:
         return words("verdict.nothing_measured")
-    total = subject.headlines["global"].iloc[0]
+    total = subject.scores.strictest["global"]
+    sentences = [words("verdict.simulated")] if subject.simulated else []
+    sentences.append(_how_wrong(words, subject.scores))
+    if total["test"] == "site_out":
+        sentences.append(_where_worst(words, subject.scores))
+        sentences.append(_what_would_help(subject))
+    else:
+        sentences.append(words(f"verdict.limit.{total['test']}"))
+    return words.sentences(*sentences)
+
+
+def _how_wrong(words: Words, scores: Scores) -> str:
+    total = scores.strictest["global"]
+    diffuse = scores.strictest.get("diffuse")
+    if diffuse is None:
+        on_diffuse = words("verdict.no_diffuse")
+    elif tested_alike(diffuse, total):
+        on_diffuse = words("verdict.diffuse", error=diffuse["mre_pct"])
+    else:
+        on_diffuse = ""
     scale = words(f"verdict.scale.{total['scale']}")
-    wider = at_every_station(findings.validation.scores, total)
-    on_diffuse = words("verdict.no_diffuse")
-    if "diffuse" in subject.headlines:
-        diffuse = subject.headlines["diffuse"].iloc[0]
-        key = "verdict.diffuse" if tested_alike(diffuse, total) else "verdict.diffuse_apart"
-        on_diffuse = words(key, error=diffuse["mre_pct"])
-    return words.sentences(
-        words("verdict.simulated") if subject.simulated else "",
-        words(f"verdict.lead.{total['test']}", scale=scale, error=total["mre_pct"]),
-        on_diffuse,
-        ""
-        if wider is None
-        else words("verdict.everywhere", stations=wider["stations"], error=wider["mre_pct"]),
-        "" if total["test"] == "site_out" else words(f"verdict.limit.{total['test']}"),
+    key = f"verdict.lead.{total['test']}"
+    return words(key, scale=scale, error=total["mre_pct"], diffuse=on_diffuse)
+
+
+def _where_worst(words: Words, scores: Scores) -> str:
+    total = scores.strictest["global"]
+    key, figures = weak_points.worst_place(scores.by_station(total))
+    by_month = scores.by_month(total)["mre_pct"]
+    return words(
+        "verdict.worst",
+        place=words(f"verdict.place.{key}", **figures),
+        month=words(f"period.{MONTH_NAMES[by_month.idxmax() - 1]}"),
+        error=by_month.max(),
     )
 
 
-def _card(subject: Subject, variable: str) -> Card:
-    words, rows, validation = (
-        subject.words,
-        subject.headlines[variable],
-        subject.findings.validation,
-    )
-    assert validation is not None
-    strictest, comparable = rows.iloc[0], rows.iloc[-1]
-    inputs = words(f"input.{strictest['model']}")
-    bars = [
-        Bar(words(f"verdict.group.{test}", input=inputs), words("verdict.ours"), error, True)
-        for test, error in zip(rows["test"], rows["mre_pct"], strict=True)
-    ]
-    if (wider := at_every_station(validation.scores, strictest)) is not None:
-        bars.insert(1, Bar(bars[0].group, words("verdict.all_stations"), wider["mre_pct"], True))
-    others = rivals(validation.scores, strictest)
-    group = bars[-1].group if comparable["test"] == "station_out" else words("verdict.baselines")
-    bars += [
-        Bar(group, words.term("model", model), error, False)
-        for model, error in zip(others["model"], others["mre_pct"], strict=True)
-    ]
-    meaning = words(
-        "verdict.meaning",
-        scale=words(f"scale.{strictest['scale']}"),
-        stations=strictest["stations"],
-    )
-    return Card(variable, strictest["mre_pct"], meaning, bars, _remark(words, comparable, others))
+def _what_would_help(subject: Subject) -> str:
+    words = subject.words
+    remedy = weak_points.best_remedy(subject)
+    if remedy is None:
+        return ""
+    return words("verdict.help", remedy=words(f"verdict.remedy.{remedy.key}", **remedy.figures))
 
 
-def _remark(words: Words, ours: pd.Series, others: pd.DataFrame) -> str:
-    """Says so when calibrating has gained nothing, and what Page's split was given."""
-    fair = others[others["model"] != "page"]
-    better = fair["model"][fair["mre_pct"].round(1) < round(ours["mre_pct"], 1)]
-    names = words.listed(words.term("model", model) for model in better)
-    return words.sentences(
-        words("verdict.beaten", models=names) if names else "",
-        words("verdict.page") if len(fair) < len(others) else "",
+def cards(subject: Subject) -> list[Card]:
+    """One for global radiation, and one for diffuse if it was tested."""
+    scores = subject.scores
+    return [_card(subject.words, scores, name) for name in scores.headlines] if scores else []
+
+
+def _card(words: Words, scores: Scores, variable: str) -> Card:
+    strictest = scores.strictest[variable]
+
+    def bar(group: str, score: Score, peer: Score | None = None) -> Bar:
+        """``peer`` is ours, beside a baseline."""
+        label = words("verdict.ours") if peer is None else words.term("model", score["model"])
+        alike = score["stations"] == (strictest if peer is None else peer)["stations"]
+        detail = "" if alike else words("verdict.stations", count=score["stations"])
+        return Bar(group, label, detail, score["mre_pct"], peer is None)
+
+    bars = []
+    better = []
+    has_page = False
+    for ours in scores.headlines[variable]:
+        inputs = words.term("input", ours["model"])
+        group = words(f"verdict.group.{ours['test']}", input=inputs)
+        bars.append(bar(group, ours))
+        if ours["test"] not in ("site_out", "station_out"):
+            group = words("verdict.baselines")
+        for rival in scores.rivals(ours):
+            bars.append(bar(group, rival, ours))
+            has_page |= rival["model"] == "page"
+            is_fair = rival["model"] != "page" and rival["stations"] == ours["stations"]
+            if is_fair and round(rival["mre_pct"], 1) < round(ours["mre_pct"], 1):
+                better.append(bars[-1].label)
+
+    scale = words(f"scale.{strictest['scale']}")
+    meaning = words("verdict.meaning", scale=scale, stations=strictest["stations"])
+    days = scores.like(strictest, scale="day") if strictest["scale"] != "day" else None
+    remark = words.sentences(
+        "" if days is None else words("verdict.days", **days),
+        words("verdict.beaten", models=words.listed(dict.fromkeys(better))) if better else "",
+        words("verdict.page") if has_page else "",
     )
+    return Card(variable, strictest["mre_pct"], meaning, bars, remark)

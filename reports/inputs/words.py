@@ -1,4 +1,4 @@
-"""The report's texts in one language, from the files in ``texts/LANGUAGE``."""
+"""The report's texts in one language, from the files in ``reports/texts/LANGUAGE``."""
 
 import math
 import re
@@ -11,8 +11,24 @@ from typing import Any
 
 import pandas as pd
 
-UNKNOWN = "–"
-_BEFORE_UNIT = re.compile(r"(?<=[}\d]) (?=%|k?m\b|MJ)")
+_UNKNOWN = "–"
+_SPACE_BEFORE_UNIT = re.compile(r"(?<=[}\d]) (?=%|k?m\b|MJ)")
+
+
+def number(value: Any, spec: str = ",.0f") -> str:
+    """A number with a true minus sign, never a signed zero, and a dash for what is unknown."""
+    if pd.isna(value) or math.isinf(value):
+        return _UNKNOWN
+    text = format(value, spec)
+    is_zero = not text.strip("+-0.")
+    return text.lstrip("+-") if is_zero else text.replace("-", "−")
+
+
+def degrees(angle_deg: float, letters: str, spec: str = ".9g") -> str:
+    """A latitude (``letters`` "NS") or a longitude ("EW"), as in "46.5°N"."""
+    angle_deg = round(angle_deg, 6)
+    letter = letters[int(angle_deg < 0)] if angle_deg % 180 else ""
+    return f"{abs(angle_deg):{spec}}°{letter}"
 
 
 class _Formatter(string.Formatter):
@@ -25,51 +41,54 @@ class _Formatter(string.Formatter):
         return number(value, format_spec) if format_spec else str(value)
 
 
-def number(value: Any, spec: str = ",.0f") -> str:
-    """With a true minus sign, never a signed zero, and a dash for what is unknown."""
-    if pd.isna(value) or math.isinf(value):
-        return UNKNOWN
-    text = format(value, spec)
-    return text.replace("-", "−") if text.strip("+-0.") else text.lstrip("+-")
-
-
-def _flattened(table: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, str]]:
+def _dotted_keys(table: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, str]]:
     for key, value in table.items():
         if isinstance(value, dict):
-            yield from _flattened(value, f"{prefix}{key}.")
+            yield from _dotted_keys(value, f"{prefix}{key}.")
         else:
             yield prefix + key, value
 
 
 class Words:
-    """Called with a dotted key and the values of its blanks. All texts are plain, never HTML."""
+    """Called with a dotted key and the values of its blanks. All texts are plain, never HTML.
+
+    Examples
+    --------
+    >>> Words("en")("scope", stations=1, period="2001")
+    '1 station · 2001'
+    """
 
     def __init__(self, language: str) -> None:
         self.texts: dict[str, str] = {}
         for file in (resources.files("reports") / "texts" / language).iterdir():
             if file.name.endswith(".toml"):
-                self.texts.update(_flattened(tomllib.loads(file.read_text("utf-8"))))
+                self.texts.update(_dotted_keys(tomllib.loads(file.read_text("utf-8"))))
 
     def __call__(self, key: str, /, **blanks: Any) -> str:
-        return _Formatter().format(_BEFORE_UNIT.sub("\xa0", self.texts[key]), **blanks)
+        unbreakable = _SPACE_BEFORE_UNIT.sub("\xa0", self.texts[key])
+        return _Formatter().format(unbreakable, **blanks)
 
     def term(self, group: str, name: str) -> str:
         """The text for a name in the results. One that has none stands for itself."""
         return self.texts.get(f"{group}.{name}", name)
 
     def listed(self, items: Iterable[str], most: int = 12) -> str:
+        """Items with commas between, and a count of those beyond the ``most``."""
         items = list(items)
         shown = self("comma").join(items[:most])
         return shown if len(items) <= most else self("more", list=shown, count=len(items) - most)
 
     def sentences(self, *sentences: str) -> str:
+        """One paragraph of the sentences that are not empty."""
         return self("between_sentences").join(filter(None, sentences))
 
     def months(self) -> list[str]:
+        """The twelve short names."""
         return self("months").split()
 
     def month_runs(self, months: Iterable[int]) -> str:
         """Months counted from 0, as in "Jan–Aug, Dec"."""
-        names, runs = self.months(), groupby(enumerate(months), lambda pair: pair[1] - pair[0])
+        names = self.months()
+        runs = groupby(enumerate(months), lambda pair: pair[1] - pair[0])
         named = ([names[month] for _, month in run] for _, run in runs)
         return self.listed(run[0] if len(run) == 1 else f"{run[0]}–{run[-1]}" for run in named)

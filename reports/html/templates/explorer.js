@@ -1,4 +1,4 @@
-// Paints a layer that reports/explorer.py packed, and reads its value under the pointer.
+// Paints a layer that reports/html/explorer.py packed, and reads its value under the pointer.
 const panel = document.querySelector("#explorer");
 const data = JSON.parse(panel.querySelector("[type='application/json']").textContent);
 const [layerChoice, bandChoice] = panel.querySelectorAll("select");
@@ -7,6 +7,7 @@ const cursor = panel.querySelector(".frame i");
 const [valueText, placeText] = panel.querySelector("output").children;
 const [lowText, ramp, highText] = panel.querySelector(".key").children;
 const heights = data.heights && (await unpack(data.heights));
+const veiled = data.veiled && (await unpack(data.veiled));
 let shown;
 let place = { across: 0.5, down: 0.5 };
 
@@ -42,7 +43,11 @@ async function paint() {
     return [...palette[Math.round(255 * share)], level ? 255 : 0];
   });
   const image = new ImageData(width, height);
-  cells.forEach((level, index) => image.data.set(colours[level], 4 * index));
+  const paled = colours.map((colour) => colour.map((part, i) => (i < 3 ? part + data.veil.strength * (255 - part) : part)));
+  cells.forEach((level, index) => {
+    const centre = { across: ((index % width) + 0.5) / width, down: (Math.floor(index / width) + 0.5) / height };
+    image.data.set((isVeiled(centre) ? paled : colours)[level], 4 * index);
+  });
   Object.assign(canvas, { width, height }).getContext("2d").putImageData(image, 0, 0);
   const stops = palette.filter((_, index) => index % 15 === 0).map((colour) => `rgb(${colour})`);
   ramp.style.background = `linear-gradient(to right, ${stops})`;
@@ -63,8 +68,12 @@ function interpolated(lattice) {
   return wrapped(corners.reduce((sum, corner, i) => sum + weights[i] * wrapped(corner - corners[0]), corners[0]));
 }
 
-function levelAt(cells, [height, width]) {
-  return cells[Math.floor(place.down * height) * width + Math.floor(place.across * width)];
+function levelAt(cells, [height, width], { across, down } = place) {
+  return cells[Math.floor(down * height) * width + Math.floor(across * width)];
+}
+
+function isVeiled(where) {
+  return veiled && levelAt(veiled, data.veiled.shape, where);
 }
 
 function elevationText() {
@@ -80,6 +89,7 @@ function read() {
   const angles = data.lattice.map(interpolated);
   const named = angles.map((angle, axis) => `${Math.abs(angle).toFixed(3)}°${["NS", "EW"][axis][+(angle < 0)]}`);
   placeText.textContent = angles.some(Number.isNaN) ? "" : named.join(" ") + elevationText();
+  if (level && isVeiled(place)) placeText.textContent += ` · ${data.veil.text}`;
   cursor.hidden = false;
   Object.assign(cursor.style, { left: `${100 * place.across}%`, top: `${100 * place.down}%` });
 }

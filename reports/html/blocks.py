@@ -1,10 +1,10 @@
-"""What a section is made of. The page's template has one macro for each kind."""
+"""What a section is made of. templates/blocks.html has one macro for each kind."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from reports.charts.sheet import Sheet
+from reports.charts.sheet import Chart
 
 
 @dataclass(frozen=True)
@@ -56,25 +56,24 @@ class Table:
 
 
 @dataclass(frozen=True)
-class Chart:
-    name: str
-    """Of its files. It never holds a user's text."""
-    caption: str
-    draw: Callable[[Sheet], None]
-    wide: bool = False
-
-
-@dataclass(frozen=True)
 class Charts:
     charts: Sequence[Chart]
 
 
 @dataclass(frozen=True)
 class Panel:
-    """A part with a template of its own, ``page/NAME.html``."""
+    """A part with a template of its own, templates/NAME.html."""
 
     name: str
     content: Any
 
 
 Block = Heading | Paragraph | Bullets | Facts | Table | Charts | Panel
+
+
+def charts(*found: Chart | None, heading: str = "") -> list[Block]:
+    """The charts that these results have, side by side. Without any, there is no heading either."""
+    present = [chart for chart in found if chart]
+    if not present:
+        return []
+    return [Heading(heading), Charts(present)] if heading else [Charts(present)]

@@ -6,7 +6,7 @@ from functools import cached_property
 from matplotlib import font_manager
 from matplotlib.ft2font import FT2Font
 
-_LATIN = ("Arial", "Liberation Sans")
+_LATIN = ("Arial", "Liberation Sans", "Nimbus Sans")
 _BUNDLED = "DejaVu Sans"
 _CJK = (
     "Noto Sans CJK SC", "Noto Sans SC", "Source Han Sans SC", "Source Han Sans CN",
@@ -17,6 +17,7 @@ _CJK = (
 
 
 def installed_families() -> set[str]:
+    """The families that matplotlib has found."""
     return {font.name for font in font_manager.fontManager.ttflist}
 
 
@@ -25,7 +26,9 @@ class Fonts:
 
     def __init__(self) -> None:
         installed = installed_families()
-        latin, cjk = ([name for name in names if name in installed] for names in (_LATIN, _CJK))
+        latin = [name for name in _LATIN if name in installed]
+        cjk = [name for name in _CJK if name in installed]
+        # Chinese fonts come last: their apostrophes and quotes are a whole character wide.
         self.families = [*latin[:1], _BUNDLED, *cjk[:1]]
 
     @cached_property
@@ -34,4 +37,5 @@ class Fonts:
         return [font_manager.get_font(font_manager.findfont(each)) for each in wanted]
 
     def can_draw(self, text: str) -> bool:
+        """Whether every character is in one of the fonts."""
         return all(any(face.get_char_index(ord(c)) for face in self._faces) for c in set(text))

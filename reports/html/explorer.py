@@ -7,13 +7,14 @@ import numpy as np
 from isal import isal_zlib
 
 from gridding.grid import Grid, Singles
-from reports.charts import geography, maps
-from reports.rasters import Rasters, picked
-from reports.subject import Subject
+from reports.charts import geography, picture
+from reports.charts.map_drawing import COLOUR_MAPS, Legend, colour_limits
+from reports.inputs.rasters import Rasters, resampled
+from reports.inputs.subject import Subject
 
 _LAYERS = (
     "global", "direct", "diffuse", "global_horizontal", "diffuse_horizontal",
-    "global_standard_error", "relative_sunshine", "clearness", "a", "b", "c", "d",
+    "global_standard_error", "relative_sunshine", "clearness", "a", "b", "c", "d", "albedo",
 )  # fmt: skip
 _MOST_BYTES = 3_300_000
 _LEVELS = 254
@@ -21,28 +22,36 @@ _LEVELS = 254
 _LATTICE = 17
 
 
-def packed(subject: Subject, rasters: Rasters) -> dict[str, Any] | None:
-    """None if no layer has any values."""
+def pack_layers(subject: Subject, rasters: Rasters) -> dict[str, Any] | None:
+    """What templates/explorer.js reads. None if no layer has any values."""
     names = [name for name in _LAYERS if name in rasters.layers]
     names = names or [name for name, layer in rasters.layers.items() if layer.bands]
     if not names or not rasters.months:
         return None
-    words, layers, room = subject.words, [], _MOST_BYTES
+    words = subject.words
+    layers = []
+    room = _MOST_BYTES
     for index, name in enumerate(names):
         # The first layers show the terrain and need the room; the later ones are smooth.
         layers.append(_layer(subject, rasters, name, room / min(len(names) - index, 3)))
         room -= len(layers[-1]["cells"])
+    heights = veiled = None
+    if rasters.has("elevation"):
+        heights = _encode(rasters.coarse("elevation").values)
+    if rasters.extrapolated is not None:
+        marked = resampled(rasters.extrapolated, layers[0]["shape"])
+        veiled = _encode(np.where(marked, 1, np.nan)[None])
     return {
         "layers": layers,
-        "heights": _encoded(rasters.coarse("elevation").values)
-        if "elevation" in rasters.layers
-        else None,
+        "heights": heights,
+        "veiled": veiled,
+        "veil": {"strength": picture.VEIL, "text": words("explorer.extrapolated")},
         "bands": [*words.months(), words("explorer.year")],
         "tallness": geography.tallness(rasters.grid),
         "lattice": _lattice(rasters.grid),
         "palettes": {
-            name: maps.COLOUR_MAPS[name](np.arange(256), bytes=True)[:, :3].tolist()
-            for name in (maps.RADIATION, maps.PLAIN)
+            name: COLOUR_MAPS[name](np.arange(256), bytes=True)[:, :3].tolist()
+            for name in sorted({layer["palette"] for layer in layers})
         },
         "noData": words("maps.no_data"),
     }
@@ -50,22 +59,22 @@ def packed(subject: Subject, rasters: Rasters) -> dict[str, Any] | None:
 
 def _layer(subject: Subject, rasters: Rasters, name: str, most_bytes: float) -> dict[str, Any]:
     values = rasters.coarse(name).values
-    while len((found := _encoded(values))["cells"]) > most_bytes:
+    while len((found := _encode(values))["cells"]) > most_bytes:
         scale = 0.92 * np.sqrt(most_bytes / len(found["cells"]))
-        rows, columns = (picked(side, max(int(side * scale), 1)) for side in values.shape[1:])
-        values = values[:, rows][:, :, columns]
-    is_radiation = rasters.unit(name) and not name.endswith("_error")
+        values = resampled(values, tuple(max(int(side * scale), 1) for side in values.shape[1:]))
+    legend = Legend.of(rasters, name)
     return found | {
-        "name": maps.Legend(name, uncalibrated=subject.is_uncalibrated(name)).name(subject.words),
-        "unit": rasters.unit(name),
-        "palette": maps.RADIATION if is_radiation else maps.PLAIN,
-        "limits": [maps.colour_limits(band) for band in values],
+        "name": legend.name(subject.words),
+        "unit": legend.unit,
+        "palette": legend.colours,
+        "limits": [colour_limits(band, rasters.extrapolated) for band in values],
     }
 
 
-def _encoded(values: Singles) -> dict[str, Any]:
+def _encode(values: Singles) -> dict[str, Any]:
     """Bytes as differences along the rows, which deflate well, in base 64."""
-    low, high = (extreme.reduce(values, (1, 2), keepdims=True) for extreme in (np.fmin, np.fmax))
+    low = np.fmin.reduce(values, (1, 2), keepdims=True)
+    high = np.fmax.reduce(values, (1, 2), keepdims=True)
     step = np.maximum((high - low) / _LEVELS, 1e-9)
     levels = np.fmax((values - low) / step + 1.5, 0).astype(np.uint8).ravel()
     deflated = isal_zlib.compress(np.diff(levels, prepend=np.uint8(0)).tobytes(), 2)

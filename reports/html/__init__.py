@@ -1,0 +1,1 @@
+"""The page: the blocks that it is made of, and their templates."""

@@ -1,0 +1,1 @@
+"""The finished results, read into what the charts and the sections need."""

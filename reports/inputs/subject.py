@@ -1,0 +1,138 @@
+"""What a report is about: finished results, and the views of them that several parts share."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Protocol
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from calib.calibration import Calibration
+from calib.stored import Array
+from calib.summaries.trend import Trend
+from calib.validation.validate import Validation
+from reports.inputs import outlines
+from reports.inputs.calibration import CalibrationFacts
+from reports.inputs.coverage import Coverage
+from reports.inputs.rasters import Rasters
+from reports.inputs.scores import Scores
+from reports.inputs.words import Words
+from stations.network import Network
+
+if TYPE_CHECKING:
+    import xarray
+
+_METRES_A_DEGREE = 111_000
+
+
+class FinishedResults(Protocol):
+    """The parts of `heliocal.Results` that a report reads. What no stage has made is None."""
+
+    @property
+    def network(self) -> Network: ...
+    @property
+    def calibration(self) -> Calibration | None: ...
+    @property
+    def coefficients(self) -> pd.DataFrame | None: ...
+    @property
+    def bristow_campbell(self) -> pd.DataFrame | None: ...
+    @property
+    def validation(self) -> Validation | None: ...
+    @property
+    def trend(self) -> Trend | None: ...
+    @property
+    def maps_folder(self) -> Path | None: ...
+    @property
+    def maps(self) -> "xarray.Dataset | None": ...
+
+
+@dataclass(frozen=True, eq=False)
+class Subject:
+    """Results and the language to tell them in. Each view is made when it is first used."""
+
+    results: FinishedResults
+    words: Words
+    stages: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
+    """As in run.json: each stage's settings, inputs, notes, warnings and files."""
+    versions: Mapping[str, str] = field(default_factory=dict)
+    boundary_shapes: Sequence[shapely.Geometry] = ()
+    """The user's polygons or lines, in longitude and latitude."""
+    has_stations: bool = True
+    """False for maps that were made without a network."""
+
+    @cached_property
+    def calibration(self) -> CalibrationFacts | None:
+        calibration = self.results.calibration if self.has_stations else None
+        return None if calibration is None else CalibrationFacts(calibration)
+
+    @cached_property
+    def coverage(self) -> Coverage | None:
+        return Coverage(self.results.network) if self.has_stations else None
+
+    @cached_property
+    def scores(self) -> Scores | None:
+        """None unless global radiation was validated."""
+        if self.calibration is None or self.results.validation is None:
+            return None
+        names = self.results.network.stations.set_index("station")["name"]
+        scores = Scores(self.results.validation, self.calibration, names)
+        return scores if "global" in scores.strictest else None
+
+    @cached_property
+    def rasters(self) -> Rasters | None:
+        if folder := self.results.maps_folder:
+            return Rasters.in_folder(folder)
+        return None if self.results.maps is None else Rasters.in_memory(self.results.maps)
+
+    @cached_property
+    def coast(self) -> Array:
+        """As `outlines` holds lines."""
+        sea_share = self.rasters and self.rasters.sea_share
+        has_coast = sea_share and min(sea_share.values.shape) > 1
+        return outlines.coast(sea_share) if sea_share and has_coast else np.empty((0, 2))
+
+    @cached_property
+    def boundaries(self) -> Array:
+        """As `outlines` holds lines."""
+        if not len(self.boundary_shapes):
+            return np.empty((0, 2))
+        west, south, east, north = shapely.total_bounds(self.boundary_shapes)
+        span_deg = max(east - west, north - south, 1e-6)
+        if self.rasters:
+            grid = self.rasters.grid
+            sides_m = np.multiply(grid.window.shape, grid.cell_sides_m)
+            span_deg = min(span_deg, sides_m.max() / _METRES_A_DEGREE)
+        return outlines.boundaries(self.boundary_shapes, span_deg)
+
+    @property
+    def simulated(self) -> bool:
+        if self.calibration:
+            return self.calibration.simulated
+        return self.rasters is not None and self.rasters.tags.get("records") == "simulated"
+
+    @property
+    def title(self) -> str:
+        return self.words("title" if self.has_stations else "title_without_stations")
+
+    @property
+    def scope(self) -> str:
+        """The stations, the years and the model, in a line."""
+        if self.coverage is None:
+            return self.period
+        scope = self.words("scope", stations=len(self.coverage.stations), period=self.period)
+        if self.calibration is None:
+            return scope
+        return f"{scope} · {self.words(f'mapped_by.{self.calibration.mapped_by}')}"
+
+    @property
+    def period(self) -> str:
+        """The years of the records, in words."""
+        if self.coverage is None:
+            return self.words("no_stations")
+        years = self.coverage.years
+        if years.empty:
+            return self.words("undated" if len(self.results.network.records) else "no_records")
+        return str(years[0]) if len(years) == 1 else f"{years[0]}–{years[-1]}"
