@@ -1,3 +1,4 @@
+from . import figures
 from .reexported import InputError, fit_angstrom, fit_bristow_campbell, fit_direct
 from .stages.base_maps import base_maps
 from .stages.base_table import base_table
@@ -24,6 +25,7 @@ __all__ = [
     "demo",
     "downscale",
     "estimate",
+    "figures",
     "fit",
     "fit_angstrom",
     "fit_bristow_campbell",

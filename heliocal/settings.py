@@ -23,6 +23,19 @@ class ReportOptions(pydantic.BaseModel):
 
     language: Literal["en", "zh"] = "en"
     """The language of the report."""
+    boundaries: tuple[Path, ...] = ()
+    """Polygons or lines to draw on the maps: a Shapefile, a GeoPackage or GeoJSON. Repeat it for
+    more. By default those of --polygon and --regions."""
+
+    @pydantic.field_validator("boundaries", mode="before")
+    @classmethod
+    def _check_boundaries(cls, given: Any) -> Any:
+        """A wrong path is refused before the run, not after it."""
+        paths = [Path(x) for x in ([given] if isinstance(given, str | Path) else given)]
+        for path in paths:
+            if not (path.exists() or path.parent.is_file()):
+                raise ValueError(f"{path} does not exist")
+        return [path.absolute() for path in paths]
 
 
 class BackgroundOptions(pydantic.BaseModel):
@@ -102,7 +115,7 @@ def _read_file(path: Path) -> dict[str, Any]:
     for name in ("polygon", "albedo", "regions"):  # a path counts from the file that gives it
         if isinstance(filed.get(name), str) and (path.parent / filed[name]).is_file():
             filed[name] = str(path.parent / filed[name])
-    for name in filed.keys() & {"background", "covariate"}:
+    for name in filed.keys() & {"background", "covariate", "boundaries"}:
         grids = filed[name] if isinstance(filed[name], list) else [filed[name]]
         filed[name] = [path.parent / grid if isinstance(grid, str) else grid for grid in grids]
     return filed

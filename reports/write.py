@@ -39,4 +39,6 @@ def write_report(subject: Subject, folder: Path, progress: Progress | None = Non
 def summary_html(subject: Subject, parts: list[str]) -> str:
     """The report's opening for a notebook, and the names of the ``parts`` that results have."""
     cards = verdict.cards(subject)
-    return render("summary.html", subject, opening=verdict.opening(subject), cards=cards, parts=parts)
+    return render(
+        "summary.html", subject, opening=verdict.opening(subject), cards=cards, parts=parts
+    )

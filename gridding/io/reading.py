@@ -47,20 +47,20 @@ def open_maps(folder: str | Path) -> "xarray.Dataset":
     return as_dataset(catalogue.grid, list(arrays), list(arrays.values()), catalogue.tags)
 
 
-def read_preview(folder: Path, name: str, max_side: int, last_band: bool = False) -> Preview:
+def read_preview(folder: Path, name: str, max_side: int, band: int | None = None) -> Preview:
     """One layer with at most ``max_side`` rows and columns, from its overviews if it has any.
 
-    The ``last_band`` alone is picked from the map's own cells, so that none is an average.
+    One ``band`` alone, by its index, is picked from the map's own cells, so that none is an average.
     """
     catalogue = read_catalogue(folder)
     grid = catalogue.grid
     layer = choose_layers(catalogue.layers, [name])[0]
     step = math.ceil(max(grid.window.shape) / max_side)
-    bands = list(range(layer.band_count))[-1 if last_band else 0 :]
+    bands = list(range(layer.band_count)) if band is None else [band % layer.band_count]
     height = math.ceil(grid.height / step)
     width = math.ceil(grid.width / step)
     if _has_geotiffs(catalogue):
-        options = {"OVERVIEW_LEVEL": "NONE"} if last_band else {}
+        options = {} if band is None else {"OVERVIEW_LEVEL": "NONE"}
         with open_raster(_existing(folder / geotiff_name(layer)), **options) as raster:
             values = raster.read([i + 1 for i in bands], out_shape=(len(bands), height, width))
         scaling = Affine.scale(grid.width / width, grid.height / height)

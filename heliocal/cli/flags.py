@@ -25,7 +25,12 @@ _PANELS: dict[type[pydantic.BaseModel], str] = {
     ReportOptions: "Report",
 }
 _LISTS = {"missing": "CODE,...", "layers": "NAME,...", "bounds": "W,S,E,N"}
-_REPEATED = {"background": "GRID", "background_unit": "UNIT", "covariate": "RASTER"}
+_REPEATED = {
+    "background": "GRID",
+    "background_unit": "UNIT",
+    "covariate": "RASTER",
+    "boundaries": "FILE",
+}
 _CONFIG = Annotated[
     Path | None, typer.Option(metavar="FILE.toml", help="A file of settings. Flags win over it.")
 ]

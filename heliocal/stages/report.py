@@ -1,7 +1,7 @@
 """The stage that writes the report."""
 
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from heliocal.messages import warn
 from heliocal.settings import ReportOptions, Settings, settle
@@ -12,48 +12,122 @@ from heliocal.store.safe_files import writing_to
 from sunsky.errors import InputError
 from sunsky.work import Progress
 
+if TYPE_CHECKING:
+    import shapely
+
+    from reports.inputs.subject import Subject
+
 REPORT = "report.html"
 
 
 def report(
     results: Results | str | Path, *, progress: Progress | None = None, **settings: Any
 ) -> Path:
-    """Write ``report.html`` and its ``figures`` into a result folder. Returns the report's path.
+    """Write ``report.html`` and its ``figures`` into a result folder.
 
-    Without a ``language``, it keeps that of the folder's last report.
+    Parameters
+    ----------
+    results
+        Results that have a folder, or that folder. Whatever they lack is left out.
+    progress
+        Called with the stage's name, the figures that are done and their total.
+    **settings
+        ``language`` ("en" or "zh"), and ``boundaries``: files of polygons or lines to draw on the
+        maps. Each that is not given stays as in the folder's last report.
+
+    Returns
+    -------
+    Path
+        The report, which opens without a network.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> import data_samples
+    >>> import heliocal
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     inputs = data_samples.SIMULATED_RECORDS, data_samples.SIMULATED_STATIONS
+    ...     heliocal.report(heliocal.check(*inputs, out=folder), language="zh").name
+    'report.html'
     """
     results = results if isinstance(results, Results) else load(results)
     if results.folder is None:
         raise InputError("A report is written into a result folder. Give `out` to `fit`.")
-    chosen = settle(settings)
     with writing_to(results.folder):
-        if "language" not in chosen.model_fields_set:
-            earlier = read_stages(results.folder).get("report", Stage())
-            chosen = chosen.model_copy(update=earlier.settings)
-        results.save(report_stage(results, chosen, progress))
+        results.save(report_stage(results, report_settings(results, settings), progress))
     return results.folder / REPORT
 
 
-def report_stage(results: Results, chosen: Settings, progress: Progress | None) -> Pending:
-    from reports.findings import Findings
-    from reports.writing import write_report  # matplotlib is slow to import
+def report_settings(results: Results, given: dict[str, Any]) -> Settings:
+    """The settings that are given, and for the rest those of the last report."""
+    chosen = settle(given)
+    stages = read_stages(results.folder) if results.folder else {}
+    earlier = stages.get("report", Stage()).settings
+    kept = {name: x for name, x in earlier.items() if name not in chosen.model_fields_set}
+    if "boundaries" in kept:
+        kept["boundaries"] = tuple(_still_there(kept["boundaries"]))
+    return chosen.model_copy(update=kept)
 
-    assert results.folder is not None
-    stages = read_stages(results.folder)
-    stages.pop("report", None)
-    findings = Findings(
-        network=results.network,
-        calibration=results.calibration,
-        coefficients=results.coefficients,
-        bristow_campbell=results.bristow_campbell,
-        validation=results.validation,
-        trend=results.trend,
-        maps_folder=results.maps_folder,
-        stages={name: stage.model_dump() for name, stage in stages.items()},
-        versions=versions(),
-    )
+
+def report_stage(results: Results, chosen: Settings, progress: Progress | None) -> Pending:
+    """The report of results that have a folder, ready to be saved."""
+    from reports.write import write_report  # matplotlib is slow to import
+
+    subject = subject_of(results, chosen)
 
     def write(draft: Path) -> None:
-        warn(write_report(findings, draft, chosen.language, progress))
+        warn(write_report(subject, draft, progress))
 
     return {"report": (Stage(settings=chosen.changed(ReportOptions)), write)}
+
+
+def summary_html(results: Results) -> str:
+    """The report's opening, for a notebook."""
+    from reports import write
+
+    parts = ["network"] if results.has_stations else []
+    optional = ("calibration", "coefficients", "bristow_campbell", "validation", "trend", "maps")
+    parts += [name for name in optional if getattr(results, name) is not None]
+    return write.summary_html(subject_of(results, report_settings(results, {})), parts)
+
+
+def subject_of(results: Results, chosen: Settings) -> "Subject":
+    """Results as the package ``reports`` takes them."""
+    from reports.inputs.subject import Subject
+    from reports.inputs.words import Words
+
+    stages = read_stages(results.folder) if results.folder else {}
+    stages.pop("report", None)
+    used = [stages.get("map", Stage()).settings.get("polygon")]
+    used.append(stages.get("fit", Stage()).settings.get("regions"))
+    files = _still_there([name for name in used if name not in (None, "column", "auto")])
+    return Subject(
+        results,
+        Words(chosen.language),
+        stages={name: stage.model_dump() for name, stage in stages.items()},
+        versions=versions(),
+        boundary_shapes=_read_boundaries(list(chosen.boundaries) or files, bool(chosen.boundaries)),
+        has_stations=results.has_stations,
+    )
+
+
+def _still_there(names: list[str]) -> list[Path]:
+    """Files that an earlier stage was given. A layer is named as if it were inside its file."""
+    paths = [Path(name) for name in names]
+    gone = [path for path in paths if not (path.exists() or path.parent.is_file())]
+    warn([f"{path} is gone, so it is not drawn on the maps. Give --boundaries." for path in gone])
+    return [path for path in paths if path not in gone]
+
+
+def _read_boundaries(paths: list[Path], are_asked_for: bool) -> "list[shapely.Geometry]":
+    shapes = []
+    for path in paths:
+        from gridding.polygons import read_polygons  # GDAL is slow to import
+
+        try:
+            shapes += list(read_polygons(path, lines=True).in_degrees())
+        except InputError as error:
+            if are_asked_for:
+                raise
+            warn([f"No boundaries are drawn from this file. {error}"])
+    return shapes

@@ -39,6 +39,17 @@ class Results:
     def __repr__(self) -> str:
         return f"<Results in {self.folder or 'memory'}>"
 
+    def _repr_html_(self) -> str:
+        """In a notebook: how wrong the results are, and which parts they have."""
+        from heliocal.stages.report import summary_html  # a stage, which imports this module
+
+        return summary_html(self)
+
+    @property
+    def has_stations(self) -> bool:
+        """False for maps that were made without a network."""
+        return "network" in vars(self) or self._has("stations.csv") or bool(self.calibration)
+
     def save(self, pending: Pending) -> None:
         """Put finished stages in the folder, if there is one: all of them or none."""
         if self.folder is not None:

@@ -148,14 +148,13 @@ def _round_degrees(angles_deg: Array, most: float) -> tuple[Array, Array]:
     """A few round angles within the range of these, and close ones from end to end of it."""
     low = angles_deg.min()
     high = angles_deg.max()
-    ticks = np.asarray(round_ticks(int(np.clip(most + 1, 1, 7)), min_n_ticks=1).tick_values(low, high))
+    locator = round_ticks(int(np.clip(most + 1, 1, 7)), min_n_ticks=1)
+    ticks = np.asarray(locator.tick_values(low, high))
     inside = ticks[(ticks >= low - 1e-9) & (ticks <= high + 1e-9)]
     return inside[: max(round(most + 1), 1)], np.linspace(low, high, _POINTS_A_LINE)
 
 
-def _scale_bar(
-    sheet: Sheet, axes: Axes, grid: Grid, width_in: float, height_in: float
-) -> None:
+def _scale_bar(sheet: Sheet, axes: Axes, grid: Grid, width_in: float, height_in: float) -> None:
     """A round length in the lower left corner, true from west to east at the map's middle."""
     columns_per_m = cells_per_metre(grid.sample_frames)[0]  # 9 by 9 places
     middle = columns_per_m[4, 4]

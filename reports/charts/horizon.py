@@ -11,8 +11,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from reports.charts.sheet import BLUE, GREY, INK, ORANGE, PAGE_IN, STYLE
-from reports.fonts import Fonts
-from reports.words import Words
+from reports.charts.fonts import Fonts
+from reports.inputs.words import Words
 from sunsky import sun
 from sunsky.periods import MONTHS
 from sunsky.sun import Floats

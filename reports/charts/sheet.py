@@ -108,7 +108,12 @@ class Sheet:
         """More axes, on a figure of our own."""
         page_in, height_in = self.figure.get_size_inches()
         axes = self.figure.add_axes(
-            (box.left / page_in, box.bottom / height_in, box.width / page_in, box.height / height_in)
+            (
+                box.left / page_in,
+                box.bottom / height_in,
+                box.width / page_in,
+                box.height / height_in,
+            )
         )
         # On a phone, the page enlarges the text of wide charts, which then needs more room.
         is_wide = page_in > COLUMN_IN
@@ -117,7 +122,14 @@ class Sheet:
         axes.yaxis.set_label_coords(-(0.62 if is_wide else 0.38) / box.width, 0.5)
         return axes
 
-    def plot(self, x_label: str, y_label: str, height_in: float = 1.85, wide: bool = False, legend: bool = True) -> Axes:
+    def plot(
+        self,
+        x_label: str,
+        y_label: str,
+        height_in: float = 1.85,
+        wide: bool = False,
+        legend: bool = True,
+    ) -> Axes:
         """Axes for lines or points, by default with room for a legend above."""
         if wide:
             box = Box(0.85, 0.55, PAGE_IN - 1.05, height_in)

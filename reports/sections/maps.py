@@ -59,7 +59,12 @@ def _introduction(subject: Subject, rasters: Rasters) -> str:
     crs = grid.crs.name.replace("_", " ")
     return words.sentences(
         words(
-            "maps.intro", columns=grid.width, rows=grid.height, width=width_m, height=height_m, crs=crs
+            "maps.intro",
+            columns=grid.width,
+            rows=grid.height,
+            width=width_m,
+            height=height_m,
+            crs=crs,
         ),
         "" if rasters.level_sea is None else words("maps.sea"),
         "" if rasters.extrapolated is None else words("maps.veil"),
@@ -79,7 +84,7 @@ def _grades(subject: Subject, rasters: Rasters) -> Table:
     rows = []
     for criterion in _CRITERIA:
         if rasters.has(layer := f"grade_{criterion}"):
-            name = Cell(words(f"grade.{criterion}.name"), words(f"grade.{criterion}.limits"))
+            name = Cell(words(f"grade.{criterion}.name"))
             shares = rasters.area_shares(layer, maps.GRADES)
             rows.append(Row([name, *(Cell(number(100 * x, ".1f"), heat=x) for x in shares)]))
     header = [Cell(words("column.criterion")), *(Cell(grade, "%") for grade in "ABCD")]

@@ -12,11 +12,11 @@ from pyproj import CRS
 from calib.spatial.kriging import Surface, Variogram
 from calib.spatial.sites import Sites
 from gridding.grid import Grid
-from reports.charts.geography import tallness
-from reports.charts.network import unwrapped_deg
+from reports.charts.geography import tallness, unwrapped_deg
 from reports.charts.picture import Picture, shrunk
-from reports.sections.data import measures, stations_over_time
-from reports.variograms import semivariances
+from reports.inputs.coverage import Coverage
+from reports.inputs.variograms import semivariances
+from stations.network import Network
 from tests.simulation import scattered
 
 
@@ -52,9 +52,8 @@ def test_shrinking_passes_over_nodata():
 def test_a_saved_picture_has_north_at_the_top(tmp_path):
     figure = Figure((1, 1))
     values = np.array([[0, 1], [1, np.nan]], np.float32)
-    figure.add_axes((0, 0, 1, 1), facecolor="red").add_artist(
-        Picture(values, colormaps["gray"], (0, 1), (0, 1, 0, 1))
-    )
+    axes = figure.add_axes((0, 0, 1, 1), facecolor="red")
+    Picture(values, colormaps["gray"], (0, 1)).add_to(axes, (0, 1, 0, 1))
     figure.savefig(tmp_path / "picture.png", dpi=40)
     with Image.open(tmp_path / "picture.png") as saved:
         quarters = np.asarray(saved)[10::20, 10::20, :3].tolist()
@@ -65,6 +64,7 @@ def test_coverage_counts_half_a_year_as_half_a_station():
     dates = [*pd.date_range("2001-01-01", "2001-06-30"), *pd.date_range("2005-01-01", "2005-12-31")]
     records = pd.DataFrame({"station": "A", "date": dates, "global_mj": 1.0})
     records[["diffuse_mj", "direct_mj", "sunshine_h", "tmax_c", "tmin_c"]] = np.nan
-    counts, monthly = stations_over_time(records, measures(records))
+    network = Network(pd.DataFrame({"station": ["A"]}), records, pd.DataFrame())
+    counts, monthly = Coverage(network).stations_over_time()
     assert not monthly
     assert counts.to_dict() == {"global": {2001: 0.5, 2002: 0, 2003: 0, 2004: 0, 2005: 1}}

@@ -1,15 +1,13 @@
 """Chinese is never drawn as empty boxes. matplotlib warns of each box, which fails a test here."""
 
-from functools import partial
-
 import pandas as pd
 import pytest
 
-from reports import fonts
-from reports.blocks import Chart
-from reports.charts.network import station_map
-from reports.figures import Figures
-from reports.words import Words
+import heliocal
+from reports.charts import fonts, network
+from reports.charts.press import Press
+from reports.inputs.subject import Subject
+from reports.inputs.words import Words
 
 pytestmark = pytest.mark.filterwarnings("error:Glyph")
 
@@ -17,10 +15,11 @@ pytestmark = pytest.mark.filterwarnings("error:Glyph")
 def written(folder, language, name):
     stations = pd.DataFrame(
         {"station": ["56385", "56294"], "name": [name, ""], "latitude": [29.5, 30.7]}
-    ).assign(longitude=[103.3, 104.0], kind="global")
-    figures = Figures(folder, Words(language), simulated=False)
-    svg = figures.write(Chart("stations", "", partial(station_map, stations)))
-    return svg, (folder / "stations.png").read_bytes(), figures.notices
+    ).assign(longitude=[103.3, 104.0], date="2001-01", global_mj=200.0)
+    subject = Subject(heliocal.check(stations), Words(language))
+    press = Press(subject.words, simulated=False)
+    svg = press.write(network.stations(subject), folder)
+    return svg, (folder / "stations.png").read_bytes(), press.notices
 
 
 def test_without_a_cjk_font_pictures_have_english_and_ids(tmp_path, monkeypatch):

@@ -5,8 +5,8 @@ import pytest
 from matplotlib.figure import Figure
 
 import heliocal
+from reports.charts.press import Press
 from reports.charts.sheet import Sheet
-from reports.figures import Figures
 from tests.reports.pages import Page
 from tests.simulation import hills, scattered, simulated_network, simulated_records, write_dem
 
@@ -15,11 +15,11 @@ from tests.simulation import hills, scattered, simulated_network, simulated_reco
 def no_files_of_figures(monkeypatch):
     """Charts are still drawn. Saving them is most of the time, and is tested elsewhere."""
 
-    def draw_only(figures, chart):
-        chart.draw(Sheet(Figure(), figures.words, min, simulated=False))
+    def draw_only(press, chart, folder):
+        chart.draw(Sheet(Figure(), press.words, min, simulated=False))
         return ""
 
-    monkeypatch.setattr(Figures, "write", draw_only)
+    monkeypatch.setattr(Press, "write", draw_only)
 
 
 @pytest.fixture

@@ -17,13 +17,13 @@ def svg_texts(path):
 
 
 def test_sections_come_in_order(page):
-    sections = ["verdict", "data", "calibration", "validation", "maps", "trends", "method"]
+    sections = ["verdict", "maps", "data", "calibration", "validation", "trends", "method"]
     assert page.ids("section") == sections
 
 
 def test_the_verdict_is_the_error_where_there_is_no_station(whole, page):
     scores = whole.validation.scores.set_index(["model", "variable", "test", "scale"])["mre_pct"]
-    ours = scores["sunshine", "global", "site_out", "normal"]
+    ours = scores["map", "global", "site_out", "normal"]
     assert f"off by about {ours:.1f} %" in page.text
     assert (
         f"FAO, uncalibrated {scores['fao', 'global', 'station_out', 'normal']:.1f} %" in page.text

@@ -3,7 +3,7 @@ import string
 
 import pytest
 
-from reports.words import Words, number
+from reports.inputs.words import Words, number
 from stations.notes import CAUTIONS_BY_RULE
 from stations.quality.control import RULES
 from stations.variables import VARIABLES

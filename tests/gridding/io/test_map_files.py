@@ -105,7 +105,7 @@ def test_maps_are_read_back_as_they_were_computed(tmp_path, output_format, monke
     x, y = preview.grid.xy(preview.grid.window.rows, preview.grid.window.columns)
     there = computed.sunlit_hours.sel(x=x, y=y, method="nearest")
     assert_allclose(preview.values, there, rtol=1e-5)
-    year = read_preview(tmp_path / "maps", "sunlit_hours", max_side=30, last_band=True)
+    year = read_preview(tmp_path / "maps", "sunlit_hours", max_side=30, band=-1)
     assert_allclose(year.values, there.sel(period=["Year"]), rtol=1e-5)
 
 
