@@ -10,8 +10,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from reports.charts.sheet import BLUE, GREY, INK, ORANGE, PAGE_IN, STYLE
 from reports.charts.fonts import Fonts
+from reports.charts.sheet import BLUE, GREY, INK, ORANGE, PAGE_IN, STYLE
 from reports.inputs.words import Words
 from sunsky import sun
 from sunsky.periods import MONTHS
