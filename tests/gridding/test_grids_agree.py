@@ -92,7 +92,7 @@ def test_nodata_casts_no_shadow_and_does_not_spread(tmp_path):
 
 def test_shadows_reach_across_nodata(tmp_path):
     def coast(gap):
-        return lambda _, north: np.select([north < -2000, north < -10], [1500, gap], 0)
+        return lambda _, north: 1 + np.select([north < -2000, north < -10], [1500, gap], 0)
 
     land, sea = (
         terrain_maps(write_surface(tmp_path / "dem.tif", coast(gap), size=201), DECEMBER_21)
