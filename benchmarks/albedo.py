@@ -101,8 +101,10 @@ def main() -> None:
     measured = measured_albedo(network)
     table = pd.DataFrame({x: withheld_errors(network, measured, x) for x in measured}).T
     table = table.sort_values("elevation_m")
-    pooled = table.iloc[:, 2:].apply(np.average, weights=table["months"])
-    table.loc["All months"] = pooled
+    is_low = table["elevation_m"] < 600
+    for name, part in {"Low": table[is_low], "High": table[~is_low], "All": table.copy()}.items():
+        pooled = part.iloc[:, 2:].apply(np.average, weights=part["months"])
+        table.loc[name] = {"months": part["months"].sum(), **pooled}
     table.loc["Share of the constant's"] = pooled / pooled["constant 0.2"]
     print(table.round(3).to_string(na_rep=""))
     constants = pd.DataFrame([fit_constants(network, measured), SWISS_CONSTANTS])
