@@ -1,112 +1,160 @@
-"""How many planted faults quality control finds, and how many sound values it takes with them.
+"""How many planted faults quality control finds, and how many other values it takes with them.
 
-    python -m benchmarks.planted_faults RECORDS --stations LIST [--trials 5]
+    python -m benchmarks.planted_faults [--networks NAME ...] [--faults 100] [--seed 1]
 
-RECORDS are real daily records of global radiation and sunshine, such as MeteoSwiss's. In each
-trial every station gets one fault of one kind, at a random date.
+In each trial a fifth of a real network's pyranometers get a fault of one kind, at a random date.
+A fault is found if qc.csv lists most of its values, or for a drift most of its last year's.
+Values that were listed before anything was planted do not count.
 """
 
 import argparse
 from collections.abc import Callable
-from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from stations import Network, read_network
+from benchmarks.networks import DATA, require_data
+from stations import Network, ReadOptions, read_network
 
-Fault = Callable[[pd.Series, np.random.Generator], pd.Series]
-"""From a station's radiation by date, the values that replace some of it."""
-
-
-def _some_year(values: pd.Series, random: np.random.Generator, margin: int = 0) -> int:
-    counts = values.groupby(values.index.year).size()
-    years = counts.index[counts > 330]
-    return int(random.choice(years[margin : len(years) - margin]))
-
-
-def unit_slip(factor: float) -> Fault:
-    """One year in another unit."""
-    return lambda values, random: values.loc[str(_some_year(values, random))] * factor
-
-
-def stuck_month(values: pd.Series, random: np.random.Generator) -> pd.Series:
-    """A month that repeats its first day."""
-    month = values.loc[f"{_some_year(values, random)}-{random.integers(1, 13):02d}"]
-    return month * 0 + month.iloc[0]
+_SWISS = DATA / "switzerland"
+NETWORKS = {
+    "us-daily": (DATA / "usa", None),
+    "swiss-daily": (_SWISS / "nbcn", _SWISS / "liste-download-nbcn-d.csv"),
+    "swiss-monthly": (
+        _SWISS / "swissmetnet_monthly_1981-2025.csv.gz",
+        _SWISS / "swissmetnet_stations.csv",
+    ),
+    "swiss-2023": (_SWISS / "nbcn_29stations_2023.csv", _SWISS / "liste-download-nbcn-d.csv"),
+    "france-monthly": (DATA / "france/radiation_1961-2022.csv.gz", None),
+}
+_USED = ["station", "date", "step", "global_mj", "sunshine_h", "tmax_c", "tmin_c"]
+_YEAR = 365
 
 
-def step(factor: float) -> Fault:
-    """A new sensor that reads high or low, from some month to the end of the record."""
-
-    def fault(values: pd.Series, random: np.random.Generator) -> pd.Series:
-        start = f"{_some_year(values, random, margin=2)}-{random.integers(1, 13):02d}"
-        return values.loc[start:] * factor
-
-    return fault
+class Fault(NamedTuple):
+    days: int
+    spoil: Callable[[np.ndarray, np.ndarray], np.ndarray]
+    """From the true values and the years since the fault began, what the sensor reads."""
+    lasts_to_the_end: bool = False
+    only_daily: bool = False
 
 
-FAULTS: dict[str, tuple[str, Fault]] = {
-    "a year in W/m2": ("unit_slip", unit_slip(1 / 0.0864)),
-    "a year in kWh/m2": ("unit_slip", unit_slip(1 / 3.6)),
-    "a year ten times too low": ("unit_slip", unit_slip(0.1)),
-    "a stuck month": ("stuck_value", stuck_month),
-    "a step of +15 %": ("sensor_shift", step(1.15)),
-    "a step of -15 %": ("sensor_shift", step(0.85)),
+def _drift(years: int) -> Fault:
+    return Fault(years * _YEAR, lambda values, age: values * (1 - 0.03 * age), True)
+
+
+def _stuck(values: np.ndarray, _: np.ndarray) -> np.ndarray:
+    return np.full_like(values, values[0])
+
+
+FAULTS = {
+    "70 % for three months": Fault(91, lambda values, _: 0.7 * values),
+    "Drift of 3 % a year, for 5 years": _drift(5),
+    "Drift of 3 % a year, for 8 years": _drift(8),
+    "Stuck for ten days": Fault(10, _stuck, only_daily=True),
+    "Stuck for three months": Fault(91, _stuck),
+    "A step of +15 %, for 3 years": Fault(3 * _YEAR, lambda values, _: 1.15 * values, True),
+    "A year in kWh/m2": Fault(_YEAR, lambda values, _: values / 3.6),
 }
 
 
-def trial(sound: Network, rule: str, fault: Fault, random: np.random.Generator) -> pd.Series:
-    """Plant the fault at every station, read the records again, and count."""
-    radiation = sound.records.set_index(["station", "date"])["global_mj"].dropna()
-    planted = pd.concat(
-        {s: fault(radiation.loc[s], random) for s in radiation.index.unique("station")},
-        names=["station"],
-    )
-    records = sound.records.set_index(["station", "date"]).drop(columns="step")
-    records.loc[planted.index, "global_mj"] = planted
-    qc = read_network(records, sound.stations).qc
-    qc = qc[qc["date"] != ""].assign(date=lambda rows: pd.to_datetime(rows["date"]))
-    qc = qc.set_index(["station", "date"])
-    is_planted = qc.index.isin(planted.index) & (qc["variable"] == "global_mj")
-    caught = planted.index.isin(qc.index[is_planted & (qc["rule"] == rule)])
-    others = qc[~is_planted]
-    return pd.Series(
-        {
-            "faults": planted.index.unique("station").size,
-            "found": (pd.Series(caught, planted.index).groupby("station").mean() > 0.5).sum(),
-            "planted": len(planted),
-            "listed": planted.index.isin(qc.index[is_planted]).sum(),
-            "untouched": records.count().sum() - len(planted),
-            "dropped": (others["action"] == "dropped").sum(),
-            "untouched_radiation": len(radiation) - len(planted),
-            "flagged": (
-                (others["action"] == "flagged") & (others["variable"] == "global_mj")
-            ).sum(),
-        }
-    )
+def _keys(records: pd.DataFrame) -> pd.MultiIndex:
+    dates = pd.to_datetime(records["date"], format="ISO8601").astype("datetime64[s]")
+    return pd.MultiIndex.from_arrays([records["station"].astype("str"), dates])
+
+
+def listed(network: Network, records: pd.DataFrame, action: str) -> np.ndarray:
+    """Which records have their global radiation in qc.csv, under an action."""
+    qc = network.qc
+    return _keys(records).isin(_keys(qc[(qc["variable"] == "global_mj") & (qc["action"] == action)]))
+
+
+def with_dropped_radiation(network: Network, rules: set[str]) -> pd.DataFrame:
+    """The records, with the global radiation that some rules dropped put back."""
+    qc = network.qc
+    dropped = qc[(qc["variable"] == "global_mj") & qc["rule"].isin(rules)]
+    values = pd.Series(dropped["value"].to_numpy(), _keys(dropped), name="global_mj")
+    records = network.records.set_axis(_keys(network.records)).drop(columns=["station", "date"])
+    records = records.combine_first(values[~values.index.duplicated()].to_frame()).reset_index()
+    records["step"] = records["step"].ffill()
+    return records.astype({"station": network.records["station"].dtype})[network.records.columns]
+
+
+def as_they_come(records: object, stations: object) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The rows with global radiation that its provider trusts, and the stations."""
+    network = read_network(records, stations)
+    ours = set(network.qc["rule"]) - {"provider_flag", "incomplete_month", "duplicates_disagree"}
+    table = with_dropped_radiation(network, ours)[_USED]
+    return table.dropna(subset="global_mj", ignore_index=True), network.stations
+
+
+def checked(records: pd.DataFrame, stations: pd.DataFrame) -> tuple[np.ndarray, np.ndarray]:
+    """Which records quality control drops, and which it flags."""
+    options = ReadOptions(time_step=records["step"].iloc[0])
+    network = read_network(records.drop(columns="step"), stations, options)
+    dropped = listed(network, records, "dropped")
+    return dropped, listed(network, records, "flagged") & ~dropped
+
+
+def plant(
+    records: pd.DataFrame, fault: Fault, random: np.random.Generator
+) -> tuple[pd.DataFrame, np.ndarray, list[np.ndarray]]:
+    """The records with faults, which rows were touched, and the rows that each is judged on."""
+    days = records["date"].to_numpy("datetime64[D]").astype(int)
+    values = records["global_mj"].to_numpy().copy()
+    days_a_row = 1 if records["step"].iloc[0] == "day" else 30
+    stations = list(records.groupby("station", observed=True).indices.values())
+    is_touched = np.zeros(len(records), bool)
+    judged = []
+    for chosen in random.choice(len(stations), len(stations) // 5, replace=False):
+        rows = stations[chosen]
+        end = days[rows[-1]] + days_a_row / 2
+        start = end - fault.days if fault.lasts_to_the_end else random.choice(days[rows])
+        spoiled = rows[(days[rows] >= start) & (days[rows] < start + fault.days - days_a_row / 2)]
+        is_complete = len(spoiled) * days_a_row > 0.8 * fault.days
+        # With less of a sound record than this, nothing says what the station is like.
+        has_sound_part = (len(rows) - len(spoiled)) * days_a_row > min(fault.days, _YEAR)
+        if is_complete and has_sound_part:
+            values[spoiled] = fault.spoil(values[spoiled], (days[spoiled] - start) / _YEAR)
+            is_touched[spoiled] = True
+            judged.append(spoiled[days[spoiled] > days[spoiled[-1]] - _YEAR])
+    return records.assign(global_mj=values.round(2)), is_touched, judged
 
 
 def main() -> None:
-    """Print a row for each kind of fault."""
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("records", type=Path)
-    parser.add_argument("--stations", type=Path)
-    parser.add_argument("--trials", type=int, default=5)
+    parser.add_argument("--networks", nargs="+", choices=NETWORKS, default=list(NETWORKS))
+    parser.add_argument("--faults", type=int, default=100, help="at least so many of each kind")
+    parser.add_argument("--seed", type=int, default=1)
     arguments = parser.parse_args()
-    sound, random = read_network(arguments.records, arguments.stations), np.random.default_rng(1)
-    dropped = (sound.qc["action"] == "dropped").sum()
-    values = sound.records.iloc[:, 3:].count().sum() + dropped
-    print(f"As they come: {dropped:,} of {values:,} values dropped ({dropped / values:.4%}).")
-    print("A fault is found if its own rule lists most of its values.")
-    print(f"{'':26} found  its values listed  others dropped  other radiation flagged")
-    for label, (rule, fault) in FAULTS.items():
-        n = sum(trial(sound, rule, fault, random) for _ in range(arguments.trials))
-        print(
-            f"{label:24} {n['found']:3}/{n['faults']:<3}  {n['listed'] / n['planted']:17.1%}"
-            f"  {n['dropped'] / n['untouched']:14.4%}"
-            f"  {n['flagged'] / n['untouched_radiation']:23.1%}"
-        )
+    require_data()
+    print("| Network | Fault | Found | Of those, dropped | Others dropped | Others flagged |")
+    print("|---|---|---|---|---|---|")
+    for name in arguments.networks:
+        records, stations = as_they_come(*NETWORKS[name])
+        dropped, flagged = checked(records, stations)
+        was_listed = dropped | flagged
+        print(f"| {name} | None | | | {dropped.mean():.2%} | {flagged.mean():.2%} |", flush=True)
+        for label, fault in FAULTS.items():
+            if fault.only_daily and records["step"].iloc[0] != "day":
+                continue
+            random = np.random.default_rng(arguments.seed)
+            outcomes: list[tuple[bool, bool]] = []
+            others = []
+            for _ in range(arguments.faults):
+                spoiled, is_touched, judged = plant(records, fault, random)
+                if not judged or len(outcomes) >= arguments.faults:
+                    continue
+                dropped, flagged = checked(spoiled, stations)
+                others.append((dropped[~is_touched].mean(), flagged[~is_touched].mean()))
+                for rows in filter(len, (rows[~was_listed[rows]] for rows in judged)):
+                    outcomes.append(((dropped | flagged)[rows].mean() > 0.5, dropped[rows].mean() > 0.5))
+            if outcomes:
+                found, excluded = np.sum(outcomes, axis=0)
+                shares = " | ".join(f"{share:.2%}" for share in np.mean(others, axis=0))
+                count = f"{found} of {len(outcomes)} ({found / len(outcomes):.0%})"
+                print(f"| {name} | {label} | {count} | {excluded} | {shares} |", flush=True)
 
 
 if __name__ == "__main__":

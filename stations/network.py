@@ -1,6 +1,6 @@
 """A network of stations and their records, as every later stage sees it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import pandas as pd
@@ -9,6 +9,23 @@ STATION_COLUMNS = (
     "station", "name", "latitude", "longitude", "elevation_m", "region", "sunshine_derived",
 )  # fmt: skip
 QC_COLUMNS = ("station", "date", "variable", "value", "rule", "action")
+SENSOR_COLUMNS = {
+    "station": "str",
+    "date": "str",
+    "clearness": "float",
+    "ratio_to_neighbours": "float",
+    "ratio_to_clear_days": "float",
+    "ratio_to_sunshine": "float",
+    "ratio_to_temperature": "float",
+    "ratio_to_background": "float",
+    "gain": "float",
+    "rule": "str",
+}
+
+
+def no_sensors() -> pd.DataFrame:
+    """The table of doubted sensors, where there are none."""
+    return pd.DataFrame(columns=list(SENSOR_COLUMNS)).astype(SENSOR_COLUMNS)
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,6 +47,10 @@ class Network:
     """How each file was understood, which were skipped, and cautions."""
     sources: tuple[Path, ...] = ()
     """The files that were read."""
+    sensors: pd.DataFrame = field(default_factory=no_sensors)
+    """Every month of the stations whose pyranometer was doubted: ``station``, ``date``, its
+    ``clearness``, its ratio to what each witness expects, the sensor's ``gain`` against its own
+    sound level, and the ``rule`` that the month failed, or ""."""
 
     def __repr__(self) -> str:
         counts = len(self.stations), len(self.records), len(self.qc)

@@ -63,5 +63,7 @@ CAUTIONS_BY_RULE = {
     "station_moved": "More than one position for {}. The latest is used.",
     "direct_normal": "Direct radiation at {} faces the sun, not the horizontal, and is dropped.",
     "unit_slip": "Part of the record is in another unit, or far off, and is dropped: {}.",
-    "sensor_shift": "Radiation steps or drifts against sunshine, and is flagged but kept: {}.",
+    "failing_sensor": "The pyranometer failed in some months, which are dropped: {}.",
+    "sensor_shift": "Radiation steps or drifts at {}: see sensors.csv.",
+    "sensor_level": "Radiation is unlikely for its place at {}: see sensors.csv.",
 }

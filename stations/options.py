@@ -37,6 +37,8 @@ class ReadOptions(BaseModel):
     """Whether W/m2 in daily and monthly tables is the mean over daylight, not over 24 hours."""
     wide_variable: str | None = None
     """Our name for what a table holds that has a column for each month, day or station."""
+    exclude_suspect: bool = False
+    """Whether values that quality control merely doubts are dropped too, not only flagged."""
 
     @field_validator("years", mode="before")
     @classmethod

@@ -22,6 +22,7 @@ from stations.notes import add_cautions
 from stations.options import ReadOptions
 from stations.qc_log import Findings, joined, qc_table
 from stations.quality.control import control_quality
+from stations.quality.witnesses import Background
 from stations.units import our_unit
 from stations.variables import ALWAYS_PRESENT, STEPS, VARIABLES
 from sunsky.errors import InputError
@@ -35,6 +36,8 @@ def read_network(
     stations: Input | Sequence[Input] | None = None,
     options: ReadOptions | None = None,
     progress: Progress | None = None,
+    *,
+    background: Background | None = None,
 ) -> Network:
     """Read station records in any usual form, bring them to our units and check them.
 
@@ -58,13 +61,18 @@ def read_network(
         drop_rejected(batch, findings)
     merged = merge([taken.batch for taken in intake.taken], findings)
     doubts += check_against_sunshine(table, merged) or check_against_seasons(table, merged)
-    control_quality(
-        merged, table, findings, lambda done: report("Checking stations", done, len(ids))
+    sensors = control_quality(
+        merged,
+        table,
+        findings,
+        lambda done: report("Checking stations", done, len(ids)),
+        exclude_suspect=options.exclude_suspect,
+        background=background,
     )
     qc = joined(qc_table(doubts), findings.table())
     frame = _frame(merged, ids)
     add_cautions(intake.notes, table, frame, qc)
-    return Network(table, frame, qc, intake.notes.lines(), tuple(intake.sources))
+    return Network(table, frame, qc, intake.notes.lines(), tuple(intake.sources), sensors)
 
 
 def _take_in(

@@ -10,7 +10,7 @@ import pyarrow.csv
 from isal import isal_zlib
 
 from stations import periods
-from stations.network import QC_COLUMNS, STATION_COLUMNS, Network
+from stations.network import QC_COLUMNS, SENSOR_COLUMNS, STATION_COLUMNS, Network, no_sensors
 from stations.variables import ALWAYS_PRESENT, LABELS, POSITION, STEPS, VARIABLES
 from sunsky.errors import InputError
 
@@ -113,6 +113,8 @@ def write_network(network: Network, folder: Path | str) -> None:
     write_table(network.stations, folder / "stations.csv")
     write_table(records.assign(date=dates).drop(columns="step"), folder / "records.csv")
     write_table(network.qc, folder / "qc.csv")
+    if len(network.sensors):
+        write_table(network.sensors, folder / "sensors.csv")
 
 
 def load_network(folder: Path | str) -> Network:
@@ -125,10 +127,13 @@ def load_network(folder: Path | str) -> Network:
         )
         qc = qc[list(QC_COLUMNS)].fillna({"date": ""})
         qc = qc.astype(dict.fromkeys(QC_COLUMNS, "str") | {"value": "float"})
+        sensors = no_sensors()
+        if (folder / "sensors.csv").exists():
+            sensors = read_table(folder / "sensors.csv").fillna({"rule": ""}).astype(SENSOR_COLUMNS)
         records = _load_records(folder / "records.csv", pd.Index(stations["station"].array))
     except (OSError, ValueError, KeyError) as error:
         raise _damaged(folder, error) from None
-    return Network(stations, records, qc)
+    return Network(stations, records, qc, sensors=sensors)
 
 
 def _load_records(path: Path, ids: pd.Index) -> pd.DataFrame:

@@ -1,171 +1,202 @@
-"""Rules that judge a station's record against the rest of itself."""
+"""Steps and drifts of a pyranometer, found against the station's own usual level.
 
-from itertools import pairwise
+A sensor's *gain* is the log of what it reads over what it should. Each witness's log ratio is taken
+to be the gain, plus a seasonal cycle of its own (fog, the shade of mountains), plus noise. The gain
+is taken to be constant over stretches of months, so a drift comes out as a staircase.
+
+Arrays are (stations, months), or (witnesses, stations, months).
+"""
+
+from typing import NamedTuple
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from stations import periods
-from stations.parse.table import Indices, Mask
-from stations.quality.rules import above_day_length, above_extraterrestrial, physical_limits
-from stations.quality.series import Series
-from stations.variables import RADIATION, TEMPERATURES
+from stations.parse.table import Indices
+from stations.quality.monthly import by_year, median
+from stations.quality.witnesses import HIGH_SUN_MJ
 from sunsky.sun import Floats
 
-SHIFT = 0.08
-"""A stretch of radiation is flagged if it lies this far from the station's usual level."""
-_STATIONS_DIFFER, _BRIGHTER_PER_M = 0.05, 5e-5
-"""How far sound stations lie from the general line, and how it rises with elevation."""
-_SHORTEST_SHIFT_MONTHS = 6
-_SHIFT_SIGNIFICANCE = 5.0
-_SLIP_FACTOR = 2.2
-"""The smallest common slip, between J/cm2 and Wh/m2, is a factor of 2.8."""
+SUSPECT_SHIFT = 0.08
+"""Sound pyranometers, and their replacements, differ by less."""
+
+_GAINS = np.r_[-1.5:-0.4:0.1, -0.4:0.4:0.02, 0.4:1.05:0.1].astype(np.float32)
+"""Those that are tried."""
+_COST_OF_A_STEP = 12.0
+"""In squared standard errors of a month: what a step must explain to be believed."""
+_LEAST_NOISE = 0.015
+_SOUND_STATIONS_DIFFER = 0.05
 
 
-def at_odds_with_sunshine(series: Series, name: str) -> Mask:
-    """Dark though the sun shone, or bright though it did not. Snow and thin cloud are allowed."""
-    top = np.where(series.top_mj > 3 * series.lengths, series.top_mj, np.nan)
-    clearness = series.values[name] / top
-    expected = _expected_mj(series) / top
-    margin = 0.3 if series.is_daily else 0.2
-    return (clearness < expected - margin) | (clearness > expected + margin + 0.1)
+class Shifts(NamedTuple):
+    """For each month, the figures of the stretch that it lies in."""
+
+    gain: Floats
+    """Against the station's sound level."""
+    decline: Floats
+    """How far the gain lies below that of four to six years before, if that was sound."""
+    standard_error: Floats
+    months: Floats
+    """How many months of the stretch could be judged."""
+    witnessed: Floats
+    """The gain by each witness alone. NaN where it has nothing to say."""
+    witnessed_error: Floats
+    log_ratio: Floats
+    """Measured over expected radiation by the middle witness, whatever is usual at the station."""
 
 
-def unit_slip(series: Series, name: str) -> Mask:
-    """Months whose values are mostly impossible, or several times the station's usual size."""
-    values = series.values[name]
-    is_impossible = physical_limits(series, name)
-    if name in TEMPERATURES:
-        return _slipped_temperatures(series, values, is_impossible)
-    is_impossible |= (above_extraterrestrial if name in RADIATION else above_day_length)(
-        series, name
+def find_shifts(ratios: Floats, level_weights: Floats, top_mj: Floats) -> Shifts:
+    """Divide each station's record into stretches of even gain.
+
+    Parameters
+    ----------
+    ratios
+        (witnesses, stations, months): the log of measured over expected radiation.
+    level_weights
+        (witnesses,): how well each knows the level of a sound sensor, and not only its changes.
+    top_mj
+        (stations, months): extraterrestrial radiation in a day, MJ m-2.
+    """
+    # Seasons and gain are estimated in turn, so that neither is taken for the other.
+    gain = _running_median(median(ratios - median(ratios)[..., np.newaxis], axis=0), 13)
+    for _ in range(2):
+        seasons, years_known = _seasonal_cycle(ratios - gain)
+        anomalies = ratios - seasons
+        # Until its seasons are known, a station's winter may be dark from the shade of mountains.
+        unknown_shade = np.where(years_known < 3, 0.03 + shade_allowance(top_mj) / 2, 0)
+        noise = np.hypot(_noise(anomalies), unknown_shade)
+        anomaly = _weighted_mean(anomalies, noise**-2, axis=0)
+        joint_noise = np.hypot(_noise(anomaly), np.fmin.reduce(unknown_shade))
+        stretch = _stretches(anomaly, joint_noise)
+        gain, standard_error, months = _stretch_means(anomaly, joint_noise, stretch)
+
+    levels = median(np.where(top_mj > HIGH_SUN_MJ, ratios - gain, np.nan))
+    level = _weighted_mean(levels, level_weights[:, np.newaxis], axis=0)
+    judged_gain = np.where(np.isnan(anomaly), np.nan, gain)
+    sound = _sound_gain(judged_gain, expected=-level)
+
+    # Each witness is held against its own reading of the sound months.
+    is_sound = np.abs(gain - sound) < 0.04
+    anomalies -= median(np.where(is_sound, anomalies, np.nan))[..., np.newaxis]
+    witnessed, witnessed_error, _ = np.stack(
+        [_stretch_means(*own, stretch) for own in zip(anomalies, noise, strict=True)], axis=1
     )
-    is_impossible &= values > 0
-    is_slipped = (impossible := series.by_month(is_impossible)) >= 5
-    if is_slipped.any():
-        is_slipped &= impossible > series.by_month(values > 0) / 2
-    if name == "direct_mj":  # too variable for its level to prove anything
-        return is_slipped[series.months]
-    expected = series.daylight_h if name == "sunshine_h" else 0.45 * series.top_mj
-    if name == "global_mj":
-        expected = np.where(np.isnan(series.values["sunshine_h"]), expected, _expected_mj(series))
-    level = _monthly_level(series, values, expected)
-    level -= _usual_for_month(level)
-    # Sunshine can be half the usual for a season, so only a factor of ten is certain.
-    bound = np.log(5 if name == "sunshine_h" else _SLIP_FACTOR)
-    for sign in (1, -1):
-        is_slipped |= _lasting(sign * level > bound, sign * level > bound / 2, 4)
-    return is_slipped[series.months]
-
-
-def sensor_shift(series: Series, name: str) -> Mask:
-    """Stretches where radiation has stepped or drifted against the station's own sunshine."""
-    level = _monthly_level(series, series.values[name], _expected_mj(series))
-    months = np.flatnonzero(~np.isnan(level))
-    is_shifted = np.zeros(len(level), bool)
-    if len(months) >= 24 and series.step != periods.NORMAL:
-        # The seasons and the steps are estimated in turn, so that neither is taken for the other.
-        steps = np.zeros(len(months))
-        for _ in range(2):
-            seasons = _usual_for_month(level - np.interp(np.arange(len(level)), months, steps))
-            anomaly = (level - seasons + np.median(seasons[months]))[months]
-            if len(edges := _change_points(anomaly)) == 2:
-                return is_shifted[series.months]
-            levels = np.array([np.median(part) for part in np.split(anomaly, edges[1:-1])])
-            steps = np.repeat(levels, np.diff(edges))
-        # The sound level is the one held longest, favouring those near other stations' level.
-        typical = _BRIGHTER_PER_M * np.nan_to_num(series.elevation_m)
-        trust = np.diff(edges) * (
-            np.exp(-0.5 * ((levels - typical) / _STATIONS_DIFFER) ** 2) + 0.01
-        )
-        order = np.argsort(levels)
-        sound = levels[order][np.searchsorted(trust[order].cumsum(), trust.sum() / 2)]
-        is_shifted[months] = np.abs(steps - sound) > SHIFT
-    return is_shifted[series.months]
-
-
-def _expected_mj(series: Series) -> Floats:
-    """Global radiation by an Ångström line typical of French stations, bent for single days."""
-    share = series.values["sunshine_h"] / np.where(series.daylight_h > 0, series.daylight_h, np.nan)
-    bend = 0.25 * share * (1 - share) - 0.03 if series.is_daily else 0
-    return series.top_mj * (0.21 + 0.57 * share + bend)
-
-
-def _monthly_level(series: Series, values: Floats, expected: Floats) -> Floats:
-    """The log of each month's sum over the expected; NaN for months with few days or little sun."""
-    is_usable = (values > 0) & (expected > 0) & (series.top_mj > 3 * series.lengths)
-    sums = [series.by_month(np.where(is_usable, part, 0)) for part in (values, expected)]
-    is_known = series.by_month(is_usable * series.lengths) >= 10
-    return np.log(np.divide(sums[0], sums[1], out=np.full(len(is_known), np.nan), where=is_known))
-
-
-def _usual_for_month(level: Floats) -> Floats:
-    """The median of each calendar month, or of all months where there are under three years."""
-    by_year = np.sort(level.reshape(-1, 12), axis=0)
-    counts = (~np.isnan(by_year)).sum(axis=0)
-    if not counts.any():
-        return np.zeros(len(level))
-    middle = (by_year[(counts - 1) // 2, range(12)] + by_year[counts // 2, range(12)]) / 2
-    known = np.sort(level[~np.isnan(level)])
-    # Of two years that disagree, the one nearer the expected is the sound one.
-    overall = min((known[int(share * len(known))] for share in (0.3, 0.5, 0.7)), key=abs)
-    return np.tile(np.where(counts >= 3, middle, overall), len(by_year))
-
-
-def _lasting(is_far: Mask, is_off: Mask, months: int) -> Mask:
-    """The unbroken stretches of months that are off, if enough of them are far off."""
-    stretch = np.cumsum(~is_off)
-    return is_off & (np.bincount(stretch, is_far) >= months)[stretch]
-
-
-def _slipped_temperatures(series: Series, values: Floats, is_impossible: Mask) -> Mask:
-    """Tenths and °F pass for °C in winter, so a year goes if a quarter of it is impossible."""
-    if not is_impossible.any():
-        return is_impossible
-    # Missing codes repeat one number, where a wrong unit gives many.
-    is_impossible &= len(np.unique(values[is_impossible])) >= (10 if series.is_daily else 3)
-    impossible, present = (
-        series.by_month(mask).reshape(-1, 12).sum(axis=1)
-        for mask in (is_impossible, ~np.isnan(values))
+    return Shifts(
+        gain - sound,
+        _decline(judged_gain - sound),
+        standard_error,
+        months,
+        witnessed,
+        witnessed_error,
+        _stretch_means(median(ratios, axis=0), joint_noise, stretch)[0],
     )
-    return (impossible > present / 4)[series.months // 12]
 
 
-def _change_points(anomaly: Floats) -> list[int]:
-    """The edges of stretches of even level, by circular binary segmentation."""
-    noise = max(1.05 * np.median(np.abs(np.diff(anomaly))), 0.005)
-    # Lone wild months must not pass for a stretch.
-    windows = sliding_window_view(np.r_[anomaly[3:0:-1], anomaly, anomaly[-2:-5:-1]], 7)
-    nearby = np.sort(windows, axis=1)[:, 3]
-    running = np.r_[0, np.clip(anomaly, nearby - 2 * noise, nearby + 2 * noise).cumsum()]
-    edges, pending = {0, len(anomaly)}, [(0, len(anomaly))]
-    while pending:
-        start, end = pending.pop()
-        if cuts := _best_cuts(running[start : end + 1], noise):
-            bounds = sorted({start, start + cuts[0], start + cuts[1], end})
-            edges.update(bounds)
-            pending += pairwise(bounds)
-    return sorted(edges)
+def shade_allowance(top_mj: Floats) -> Floats:
+    """The log of how much a deep valley may lose: nothing under a high sun, most under a low one."""
+    return (np.maximum(HIGH_SUN_MJ - top_mj, 0) / 16) ** 1.5
 
 
-def _best_cuts(running: Floats, noise: float) -> tuple[int, int] | None:
-    """The inner stretch whose mean differs most surely from the rest, if any does."""
-    count, least = len(running) - 1, _SHORTEST_SHIFT_MONTHS
-    if count < 2 * least:
-        return None
-    excess = running - running[0] - np.arange(count + 1) * (running[-1] - running[0]) / count
-    places = np.r_[0, least : count - least + 1, count]
-    # Every pair of months would be slow: search every sixth, then around the best pair.
-    first, last, _ = _best_pair(excess, np.r_[places[1:-1:least], 0, count])
-    is_near = (np.abs(places - first) < least) | (np.abs(places - last) < least)
-    first, last, score = _best_pair(excess, places[is_near])
-    return (first, last) if score > (_SHIFT_SIGNIFICANCE * noise) ** 2 else None
+def _seasonal_cycle(ratios: Floats) -> tuple[Floats, Indices]:
+    """Each calendar month's median, and the number of years that it rests on."""
+    overall = median(ratios)[..., np.newaxis]
+    yearly = by_year(ratios - overall)
+    years_known = np.sum(~np.isnan(yearly), axis=-2)
+    # Of two years that disagree, the one nearer the station's overall level is the sound one.
+    of_two = np.clip(0, np.fmin.reduce(yearly, axis=-2), np.fmax.reduce(yearly, axis=-2))
+    cycle = np.select([years_known >= 3, years_known == 2], [median(yearly, axis=-2), of_two], 0)
+    years = yearly.shape[-2]
+    return overall + np.tile(cycle, years), np.tile(years_known, years)
 
 
-def _best_pair(excess: Floats, places: Indices) -> tuple[int, int, float]:
-    count, lengths = len(excess) - 1, places - places[:, np.newaxis]
-    is_allowed = np.minimum(lengths, count - lengths) >= _SHORTEST_SHIFT_MONTHS
-    spread = np.where(is_allowed, lengths * (count - lengths) / count, np.inf)
-    scores = (excess[places] - excess[places, np.newaxis]) ** 2 / spread
-    first, last = np.unravel_index(scores.argmax(), scores.shape)
-    return int(places[first]), int(places[last]), float(scores[first, last])
+def _noise(anomalies: Floats) -> Floats:
+    """A month's standard deviation, for each season.
+
+    It comes from the changes between one month and the next, to which a step adds only once.
+    """
+    changes = np.abs(np.diff(anomalies, prepend=np.float32(np.nan)))
+    # A short record leans on what is usual in the network, and a season on the whole year.
+    of_network = np.nan_to_num(median(median(changes)), nan=0.1)[..., np.newaxis]
+    of_station = _median_near(changes, of_network, 24, axis=-1)[..., np.newaxis]
+    yearly = by_year(changes)
+    # A month has the changes into it and out of it, and borrows those on either side.
+    nearby = np.concatenate([np.roll(yearly, shift, axis=-1) for shift in (-2, -1, 0, 1)], axis=-2)
+    of_season = _median_near(nearby, of_station, 12, axis=-2)
+    # For normal noise, the median absolute difference of two values is 0.954 standard deviations.
+    return np.tile(np.hypot(of_season / 0.954, _LEAST_NOISE), yearly.shape[-2])
+
+
+def _median_near(values: Floats, prior: Floats, prior_count: int, axis: int) -> Floats:
+    """The median, drawn towards a prior that counts as so many values."""
+    count = np.sum(~np.isnan(values), axis, dtype=np.float32)
+    return (count * np.nan_to_num(median(values, axis)) + prior_count * prior) / (count + prior_count)
+
+
+def _stretches(anomaly: Floats, noise: Floats) -> Indices:
+    """Number the stretches of even gain, by optimal partitioning (Viterbi's algorithm).
+
+    The best partition has the least sum of misfits, plus a fixed cost for each step.
+    """
+    stations, months = anomaly.shape
+    # For each gain: the cost of the best partition so far that ends at that gain.
+    cost = np.zeros((stations, len(_GAINS)), np.float32)
+    best_before = np.empty((months, stations), np.intp)
+    steps_here = np.empty((months, stations, len(_GAINS)), bool)
+    weight = np.where(np.isnan(anomaly + noise), 0, 1 / noise).astype(np.float32)
+    anomaly = np.nan_to_num(anomaly).astype(np.float32)
+    for month in range(months):
+        best_before[month] = cost.argmin(axis=1)
+        cost_by_step = cost.min(axis=1, keepdims=True) + _COST_OF_A_STEP
+        steps_here[month] = cost_by_step < cost
+        misfit = np.abs(anomaly[:, [month]] - _GAINS) * weight[:, [month]]
+        # Huber's loss: beyond two standard errors, a wild month counts less than its square.
+        within = np.minimum(misfit, 2)
+        cost = np.minimum(cost, cost_by_step) + within * (2 * misfit - within)
+
+    starts = np.ones((stations, months), bool)
+    gain_index = cost.argmin(axis=1)
+    for month in range(months - 1, 0, -1):
+        starts[:, month] = steps_here[month, np.arange(stations), gain_index]
+        gain_index = np.where(starts[:, month], best_before[month], gain_index)
+    return starts.cumsum().reshape(stations, months) - 1
+
+
+def _stretch_means(values: Floats, noise: Floats, stretch: Indices) -> tuple[Floats, Floats, Floats]:
+    """Each stretch's weighted mean, its standard error and its count of values, for each month."""
+    is_known = ~np.isnan(values + noise)
+    weight = np.where(is_known, noise**-2, 0)
+    total_weight = np.bincount(stretch.ravel(), weight.ravel())
+    total_weight[total_weight == 0] = np.nan
+    mean = np.bincount(stretch.ravel(), np.nan_to_num(weight * values).ravel()) / total_weight
+    count = np.bincount(stretch.ravel(), is_known.ravel())
+    return np.float32(mean)[stretch], np.float32(total_weight**-0.5)[stretch], count[stretch]
+
+
+def _sound_gain(gain: Floats, expected: Floats) -> Floats:
+    """The gain held longest, favouring those near what the witnesses expect of a sound sensor.
+
+    It is a weighted median, as (stations, 1).
+    """
+    ordered = np.sort(gain)
+    distance = np.nan_to_num(ordered - expected[:, np.newaxis]) / _SOUND_STATIONS_DIFFER
+    trust = np.where(np.isnan(ordered), 0, 1 / (1 + distance**2 / 4) ** 2.5).cumsum(axis=1)
+    middle = np.argmax(trust >= trust[:, -1:] / 2, axis=1, keepdims=True)
+    return np.take_along_axis(ordered, middle, axis=1)
+
+
+def _decline(gain: Floats) -> Floats:
+    """A sensor that began a little high has drifted far before it is far below the sound level."""
+    five_years_before = np.pad(_running_median(gain, 25), [(0, 0), (60, 0)], constant_values=np.nan)
+    earlier = five_years_before[:, : gain.shape[1]]
+    return np.where(np.abs(earlier) < SUSPECT_SHIFT, earlier, 0) - gain
+
+
+def _running_median(values: Floats, months: int) -> Floats:
+    padded = np.pad(values, [(0, 0), (months // 2, months // 2)], constant_values=np.nan)
+    return median(sliding_window_view(padded, months, axis=1))
+
+
+def _weighted_mean(values: Floats, weights: Floats, axis: int) -> Floats:
+    weights = np.where(np.isnan(values + weights), 0, weights)
+    total = weights.sum(axis)
+    return np.nansum(weights * values, axis) / np.where(total > 0, total, np.nan)

@@ -7,18 +7,18 @@ from stations.quality.series import Series
 from stations.variables import RADIATION, TEMPERATURES, VARIABLES
 
 # Refraction and twilight give a little light that geometry alone does not.
-_TWILIGHT_MJ, _REFRACTION_H = 0.3, 0.5
+_TWILIGHT_MJ = 0.3
+_REFRACTION_H = 0.5
 _STUCK_DAYS = {"radiation": 7, "sunshine": 20, "temperature": 10}
-_STUCK_MONTHS = 5
+_STUCK_MONTHS = {"radiation": 3, "sunshine": 5, "temperature": 5}
 _LONGEST_HONEST_RUN = 60
 
 
 def physical_limits(series: Series, name: str) -> Mask:
     """Beyond the world records."""
-    limits, values = VARIABLES[name], series.values[name]
-    return (values < limits.lowest) | (
-        values > limits.highest * (series.lengths if limits.is_total else 1)
-    )
+    limits = VARIABLES[name]
+    highest = limits.highest * (series.lengths if limits.is_total else 1)
+    return (series.values[name] < limits.lowest) | (series.values[name] > highest)
 
 
 def above_extraterrestrial(series: Series, name: str) -> Mask:
@@ -38,7 +38,8 @@ def above_day_length(series: Series, name: str) -> Mask:
 
 def direct_normal(series: Series, name: str) -> Mask:
     """Direct that often exceeds global, or what diffuse leaves of it, faces the sun."""
-    direct, total = series.values[name], series.values["global_mj"]
+    direct = series.values[name]
+    total = series.values["global_mj"]
     room = np.where(np.isnan(total), series.top_mj, total)
     is_telling = (direct > 0.5 * series.lengths) & (room > 0)
     is_over = direct > 1.05 * room
@@ -60,8 +61,17 @@ def slightly_above_global(series: Series, name: str) -> Mask:
 
 def closure(series: Series, name: str) -> Mask:
     """Direct and diffuse miss global by over a tenth."""
-    total, direct, diffuse = (series.values[n] for n in ("global_mj", "direct_mj", "diffuse_mj"))
-    return np.abs(total - direct - diffuse) > 0.1 * total + 0.3 * series.lengths
+    total = series.values["global_mj"]
+    parts = series.values["direct_mj"] + series.values["diffuse_mj"]
+    return np.abs(total - parts) > 0.1 * total + 0.3 * series.lengths
+
+
+def at_odds_with_sunshine(series: Series, name: str) -> Mask:
+    """Dark though the sun shone, or bright though it did not. Snow and thin cloud are allowed."""
+    excess_mj = series.values[name] - series.global_by_sunshine_mj
+    excess_clearness = excess_mj / np.where(series.is_lit, series.top_mj, np.nan)
+    margin = 0.3 if series.is_daily else 0.2
+    return (excess_clearness < -margin) | (excess_clearness > margin + 0.1)
 
 
 def tmin_above_tmax(series: Series, name: str) -> Mask:
@@ -75,7 +85,7 @@ def zero_for_missing(series: Series, name: str) -> Mask:
     if not is_zero.any():
         return is_zero
     if name in RADIATION:
-        return is_zero & (series.top_mj > 3 * series.lengths)
+        return is_zero & series.is_lit
     if name in TEMPERATURES:
         return is_zero & (series.values["tmax_c"] == 0) & (series.values["tmin_c"] == 0)
     return _sunless_for(series, is_zero & (series.daylight_h > 11.5 * series.lengths), 58)
@@ -91,7 +101,11 @@ def stuck_value(series: Series, name: str) -> Mask:
     """One value for longer than chance allows, given how often this record repeats itself."""
     values = series.values[name]
     is_repeat = values[1:] == values[:-1]
-    least = _STUCK_DAYS.get(VARIABLES[name].quantity, 10) if series.is_daily else _STUCK_MONTHS
+    if VARIABLES[name].is_total and not series.is_daily:
+        # A stuck mean in W/m2 gives totals that differ with the length of the month.
+        daily = values / series.lengths
+        is_repeat |= np.abs(np.diff(daily)) < 1e-5 * daily[1:]
+    least = (_STUCK_DAYS if series.is_daily else _STUCK_MONTHS)[VARIABLES[name].quantity]
     if is_repeat.sum() < least - 1:
         return np.zeros(len(values), bool)
     starts, lengths = _runs(is_repeat)
@@ -99,7 +113,7 @@ def stuck_value(series: Series, name: str) -> Mask:
     # Long runs count as short ones here, so that they cannot excuse themselves.
     chance = 1 - is_free.sum() / (np.minimum(lengths[is_free], least).sum() + 1)
     odds = 1e-9 if series.is_daily else 1e-4
-    needed = np.log(odds) / np.log(min(chance, 0.99))
+    needed = 1 + np.log(odds) / np.log(min(chance, 0.99))
     return _rows_of(is_free & (lengths >= np.clip(needed, least, _LONGEST_HONEST_RUN)), lengths)
 
 
@@ -108,7 +122,8 @@ def filled_constant(series: Series, name: str) -> Mask:
     values = series.values[name]
     hundredths = np.rint(values[_is_free_to_vary(series, name)] * 100).astype(np.intp)
     counts = np.bincount(hundredths - hundredths.min(initial=0), minlength=1)
-    commonest, first = counts.argmax(), counts.max()
+    commonest = counts.argmax()
+    first = counts[commonest]
     counts[commonest] = 0
     if np.count_nonzero(counts) < 20 or first < 10 + 4 * counts.max():
         return np.zeros(len(values), bool)
@@ -121,7 +136,7 @@ def _is_free_to_vary(series: Series, name: str) -> Mask:
     if name == "sunshine_h":
         return (values > 0) & (values < 23.5 * series.lengths)
     if name in RADIATION:
-        return values > np.where(series.top_mj > 3 * series.lengths, 0, 0.5 * series.lengths)
+        return values > np.where(series.is_lit, 0, 0.5 * series.lengths)
     return ~np.isnan(values)
 
 

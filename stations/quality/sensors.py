@@ -1,0 +1,116 @@
+"""Failing pyranometers: the verdict on each month of global radiation."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from scipy.ndimage import binary_opening
+
+from stations import periods
+from stations.network import SENSOR_COLUMNS
+from stations.parse.table import Mask
+from stations.quality.drift import SUSPECT_SHIFT, find_shifts, shade_allowance
+from stations.quality.monthly import Months, median
+from stations.quality.witnesses import WITNESSES, Background, log_ratios
+from sunsky.sun import Floats
+
+# All sizes are logs of a ratio: 0.2 is 18 % too low, or 22 % too high.
+_FAILING = np.log(1.4)
+_SUSPECT_LEVEL = 0.2
+_DIM_WINTER_MJ = 7.0
+_LEVEL_WEIGHTS = {"neighbours": 1.0, "clear_days": 3.0, "sunshine": 2.0, "temperature": 0.2}
+_STATIONS_AT_ONCE = 500
+
+
+class Verdicts(NamedTuple):
+    """Each array is (stations, months)."""
+
+    failures: dict[str, Mask]
+    """By rule. No month fails more than one."""
+    table: pd.DataFrame
+    """The rows of sensors.csv."""
+
+
+def judge_sensors(months: Months, stations: pd.DataFrame, background: Background | None) -> Verdicts:
+    """Find the months in which a sensor was surely, or probably, wrong."""
+    stations = stations.iloc[months.stations]
+    ratios = log_ratios(months, stations, background)
+    is_failing, is_off_level = _off_level(ratios, months.top_mj)
+    is_shifted = np.zeros_like(is_failing)
+    gain = np.empty_like(months.clearness)
+    for start in range(0, len(stations), _STATIONS_AT_ONCE):
+        rows = slice(start, start + _STATIONS_AT_ONCE)
+        part = {name: ratios[name][rows] for name in _LEVEL_WEIGHTS}
+        gain[rows], is_sure, is_shifted[rows] = _shifted(part, months.top_mj[rows])
+        is_failing[rows] |= is_sure
+    failures = {
+        "failing_sensor": is_failing,
+        "sensor_shift": is_shifted & ~is_failing,
+        "sensor_level": is_off_level & ~is_shifted & ~is_failing,
+    }
+    return Verdicts(failures, _table(months, stations, ratios | {"gain": gain}, failures))
+
+
+def _shifted(ratios: dict[str, Floats], top_mj: Floats) -> tuple[Floats, Mask, Mask]:
+    """The gain, and the months surely and probably off the station's own sound level."""
+    weights = np.float32([_LEVEL_WEIGHTS[name] for name in ratios])
+    shifts = find_shifts(np.stack(list(ratios.values())), weights, top_mj)
+    size = np.abs(shifts.gain)
+    seen = shifts.witnessed * np.sign(shifts.gain)
+    margin = 2 * shifts.witnessed_error
+    agreeing = np.sum((seen > size / 3) & (seen > margin), axis=0)
+    is_denied = np.any((seen < size / 3) & (seen < size - margin), axis=0)
+
+    least = np.fmax(SUSPECT_SHIFT, 4 * shifts.standard_error)
+    is_suspect = (size > least) | ((shifts.decline > least) & (shifts.gain < 0))
+    is_suspect &= ~is_denied | (agreeing >= 3)
+    # A season of odd weather can deceive a lone witness.
+    is_suspect &= (agreeing >= 2) | (shifts.months >= 6) | (size > 0.25)
+
+    is_sure = is_suspect & (size > np.fmax(_FAILING, 6 * shifts.standard_error))
+    is_sure &= ~is_denied & (agreeing >= 2)
+    # A shift towards what the witnesses expect may be a repair.
+    is_sure &= shifts.log_ratio * np.sign(shifts.gain) > size / 3
+    # Far north, a dull winter or one with snow on the dome is as dark as a failure.
+    is_sure &= (top_mj > _DIM_WINTER_MJ) | (shifts.months >= 6)
+    return shifts.gain, is_sure, is_suspect
+
+
+def _off_level(ratios: dict[str, Floats], top_mj: Floats) -> tuple[Mask, Mask]:
+    """The months surely and probably off by every witness, whatever is usual at the station."""
+    witnessed = np.stack(list(ratios.values()))
+    consensus = median(witnessed, axis=0)
+    allowance = shade_allowance(top_mj)
+    size = np.abs(consensus) - allowance
+    least_seen = np.fmin.reduce(witnessed * np.sign(consensus))
+    is_agreed = (np.sum(~np.isnan(witnessed), axis=0) >= 2) & (least_seen > np.abs(consensus) / 3)
+    # Only the station's own sunshine or temperature can tell a dim sensor from lasting fog.
+    knows_the_sky = ~np.isnan(ratios["sunshine"]) | ~np.isnan(ratios["temperature"])
+    is_off = is_agreed & (size > _SUSPECT_LEVEL)
+    is_sure = _lasting(is_off, 2) & knows_the_sky & (size > _FAILING)
+    return is_sure, _lasting(is_off, 3)
+
+
+def _lasting(is_off: Mask, months: int) -> Mask:
+    """Only the runs of at least so many months: a shorter one may be weather."""
+    return binary_opening(is_off, np.ones((1, months), bool))
+
+
+def _table(
+    months: Months, stations: pd.DataFrame, logs: dict[str, Floats], failures: dict[str, Mask]
+) -> pd.DataFrame:
+    """Every judged month of the stations at which any failed."""
+    rule = np.select(list(failures.values()), range(1, len(failures) + 1))
+    is_judged = ~np.isnan(months.clearness)
+    rows, columns = np.nonzero(is_judged & (rule * is_judged).any(axis=1, keepdims=True))
+    first_days = periods.first_day(months.numbers[columns])
+    table = {
+        "station": stations["station"].array[rows],
+        "date": np.asarray(periods.date_labels(first_days, np.full(len(rows), periods.MONTH))),
+        "clearness": months.clearness[rows, columns].astype(float),
+        "rule": np.array(["", *failures])[rule[rows, columns]],
+    }
+    for name in logs:
+        column = f"ratio_to_{name}" if name in WITNESSES else name
+        table[column] = np.exp(logs[name][rows, columns], dtype=float)
+    return pd.DataFrame(table, columns=list(SENSOR_COLUMNS)).astype(SENSOR_COLUMNS).round(3)

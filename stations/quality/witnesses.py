@@ -1,0 +1,104 @@
+"""What a pyranometer should have read, according to each thing that can tell.
+
+Every witness gives the log of measured over expected radiation, for each station and month. Each
+can be deceived: neighbours by fog, clear days by a month that had none, sunshine by a new recorder.
+A failing sensor shows against all of them at once.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+import pandas as pd
+from scipy.spatial import KDTree
+
+from stations import periods
+from stations.quality.monthly import Months, by_year, median
+from sunsky.sun import Floats
+
+Background = Callable[[Floats, Floats], Floats]
+"""From latitudes and longitudes (degrees), normal global radiation as (12, stations), in MJ m-2 a
+month. NaN where it is unknown."""
+
+WITNESSES = ("neighbours", "clear_days", "sunshine", "temperature", "background")
+HIGH_SUN_MJ = 24.0
+"""With this much extraterrestrial radiation in a day, mountains cast little shade."""
+
+_NEIGHBOURS = 7
+_FEWEST_NEIGHBOURS = 3
+_CANDIDATES = 24
+_FARTHEST_KM = 600.0
+_KM_PER_M_OF_HEIGHT = 0.1
+_EARTH_RADIUS_KM = 6371.0
+
+
+class Neighbours:
+    """For each station, those nearest in place and height: a summit's are other summits."""
+
+    def __init__(self, stations: pd.DataFrame) -> None:
+        latitude = np.radians(stations["latitude"].to_numpy(float))
+        longitude = np.radians(stations["longitude"].to_numpy(float))
+        height_km = _KM_PER_M_OF_HEIGHT * stations["elevation_m"].fillna(0).to_numpy(float)
+        points_km = np.column_stack(
+            [
+                _EARTH_RADIUS_KM * np.cos(latitude) * np.cos(longitude),
+                _EARTH_RADIUS_KM * np.cos(latitude) * np.sin(longitude),
+                _EARTH_RADIUS_KM * np.sin(latitude),
+                height_km,
+            ]
+        )
+        placed = np.flatnonzero(~np.isnan(longitude))
+        self._nearest = {}
+        if len(placed):
+            tree = KDTree(points_km[placed])
+            _, found = tree.query(tree.data, _CANDIDATES + 1, distance_upper_bound=_FARTHEST_KM)
+            for own, others in enumerate(found):
+                others = others[(others < len(placed)) & (others != own)]
+                if len(others) >= _FEWEST_NEIGHBOURS:
+                    self._nearest[placed[own]] = placed[others]
+
+    def median(self, values: Floats) -> Floats:
+        """For each column of (stations, n), the median at the nearest that have a value."""
+        medians = np.full_like(values, np.nan)
+        for station, others in self._nearest.items():
+            around = values[others]
+            rank = np.cumsum(~np.isnan(around), axis=0)
+            around[rank > _NEIGHBOURS] = np.nan
+            is_enough = rank[-1] >= _FEWEST_NEIGHBOURS
+            medians[station, is_enough] = median(around[:, is_enough], axis=0)
+        return medians
+
+
+def log_ratios(
+    months: Months, stations: pd.DataFrame, background: Background | None
+) -> dict[str, Floats]:
+    """The log of measured over expected radiation as (stations, months), for each witness."""
+    neighbours = Neighbours(stations)
+    clearness = np.log(months.clearness)
+    years = len(months.numbers) // 12
+
+    # Normals and anomalies are taken apart, so that a neighbour that closes makes no step.
+    normals = median(by_year(clearness), axis=1)
+    anomalies = clearness - np.tile(normals, years)
+    around = np.tile(neighbours.median(normals), years) + neighbours.median(anomalies)
+
+    elevation_m = stations["elevation_m"].fillna(0).to_numpy(np.float32)[:, np.newaxis]
+    # The slope is that of FAO-56, equation 37. Its 0.75 is for clearer days than most months have.
+    clear_sky = 0.70 + 2e-5 * elevation_m
+    # As Hargreaves' formula, but months follow the range more steeply than its square root.
+    by_temperature = 0.52 * (np.maximum(months.temperature_range_c, 1) / 12) ** 0.75
+    ratios = {
+        "clear_days": np.log(months.clear_day_clearness / clear_sky),
+        "sunshine": np.log(months.by_sunshine) - 5e-5 * elevation_m,
+        "temperature": clearness - np.log(by_temperature),
+    }
+    if background is not None:
+        normals_mj = background(*stations[["latitude", "longitude"]].to_numpy(float).T)
+        days = periods.month_length(periods.first_day(months.numbers))
+        daily_mj = np.tile(np.where(normals_mj > 0, normals_mj, np.nan).T, years) / days
+        ratios["background"] = np.float32(clearness - np.log(daily_mj / months.top_mj))
+
+    # What the stations around share is the region's haze or a formula's bias, and no fault.
+    for ratio in ratios.values():
+        level = median(np.where(months.top_mj > HIGH_SUN_MJ, ratio, np.nan))
+        ratio -= np.nan_to_num(neighbours.median(level[:, np.newaxis]))
+    return {"neighbours": clearness - around} | ratios
