@@ -67,7 +67,9 @@ def _keys(records: pd.DataFrame) -> pd.MultiIndex:
 def listed(network: Network, records: pd.DataFrame, action: str) -> np.ndarray:
     """Which records have their global radiation in qc.csv, under an action."""
     qc = network.qc
-    return _keys(records).isin(_keys(qc[(qc["variable"] == "global_mj") & (qc["action"] == action)]))
+    return _keys(records).isin(
+        _keys(qc[(qc["variable"] == "global_mj") & (qc["action"] == action)])
+    )
 
 
 def with_dropped_radiation(network: Network, rules: set[str]) -> pd.DataFrame:
@@ -149,7 +151,9 @@ def main() -> None:
                 dropped, flagged = checked(spoiled, stations)
                 others.append((dropped[~is_touched].mean(), flagged[~is_touched].mean()))
                 for rows in filter(len, (rows[~was_listed[rows]] for rows in judged)):
-                    outcomes.append(((dropped | flagged)[rows].mean() > 0.5, dropped[rows].mean() > 0.5))
+                    outcomes.append(
+                        ((dropped | flagged)[rows].mean() > 0.5, dropped[rows].mean() > 0.5)
+                    )
             if outcomes:
                 found, excluded = np.sum(outcomes, axis=0)
                 shares = " | ".join(f"{share:.2%}" for share in np.mean(others, axis=0))

@@ -14,15 +14,15 @@ import pandas as pd
 from stations import periods
 from stations.assemble.merging import Records
 from stations.astronomy import possible_at
+from stations.network import no_sensors
 from stations.parse.table import Indices, Mask
 from stations.qc_log import Action, Findings
-from stations.network import no_sensors
 from stations.quality import rules
 from stations.quality.monthly import Months
 from stations.quality.sensors import judge_sensors
+from stations.quality.series import Series
 from stations.quality.unit_slips import unit_slip
 from stations.quality.witnesses import Background
-from stations.quality.series import Series
 from stations.variables import RADIATION, SOLAR, TEMPERATURES, VARIABLES
 
 

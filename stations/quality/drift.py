@@ -129,7 +129,9 @@ def _noise(anomalies: Floats) -> Floats:
 def _median_near(values: Floats, prior: Floats, prior_count: int, axis: int) -> Floats:
     """The median, drawn towards a prior that counts as so many values."""
     count = np.sum(~np.isnan(values), axis, dtype=np.float32)
-    return (count * np.nan_to_num(median(values, axis)) + prior_count * prior) / (count + prior_count)
+    return (count * np.nan_to_num(median(values, axis)) + prior_count * prior) / (
+        count + prior_count
+    )
 
 
 def _stretches(anomaly: Floats, noise: Floats) -> Indices:
@@ -161,7 +163,9 @@ def _stretches(anomaly: Floats, noise: Floats) -> Indices:
     return starts.cumsum().reshape(stations, months) - 1
 
 
-def _stretch_means(values: Floats, noise: Floats, stretch: Indices) -> tuple[Floats, Floats, Floats]:
+def _stretch_means(
+    values: Floats, noise: Floats, stretch: Indices
+) -> tuple[Floats, Floats, Floats]:
     """Each stretch's weighted mean, its standard error and its count of values, for each month."""
     is_known = ~np.isnan(values + noise)
     weight = np.where(is_known, noise**-2, 0)

@@ -15,7 +15,8 @@ from stations.quality.witnesses import WITNESSES, Background, log_ratios
 from sunsky.sun import Floats
 
 # All sizes are logs of a ratio: 0.2 is 18 % too low, or 22 % too high.
-_FAILING = np.log(1.4)
+_FAILING_LOW = np.log(0.73)
+_FAILING_HIGH = np.log(1.4)  # snow and bright cloud can add much
 _SUSPECT_LEVEL = 0.2
 _DIM_WINTER_MJ = 7.0
 _LEVEL_WEIGHTS = {"neighbours": 1.0, "clear_days": 3.0, "sunshine": 2.0, "temperature": 0.2}
@@ -31,7 +32,9 @@ class Verdicts(NamedTuple):
     """The rows of sensors.csv."""
 
 
-def judge_sensors(months: Months, stations: pd.DataFrame, background: Background | None) -> Verdicts:
+def judge_sensors(
+    months: Months, stations: pd.DataFrame, background: Background | None
+) -> Verdicts:
     """Find the months in which a sensor was surely, or probably, wrong."""
     stations = stations.iloc[months.stations]
     ratios = log_ratios(months, stations, background)
@@ -66,8 +69,11 @@ def _shifted(ratios: dict[str, Floats], top_mj: Floats) -> tuple[Floats, Mask, M
     is_suspect &= ~is_denied | (agreeing >= 3)
     # A season of odd weather can deceive a lone witness.
     is_suspect &= (agreeing >= 2) | (shifts.months >= 6) | (size > 0.25)
+    # Until three years show its seasons, a station may be bright from snow.
+    is_young = np.sum(~np.isnan(top_mj), axis=1, keepdims=True) < 36
+    is_suspect &= ~(is_young & (shifts.gain > 0) & (size < 0.25) & (shifts.months < 9))
 
-    is_sure = is_suspect & (size > np.fmax(_FAILING, 6 * shifts.standard_error))
+    is_sure = is_suspect & _is_failing(shifts.gain) & (size > 6 * shifts.standard_error)
     is_sure &= ~is_denied & (agreeing >= 2)
     # A shift towards what the witnesses expect may be a repair.
     is_sure &= shifts.log_ratio * np.sign(shifts.gain) > size / 3
@@ -78,7 +84,11 @@ def _shifted(ratios: dict[str, Floats], top_mj: Floats) -> tuple[Floats, Mask, M
 
 def _off_level(ratios: dict[str, Floats], top_mj: Floats) -> tuple[Mask, Mask]:
     """The months surely and probably off by every witness, whatever is usual at the station."""
-    witnessed = np.stack(list(ratios.values()))
+    witnessed = np.stack([ratios[name] for name in _LEVEL_WEIGHTS])
+    if "background" in ratios:
+        # A grid of normals knows nothing of the month's weather, so it speaks only where few do.
+        is_needed = np.sum(~np.isnan(witnessed), axis=0) < 3
+        witnessed = np.stack([*witnessed, np.where(is_needed, ratios["background"], np.nan)])
     consensus = median(witnessed, axis=0)
     allowance = shade_allowance(top_mj)
     size = np.abs(consensus) - allowance
@@ -87,8 +97,12 @@ def _off_level(ratios: dict[str, Floats], top_mj: Floats) -> tuple[Mask, Mask]:
     # Only the station's own sunshine or temperature can tell a dim sensor from lasting fog.
     knows_the_sky = ~np.isnan(ratios["sunshine"]) | ~np.isnan(ratios["temperature"])
     is_off = is_agreed & (size > _SUSPECT_LEVEL)
-    is_sure = _lasting(is_off, 2) & knows_the_sky & (size > _FAILING)
+    is_sure = _lasting(is_off, 2) & knows_the_sky & _is_failing(size * np.sign(consensus))
     return is_sure, _lasting(is_off, 3)
+
+
+def _is_failing(log_ratio: Floats) -> Mask:
+    return (log_ratio < _FAILING_LOW) | (log_ratio > _FAILING_HIGH)
 
 
 def _lasting(is_off: Mask, months: int) -> Mask:

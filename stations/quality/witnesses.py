@@ -11,13 +11,12 @@ import numpy as np
 import pandas as pd
 from scipy.spatial import KDTree
 
-from stations import periods
 from stations.quality.monthly import Months, by_year, median
 from sunsky.sun import Floats
 
 Background = Callable[[Floats, Floats], Floats]
-"""From latitudes and longitudes (degrees), normal global radiation as (12, stations), in MJ m-2 a
-month. NaN where it is unknown."""
+"""From latitudes and longitudes in degrees, the normal clearness of a grid as (12, stations), NaN
+where it is unknown. An annual grid gives the same value twelve times."""
 
 WITNESSES = ("neighbours", "clear_days", "sunshine", "temperature", "background")
 HIGH_SUN_MJ = 24.0
@@ -92,10 +91,12 @@ def log_ratios(
         "temperature": clearness - np.log(by_temperature),
     }
     if background is not None:
-        normals_mj = background(*stations[["latitude", "longitude"]].to_numpy(float).T)
-        days = periods.month_length(periods.first_day(months.numbers))
-        daily_mj = np.tile(np.where(normals_mj > 0, normals_mj, np.nan).T, years) / days
-        ratios["background"] = np.float32(clearness - np.log(daily_mj / months.top_mj))
+        expected = np.log(background(*stations[["latitude", "longitude"]].to_numpy(float).T).T)
+        # An annual grid is given the station's own seasons.
+        is_annual = np.ptp(expected, axis=1, keepdims=True) == 0
+        seasons = normals - normals.mean(axis=1, keepdims=True)
+        expected += np.where(is_annual, seasons, 0)
+        ratios["background"] = clearness - np.tile(expected, years).astype(np.float32)
 
     # What the stations around share is the region's haze or a formula's bias, and no fault.
     for ratio in ratios.values():
