@@ -1,6 +1,7 @@
 """Yearly series of global radiation, measured and modelled, and their trends."""
 
 from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -17,8 +18,9 @@ from stations.network import Network
 from sunsky import sun
 
 FEWEST_YEARS = 10
-_FEWEST_MONTHS = 10
-_FEWEST_YEARS_OF_A_STATION = 3
+FEWEST_MONTHS = 10
+FEWEST_YEARS_OF_A_STATION = 3
+_RIDGE = 1e-12
 _SERIES = ("region", "source", "year", "stations", "global_mj", "anomaly_mj")
 _SLOPES = (
     "region", "source", "first_year", "last_year", "years", "stations", "mean_mj",
@@ -35,69 +37,31 @@ class Trend:
     """Each year's global radiation and its anomaly, in MJ m-2."""
     slopes: pd.DataFrame
     """For each series of ten years or more: slope, 95 % interval and Mann-Kendall test."""
+    maps: Any = None
+    """An xarray Dataset of the trend on each cell, if `heliocal.trend` was given a DEM."""
 
     def __repr__(self) -> str:
         return f"<Trend: {len(self.slopes)} slopes>"
 
 
-def yearly_anomalies(series_mj: Array) -> tuple[Array, float, Array]:
-    """From (stations, years, months): each year's anomaly, the mean year, and its stations.
+class StationSeries(NamedTuple):
+    """Global radiation at the calibration's stations, in each real month."""
 
-    Each value is taken as its station's normal plus an anomaly common to all. Solving for both
-    at once keeps an opening or closing station from either making a trend or damping one.
-    """
-    seen = ~np.isnan(series_mj)
-    seen &= seen.sum(axis=1, keepdims=True) >= _FEWEST_YEARS_OF_A_STATION
-    series_mj = np.where(seen, series_mj, np.nan)
-    anomaly_mj = np.full(seen.shape[1:], np.nan)
-    for month in range(12):
-        present, values = 1.0 * seen[..., month], series_mj[..., month]
-        share = present / np.maximum(present.sum(axis=1, keepdims=True), 1)
-        system = np.diag(present.sum(axis=0)) - present.T @ share
-        departures = np.nansum(values - known_mean(values, 1)[:, None], axis=0)
-        solved = np.linalg.lstsq(system, departures, rcond=1e-9)[0]
-        anomaly_mj[:, month] = np.where(present.any(axis=0), solved, np.nan)
-    normals_mj = known_mean(known_mean(series_mj - anomaly_mj, 1), 0)
-    known = ~np.isnan(anomaly_mj)
-    # A year that lacks a month or two is scaled up by the share of the radiation that it has.
-    share = np.where(
-        known.sum(axis=1) >= _FEWEST_MONTHS, known @ normals_mj / normals_mj.sum(), np.nan
+    years: Array
+    by_source: dict[str, Array]
+    """MJ m-2, of shape (stations, years, 12), NaN where unknown. The best source comes first."""
+
+
+def station_series(network: Network, calibration: Calibration) -> StationSeries:
+    """What was measured, and what each model makes of the stations' sunshine or temperature."""
+    network = as_calibrated(network, calibration)
+    observations = Observations(network, calibration.shade_options, calibration.horizons_deg)
+    is_real = observations.years != NO_YEAR
+    sources = (
+        _sources(calibration, observations) if is_real.sum() >= FEWEST_YEARS_OF_A_STATION else {}
     )
-    return np.nansum(anomaly_mj, axis=1) / share, normals_mj.sum(), seen.any(axis=2).sum(axis=0)
-
-
-def slope_with_interval(years: Array, values: Array) -> tuple[float, float, float]:
-    """The least-squares slope, half its 95 % interval, and the residuals' autocorrelation.
-
-    Years that are alike count as fewer: n (1 - r)/(1 + r).
-    """
-    from scipy import stats
-
-    line = stats.linregress(years, values)
-    residuals = values - line.intercept - line.slope * years
-    lagged = (residuals[1:] * residuals[:-1])[np.diff(years) == 1].sum()
-    autocorrelation = lagged / max(residuals @ residuals, 1e-300)
-    alike = max(autocorrelation, 0)
-    freedom = max(len(years) * (1 - alike) / (1 + alike) - 2, 1)
-    error = line.stderr * np.sqrt((len(years) - 2) / freedom)
-    return line.slope, stats.t.ppf(0.975, freedom) * error, autocorrelation
-
-
-def _slopes(series: pd.DataFrame) -> tuple[float, ...]:
-    from scipy import stats
-
-    years, values = series["year"].to_numpy(), series["global_mj"].to_numpy()
-    slope, half, autocorrelation = slope_with_interval(years, values)
-    span = years[0], years[-1], len(years), series["stations"].max(), values.mean()
-    per_decade = 10 * np.array([slope, slope - half, slope + half, 100 * slope / values.mean()])
-    return *span, *per_decade, autocorrelation, *stats.kendalltau(years, values)
-
-
-def _spans(series: pd.DataFrame, measured_years: pd.Series) -> list[pd.DataFrame]:
-    """The measured years, so that slopes compare; and all years, if a model reaches further."""
-    shared = series[series["year"].isin(measured_years)]
-    spans = [shared, series] if len(shared) < len(series) else [series]
-    return [span for span in spans if len(span) >= FEWEST_YEARS]
+    by_source = {name: series_mj[:, is_real] for name, series_mj in sources.items()}
+    return StationSeries(observations.years[is_real], by_source)
 
 
 def _sources(calibration: Calibration, observations: Observations) -> dict[str, Array]:
@@ -116,35 +80,114 @@ def _sources(calibration: Calibration, observations: Observations) -> dict[str, 
     return {name: observations.series(rows, values * scale) for name, values in found.items()}
 
 
-def trend(network: Network, calibration: Calibration) -> Trend:
+def regional_trends(series: StationSeries, calibration: Calibration) -> Trend:
     """Series and slopes for the whole network, and for each region if there are several."""
-    network = as_calibrated(network, calibration)
-    observations = Observations(network, calibration.shade_options, calibration.horizons_deg)
-    names, real = np.array(calibration.regions), observations.years != NO_YEAR
-    regions = {name: names == name for name in sorted(set(calibration.regions) - {""})}
-    regions = {WHOLE_NETWORK: np.ones(len(names), bool)} | {
-        name: inside
-        for name, inside in regions.items()
-        if not inside.all() and name != WHOLE_NETWORK
-    }
-    sources = (
-        _sources(calibration, observations) if real.sum() >= _FEWEST_YEARS_OF_A_STATION else {}
-    )
-    tables, slopes = [], []
+    labels = np.array(calibration.regions)
+    regions = {WHOLE_NETWORK: np.ones(len(labels), bool)}
+    for name in sorted(set(calibration.regions) - {"", WHOLE_NETWORK}):
+        if (labels != name).any():
+            regions[name] = labels == name
+
+    tables = []
+    slopes = []
     for region, inside in regions.items():
-        for source, series_mj in sources.items():
-            anomaly_mj, mean_mj, stations = yearly_anomalies(series_mj[inside][:, real])
-            columns = (
-                region,
-                source,
-                observations.years[real],
-                stations,
-                mean_mj + anomaly_mj,
-                anomaly_mj,
-            )
-            tables.append(pd.DataFrame(dict(zip(_SERIES, columns, strict=True))).dropna())
+        for source, series_mj in series.by_source.items():
+            anomaly_mj, mean_mj, stations = yearly_anomalies(series_mj[inside])
+            columns = region, source, series.years, stations, mean_mj + anomaly_mj, anomaly_mj
+            table = pd.DataFrame(dict(zip(_SERIES, columns, strict=True))).dropna()
+            tables.append(table)
             if source == "measured":
-                measured_years = tables[-1]["year"]
-            slopes += [(region, source, *_slopes(x)) for x in _spans(tables[-1], measured_years)]
-    series = pd.concat(tables, ignore_index=True) if tables else pd.DataFrame(columns=_SERIES)
-    return Trend(series.round(2), pd.DataFrame(slopes, columns=_SLOPES))
+                measured_years = table["year"]
+            # The measured years, so that slopes compare; and all, if a model reaches further.
+            shared = table[table["year"].isin(measured_years)]
+            for span in [shared, table] if len(shared) < len(table) else [table]:
+                if len(span) >= FEWEST_YEARS:
+                    slopes.append((region, source, *_slope_row(span)))
+    yearly = pd.concat(tables, ignore_index=True) if tables else pd.DataFrame(columns=_SERIES)
+    return Trend(yearly.round(2), pd.DataFrame(slopes, columns=_SLOPES))
+
+
+def yearly_anomalies(series_mj: Array) -> tuple[Array, float, Array]:
+    """From (stations, years, months): each year's anomaly, the mean year, and its stations."""
+    seen = ~np.isnan(series_mj)
+    seen &= seen.sum(axis=1, keepdims=True) >= FEWEST_YEARS_OF_A_STATION
+    series_mj = np.where(seen, series_mj, np.nan)
+    everywhere_alike = np.ones((1, len(series_mj)))
+    anomaly_mj = np.full(seen.shape[1:], np.nan)  # (years, months)
+    for month in range(12):
+        solved = common_anomaly(series_mj[..., month], 1.0 * seen[..., month], everywhere_alike)
+        anomaly_mj[:, month] = solved[0]
+    normals_mj = known_mean(known_mean(series_mj - anomaly_mj, 1), 0)
+
+    # A year that lacks a month or two is scaled up by the share of the radiation that it has.
+    known = ~np.isnan(anomaly_mj)
+    share = known @ normals_mj / normals_mj.sum()
+    share[known.sum(axis=1) < FEWEST_MONTHS] = np.nan
+    stations = seen.any(axis=2).sum(axis=0)
+    return np.nansum(anomaly_mj, axis=1) / share, normals_mj.sum(), stations
+
+
+def common_anomaly(values: Array, weights: Array, nearness: Array) -> Array:
+    """The yearly anomaly that some series share, by least squares.
+
+    Each value is taken as its series' level plus the year's anomaly. Solving for both at once
+    keeps a station that opens or closes from either making a trend or damping one.
+
+    Parameters
+    ----------
+    values, weights : array (series, years)
+        A weight is 0 where there is no value.
+    nearness : array (places, series)
+        How much each series counts at each place, at most 1.
+
+    Returns
+    -------
+    array (places, years)
+        With a mean of 0; NaN in years without a value.
+    """
+    values = np.where(weights > 0, values, 0)
+    share = weights / np.maximum(weights.sum(axis=1, keepdims=True), 1e-300)
+    departures = values - (share * values).sum(axis=1, keepdims=True)
+
+    # The normal equations of the anomalies, once the levels are eliminated.
+    system = -(nearness[:, np.newaxis] * weights.T) @ share  # (places, years, years)
+    diagonal = np.arange(values.shape[1])
+    # The ridge settles what no series does: the mean, and a step between years that none spans.
+    system[:, diagonal, diagonal] += (nearness @ weights) * (1 + _RIDGE) + _RIDGE**2
+    sums = nearness @ (weights * departures)
+    anomaly = np.linalg.solve(system, sums[..., np.newaxis])[..., 0]
+    anomaly[:, ~weights.any(axis=0)] = np.nan
+    return anomaly - known_mean(anomaly, 1)[:, np.newaxis]
+
+
+def slope_with_interval(years: Array, values: Array) -> tuple[Array, Array, Array]:
+    """The least-squares slope, half its 95 % interval, and the residuals' autocorrelation r.
+
+    ``values`` has the years along its last axis. Years that are alike count as fewer:
+    n (1 - r)/(1 + r), after Santer et al. (2000), J. Geophys. Res. 105, 7337-7356.
+    """
+    from scipy.special import stdtrit  # Student's quantiles
+
+    time = years - years.mean()
+    slope = values @ time / (time @ time)
+    residuals = values - values.mean(axis=-1, keepdims=True) - np.multiply.outer(slope, time)
+    squares = (residuals**2).sum(axis=-1)
+    lagged = (residuals[..., 1:] * residuals[..., :-1]) @ (np.diff(years) == 1)
+    autocorrelation = lagged / np.maximum(squares, 1e-300)
+    alike = np.maximum(autocorrelation, 0)
+    freedom = np.maximum(len(years) * (1 - alike) / (1 + alike) - 2, 1)
+    standard_error = np.sqrt(squares / freedom / (time @ time))
+    return slope, stdtrit(freedom, 0.975) * standard_error, autocorrelation
+
+
+def _slope_row(series: pd.DataFrame) -> tuple:
+    """The columns of a table of slopes, from ``first_year`` on."""
+    from scipy import stats
+
+    years = series["year"].to_numpy()
+    global_mj = series["global_mj"].to_numpy()
+    mean_mj = global_mj.mean()
+    slope, half, autocorrelation = slope_with_interval(years, global_mj)
+    span = years[0], years[-1], len(years), series["stations"].max(), mean_mj
+    per_decade = 10 * np.array([slope, slope - half, slope + half, 100 * slope / mean_mj])
+    return *span, *per_decade, autocorrelation, *stats.kendalltau(years, global_mj)

@@ -7,12 +7,13 @@ from typing import Any
 
 import data_samples
 from calib.predict.open_ground import Climate
+from calib.summaries.trend import station_series
 from heliocal.inputs.elevation import DemSource, opened_dem
 from heliocal.inputs.records import Tables, read_inputs
 from heliocal.settings import ReportOptions, settle
 from heliocal.stages import calibrate as calibrating
 from heliocal.stages.report import report, report_stage
-from heliocal.stages.trend import trended
+from heliocal.stages.trend import trend_tables
 from heliocal.store.folder import Pending
 from heliocal.store.results import Results
 from heliocal.store.safe_files import replacing
@@ -47,7 +48,7 @@ def run(
             job, stage = mapping.planned(Climate(calibration), opened, chosen)
             maps["map"] = stage, mapping.maps_writer(job, "", progress)
         pending |= calibrating.validated(results, calibration, progress)
-        pending |= trended(results, calibration)
+        pending |= trend_tables(results, calibration, station_series(results.network, calibration))
         draft.write(pending | maps)
         if "report" in draft.earlier:
             drafted = copy.copy(results)

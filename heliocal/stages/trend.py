@@ -1,27 +1,101 @@
 """The stage that finds trends."""
 
+import dataclasses
 from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 from calib.calibration import Calibration
-from calib.summaries import trend as trends
-from calib.summaries.trend import Trend
-from heliocal.messages import warn
-from heliocal.store import results as stored
+from calib.summaries.trend import (
+    FEWEST_YEARS,
+    StationSeries,
+    Trend,
+    regional_trends,
+    station_series,
+)
+from calib.summaries.trend_field import TrendField
+from gridding.options import GridOptions
+from heliocal.inputs.elevation import DemSource, opened_dem
+from heliocal.inputs.records import require_near
+from heliocal.messages import tell, warn
+from heliocal.settings import Settings, settle
+from heliocal.stages.climate import climate_of
 from heliocal.store.folder import Pending
 from heliocal.store.provenance import Stage
-from heliocal.store.results import Results, calibrated
+from heliocal.store.results import Results, calibrated, trend_writer
+from sunsky.work import Progress
+
+if TYPE_CHECKING:
+    import xarray
 
 
-def trend(results: Results | str | Path) -> Trend:
-    """Yearly series and their trends, measured and modelled, overall and by region."""
+def trend(
+    results: Results | str | Path,
+    dem: DemSource | None = None,
+    *,
+    progress: Progress | None = None,
+    **settings: Any,
+) -> Trend:
+    """Yearly series of global radiation and their trends: overall, by region, and on a map.
+
+    A station that opens or closes makes no trend, since each keeps a level of its own.
+
+    Parameters
+    ----------
+    results : Results or path
+        What `fit` or `run` returned, or its folder.
+    dem : path, paths or xarray.DataArray, optional
+        Also map the trend per decade on this grid, into the folder's ``maps/trend``.
+    progress : callable, optional
+        Called with the name of a stage, its finished steps and their total.
+    **settings
+        How the DEM is read and the maps are written, as for `map_radiation`.
+
+    Returns
+    -------
+    Trend
+        Its ``series`` and ``slopes`` are DataFrames, in MJ m-2 a year. Its ``maps`` has ``trend``,
+        ``trend_percent``, ``trend_interval`` and ``significant``.
+
+    Examples
+    --------
+    >>> import data_samples, heliocal
+    >>> results = heliocal.fit(data_samples.SIMULATED_RECORDS, data_samples.SIMULATED_STATIONS)
+    >>> heliocal.trend(results).slopes["source"].unique().tolist()
+    ['measured', 'sunshine', 'temperature']
+    """
+    chosen = settle(settings)
     results, calibration = calibrated(results)
-    results.save(trended(results, calibration))
+    series = station_series(results.network, calibration)
+    maps = None if dem is None else _map_trend(results, series, dem, chosen, progress)
+    results.save(trend_tables(results, calibration, series))
     assert results.trend is not None
     if results.trend.slopes.empty:
-        warn([f"No series has the {trends.FEWEST_YEARS} complete years that a trend needs."])
+        warn([f"No series has the {FEWEST_YEARS} complete years that a trend needs."])
+    results.trend = dataclasses.replace(results.trend, maps=maps)
     return results.trend
 
 
-def trended(results: Results, calibration: Calibration) -> Pending:
-    results.trend = trends.trend(results.network, calibration)
-    return {"trend": (Stage(), stored.trend_writer(results.trend, calibration))}
+def trend_tables(results: Results, calibration: Calibration, series: StationSeries) -> Pending:
+    results.trend = regional_trends(series, calibration)
+    return {"trend": (Stage(), trend_writer(results.trend, calibration))}
+
+
+def _map_trend(
+    results: Results,
+    series: StationSeries,
+    source: DemSource,
+    settings: Settings,
+    progress: Progress | None,
+) -> "xarray.Dataset":
+    from gridding.jobs.trend import TrendJob  # slow to import
+    from gridding.skies.calibrated import CalibratedSky
+    from heliocal.stages.map import map_stage, store_maps
+
+    climate = climate_of(results)
+    calibration = climate.calibration
+    field = TrendField.of(series, calibration.sites, calibration.options.min_stations)
+    dem = opened_dem(source, settings)
+    require_near(dem, field.sites)
+    job = TrendJob(dem, field, CalibratedSky(climate), settings.part(GridOptions))
+    note = f"The trend is mapped for {job.tags['years']}, smoothed over {field.reach_km:.0f} km."
+    return store_maps(results, job, map_stage(dem, settings, tell([note]), []), "trend", progress)
