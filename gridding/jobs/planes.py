@@ -40,7 +40,7 @@ class Planes(NamedTuple):
     """Those that are simply their cell of the DEM, and so get a map's very exposure and albedo."""
 
     def take(self, which: Indices | Mask) -> "Planes":
-        return Planes(self.sites.take(which), *(field[which] for field in self[1:]))
+        return Planes._make([self.sites.take(which), *(field[which] for field in self[1:])])
 
 
 class PlaneRadiation(NamedTuple):

@@ -1,5 +1,6 @@
 """The points that `site` answers for, and the plane that stands at each."""
 
+from itertools import compress
 from pathlib import Path
 from typing import NamedTuple
 
@@ -105,7 +106,7 @@ def _angles_deg(layout: Layout, name: str, given: float | str | None) -> tuple[A
     table = layout.table
     count = len(table.rows)
     headers = pd.Series(table.headers).str.fullmatch(f"(?:{_HEADERS[name]}){_DEGREES}", case=False)
-    columns = [table.columns[index] for index in np.flatnonzero(headers)]
+    columns = list(compress(table.columns, headers))
     if given is not None:
         if columns:
             tell([f"{table.name}: --{name} is used in place of the column {columns[0].header!r}."])

@@ -1,7 +1,7 @@
 """Radiation at single points: on open ground, on the terrain, or on a tilted plane."""
 
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -29,6 +29,11 @@ from stations.storage import write_table
 from sunsky.errors import InputError
 from sunsky.periods import MONTHS, Period
 
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+    Picture = str | Path | Axes
+
 _NEAR_A_STATION_KM = 10.0
 _MOST_DRAWN = 12
 
@@ -46,7 +51,7 @@ def site(
     step: Step | None = None,
     fill_with_normal: bool = False,
     out: str | Path | None = None,
-    figure: str | Path | None = None,
+    figure: "Picture | None" = None,
     **settings: Any,
 ) -> pd.DataFrame:
     """Radiation at points, as normals or as a series.
@@ -74,7 +79,8 @@ def site(
     out
         A CSV file to write.
     figure
-        A PNG, SVG or PDF file in which to draw each point's horizon under the sun's paths.
+        A PNG, SVG or PDF file in which to draw each point's horizon under the sun's paths,
+        or matplotlib axes for the first point's.
     **settings
         ``albedo``, ``diffuse_sky``, and those of reading tables and elevation models.
 
@@ -136,7 +142,7 @@ def site(
     )
     inputs = [Path(path) for path in given if isinstance(path, str | Path)]
     if figure is not None:
-        _draw(table.names, planes, Path(figure), inputs, chosen)
+        _draw(table.names, planes, figure, inputs, chosen.language)
     if out is not None:
         with replacing(Path(out), inputs) as draft:
             write_table(found, draft)
@@ -286,21 +292,18 @@ def _as_table(
 
 
 def _draw(
-    names: np.ndarray, planes: Planes, path: Path, inputs: list[Path], settings: Settings
+    names: np.ndarray, planes: Planes, target: "Picture", inputs: list[Path], language: str
 ) -> None:
-    from reports.charts.horizon import SkyChart, write_sky_charts  # matplotlib is slow to import
+    from reports.charts import horizon  # matplotlib is slow to import
 
-    if path.suffix.lower() not in (".png", ".svg", ".pdf"):
-        raise InputError(f"--figure {path}: give a name that ends in .png, .svg or .pdf.")
+    columns = (planes.sites.latitude_deg, planes.horizon_deg, planes.tilt_deg, planes.azimuth_deg)
+    charts = list(map(horizon.SkyChart, names[:_MOST_DRAWN], *columns))
+    if not isinstance(target, str | Path):
+        horizon.draw_sky_chart(target, charts[0], language)
+        return
+    if Path(target).suffix.lower() not in (".png", ".svg", ".pdf"):
+        raise InputError(f"--figure {target}: give a name that ends in .png, .svg or .pdf.")
     if len(names) > _MOST_DRAWN:
-        tell([f"{path} shows the first {_MOST_DRAWN} of the {len(names):,} points."])
-    charts = map(
-        SkyChart,
-        names[:_MOST_DRAWN],
-        planes.sites.latitude_deg,
-        planes.horizon_deg,
-        planes.tilt_deg,
-        planes.azimuth_deg,
-    )
-    with replacing(path, inputs) as draft:
-        warn(write_sky_charts(list(charts), draft, settings.language))
+        tell([f"{target} shows the first {_MOST_DRAWN} of the {len(names):,} points."])
+    with replacing(Path(target), inputs) as draft:
+        warn(horizon.write_sky_charts(charts, draft, language))

@@ -3,10 +3,11 @@
 import warnings
 from collections.abc import Sequence
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import matplotlib.style
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
@@ -38,21 +39,22 @@ class SkyChart(NamedTuple):
 def write_sky_charts(charts: Sequence[SkyChart], path: Path, language: str) -> list[str]:
     """Draw a panel for each place into a picture. Returns what the user should be warned of."""
     fonts = Fonts()
-    words = Words(language)
     notices = []
-    if not fonts.can_draw(words("horizon.hours") + "".join(chart.name for chart in charts)):
+    if not fonts.can_draw(
+        Words(language)("horizon.hours") + "".join(chart.name for chart in charts)
+    ):
         notices.append(f"No installed font has all the characters of {path.name}. Install one.")
     columns = 1 if len(charts) < 3 else 2
     rows = -(-len(charts) // columns)
-    style = STYLE | {"font.family": [*fonts.families, "sans-serif"]}
+    style: dict[Any, Any] = STYLE | {"font.family": [*fonts.families, "sans-serif"]}
     with matplotlib.style.context(["default", style]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not")
         size_in = (PAGE_IN * columns**0.5, _PANEL_HEIGHT_IN * rows + 0.3)
         figure = Figure(size_in, layout="constrained")
-        legend = {}
+        legend: dict[str, Artist] = {}
         for number, chart in enumerate(charts, 1):
             axes = figure.add_subplot(rows, columns, number)
-            draw_sky_chart(axes, chart, words)
+            draw_sky_chart(axes, chart, language)
             marks, labels = axes.get_legend_handles_labels()
             legend |= dict(zip(labels, marks, strict=True))
         figure.legend(legend.values(), legend.keys(), loc="outside lower center", ncols=4)
@@ -60,8 +62,9 @@ def write_sky_charts(charts: Sequence[SkyChart], path: Path, language: str) -> l
     return notices
 
 
-def draw_sky_chart(axes: Axes, chart: SkyChart, words: Words) -> None:
+def draw_sky_chart(axes: Axes, chart: SkyChart, language: str) -> None:
     """The sky unrolled, with the equator's direction in the middle."""
+    words = Words(language)
     left_deg = 0 if chart.latitude_deg >= 0 else -180
 
     def sun_position_deg(day: Floats, hour: Floats) -> tuple[Floats, Floats]:
@@ -82,7 +85,7 @@ def draw_sky_chart(axes: Axes, chart: SkyChart, words: Words) -> None:
             is_lowest = month == (11 if chart.latitude_deg >= 0 else 5)
             offset = (3, -9 if is_lowest else 2)
             axes.annotate(name, noon, offset, textcoords="offset points", c=ORANGE, zorder=5)
-    half_year = np.arange(-10, 173)
+    half_year = np.arange(-10.0, 173)
     for hour in range(1, 24):
         azimuth_deg, height_deg = sun_position_deg(half_year, np.array(hour))
         axes.plot(azimuth_deg, height_deg, ":", c=GREY, lw=0.6, label=words("horizon.hours"))
@@ -90,7 +93,12 @@ def draw_sky_chart(axes: Axes, chart: SkyChart, words: Words) -> None:
         if hour % 2 == 0 and hour != 12 and height_deg[highest] > 1:
             outward = -5 if azimuth_deg[highest] < left_deg + 180 else 5
             place = azimuth_deg[highest], height_deg[highest]
-            style = {"textcoords": "offset points", "ha": "center", "size": 6, "zorder": 5}
+            style: dict[str, Any] = {
+                "textcoords": "offset points",
+                "ha": "center",
+                "size": 6,
+                "zorder": 5,
+            }
             axes.annotate(str(hour), place, (outward, 2), c=INK, **style)
 
     around_deg = np.linspace(left_deg, left_deg + 360, 721)

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pvlib
 import pytest
+from matplotlib.figure import Figure
 from numpy.testing import assert_allclose
 
 import heliocal
@@ -90,7 +91,11 @@ def test_a_plane_meets_pvlib_under_an_even_sky(results):
 def test_behind_an_even_horizon(results):
     """At 46° N the sun of December stays below 23°, and cos² 30° of the sky's light arrives."""
     level = heliocal.site(results, HERE).iloc[11]
-    shaded = heliocal.site(results, HERE, horizon=[30] * 8, albedo=0.4, **LIU_JORDAN).iloc[11]
+    axes = Figure().add_subplot()
+    settings = {"horizon": [30] * 8, "albedo": 0.4, "figure": axes}
+    shaded = heliocal.site(results, HERE, **settings, **LIU_JORDAN).iloc[11]
+    assert np.nanmax(axes.lines[0].get_ydata()) == pytest.approx(90 - 46 - 23.44, abs=0.05)
+    assert axes.collections[0].get_paths()[0].vertices[:, 1].max() == 30
     expected = [0, 0.75 * level["diffuse_mj"], 0.25 * 0.4 * level["global_mj"]]
     assert_allclose(shaded[PARTS].astype(float), expected, atol=0.002)
 

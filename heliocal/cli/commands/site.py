@@ -1,7 +1,7 @@
 """``heliocal site``."""
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, cast
 
 import typer
 
@@ -9,6 +9,7 @@ import heliocal
 from heliocal.cli.application import HORIZONS, Dem, FillWithNormal, Folder, app
 from heliocal.cli.flags import with_settings
 from heliocal.cli.terminal import output, showing
+from heliocal.inputs.dates import Step
 
 _READING = ("columns", "units", "encoding", "decimal_mark")
 _SKY = ("albedo", "diffuse_sky", "sky_factor", "beam_weight", "language")
@@ -59,7 +60,7 @@ def site(
             horizon=horizon,
             start=start,
             end=end,
-            step=step,
+            step=cast(Step | None, step),  # the stage checks it
             fill_with_normal=fill_with_normal,
             out=out,
             figure=figure,
