@@ -1,5 +1,6 @@
 """A satellite's or a reanalysis's radiation, kept as clearness: radiation over extraterrestrial."""
 
+import datetime
 import hashlib
 from collections.abc import Sequence
 from pathlib import Path
@@ -13,7 +14,7 @@ from calib.spatial.raster import Codes, Raster
 from calib.spatial.sites import Sites
 from calib.stored import Array, Indices, Stored
 from sunsky.errors import InputError
-from sunsky.periods import Period
+from sunsky.periods import Period, one_day, one_month
 
 Quantity = Literal["global", "direct", "diffuse"]
 
@@ -59,6 +60,17 @@ class Series(Stored):
         if info.context and "folder" in info.context:
             self._folder = Path(info.context["folder"]).absolute()
         return self
+
+    @property
+    def periods(self) -> list[Period]:
+        """Its real days or months."""
+        starts = [
+            datetime.date(year, 1, 1) + datetime.timedelta(day - 1)
+            for year, day in zip(self.years.tolist(), self.first_days.tolist(), strict=True)
+        ]
+        if self.step == "day":
+            return [one_day(start) for start in starts]
+        return [one_month(start.year, start.month) for start in starts]
 
     def write(self, folder: Path) -> None:
         np.save(folder / self.file, self._stored_codes())
@@ -129,3 +141,12 @@ class Background(Stored):
     series: Series | None = None
     notes: tuple[str, ...] = ()
     """How the grid was understood."""
+
+    def at(self, sites: Sites, periods: Sequence[Period]) -> Array:
+        """Clearness (periods, sites) in normal or in real periods; NaN in those the grid lacks."""
+        if periods[0].step != "normal" and self.series:
+            return self.series.at(sites, periods)
+        if periods[0].step != "normal":
+            return np.full((len(periods), sites.size), np.nan)
+        band = np.array([self.band_of_month[period.month - 1] for period in periods])
+        return np.where(band[:, np.newaxis] >= 0, self.clearness.at(sites)[band], np.nan)

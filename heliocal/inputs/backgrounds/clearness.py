@@ -30,7 +30,7 @@ def _tops_mj(stack: Stack, facing_the_sun: bool) -> Array:
     receives, so that the ratio is that of direct radiation on level ground.
     """
     latitude_deg = np.clip(stack.lattice.latitudes_deg, -90, 90)
-    day = np.arange(1, 367)[:, np.newaxis]
+    day = np.arange(1, 366)[:, np.newaxis]
     daily = [extraterrestrial_mj(latitude_deg, day)]  # each (days, rows)
     if facing_the_sun:
         hour_angles = (np.arange(24) + 0.5) * np.pi / 24
@@ -40,7 +40,7 @@ def _tops_mj(stack: Stack, facing_the_sun: bool) -> Array:
     spans, which = np.unique(
         np.c_[day_of_year(stack.starts), stack.days], axis=0, return_inverse=True
     )
-    days_of = [(first - 1 + np.arange(count)) % 366 for first, count in spans]
+    days_of = [(first - 1 + np.arange(count)) % 365 for first, count in spans]
     top_mj, *beams = (np.stack([x[days].mean(axis=0) for days in days_of]) for x in daily)
     top_mj[top_mj < _DIMMEST_MJ] = np.nan
     if beams:

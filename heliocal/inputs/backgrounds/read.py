@@ -9,9 +9,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from calib.spatial.background import Background, Quantity
+from calib.spatial.background import Background, Quantity, Series
 from calib.spatial.raster import Covariate, Lattice, Raster
 from calib.spatial.sites import Sites
+from calib.stored import Array
 from heliocal.inputs.backgrounds import files
 from heliocal.inputs.backgrounds.area import Box, places_wanted
 from heliocal.inputs.backgrounds.clearness import keep_as_clearness, sample_of
@@ -29,6 +30,12 @@ if TYPE_CHECKING:
 
 _MOST_CELLS = {"year": 600_000, "season": 400_000, "month": 200_000}
 _MOST_CELLS_OF_DAYS = 100_000
+_QUANTITIES: dict[Content, Quantity] = {
+    "global": "global",
+    "direct": "direct",
+    "direct normal": "direct",
+    "diffuse": "diffuse",
+}
 _CONTENTS: dict[Quantity | None, tuple[Content, ...]] = {
     None: ("global", "direct", "direct normal", "diffuse"),
     "global": ("global",),
@@ -79,7 +86,7 @@ def read_background(
     with files.open_sources(path, notes) as everything:
         named = files.with_variable(everything, variable, path)
         sources, content = files.choose_radiation(named, _CONTENTS[quantity], path)
-        quantity = "direct" if content in ("direct", "direct normal") else _quantity(content)
+        held = _QUANTITIES[content]
         stated = {source.unit for source in sources}
         if len({unit.replace("*", "").replace("^", "") for unit in stated}) > 1:
             raise InputError(
@@ -93,7 +100,7 @@ def read_background(
         if not sample.values.size:
             raise _no_values(path, sources, places, stack)
         names = f"{sources[0].variable} {sources[0].path.name} {path.name}"
-        unit, origin = settle_unit(stack, sample, quantity, stated.pop(), given_unit, path, names)
+        unit, origin = settle_unit(stack, sample, held, stated.pop(), given_unit, path, names)
         clearness, band_of_month, series = keep_as_clearness(
             stack, sample, unit, facing_the_sun, path
         )
@@ -101,25 +108,16 @@ def read_background(
     which = which.replace("()", f"({sources[0].path.name})")
     notes.insert(
         0,
-        f"{content} radiation{which} {_when(stack)}, in {unit.name}, {origin}; kept on cells of "
+        f"{content} radiation{which} {_when(stack, series)}, in {unit.name}, {origin}; kept on cells of "
         f"{clearness.spacing_km:.2g} km.",
     )
     if stack.accumulates:
         notes.append("its values add up through each day, and were taken apart.")
     notes = tell(f"{path.name}: {note}" for note in notes)
-    cautions = []
-    if facing_the_sun:
-        cautions.append(
-            "direct normal radiation falls on a plane that faces the sun. It is not global "
-            "radiation, and is turned into direct radiation on level ground."
-        )
-    if short := [month for month in range(12) if band_of_month[month] < 0]:
-        cautions.append(f"it gives no normal for {len(short)} of the 12 months.")
-    if (uncovered := np.mean(clearness.cover(places) < 0.5)) > 0.5:
-        cautions.append(f"it has no values for {uncovered:.0%} of the stations and area to map.")
+    cautions = [] if quantity else _cautions(content, band_of_month, clearness.cover(places))
     return Background(
         name=path.resolve().name if path.is_dir() else path.stem,
-        quantity=quantity,
+        quantity=held,
         clearness=clearness,
         band_of_month=band_of_month,
         series=series,
@@ -127,8 +125,19 @@ def read_background(
     )
 
 
-def _quantity(content: Content) -> Quantity:
-    return "diffuse" if content == "diffuse" else "global"
+def _cautions(content: Content, band_of_month: Sequence[int], cover: Array) -> list[str]:
+    """What a user who meant a grid to inform a map of global radiation should know."""
+    cautions = []
+    if content != "global":
+        facing = ", on a plane that faces the sun," * (content == "direct normal")
+        cautions.append(
+            f"{content} radiation{facing} is not global radiation. It serves for its pattern only."
+        )
+    if lacking := band_of_month.count(-1):
+        cautions.append(f"it has too few days for a normal in {lacking} of the 12 months.")
+    if (uncovered := np.mean(cover < 0.5)) > 0.5:
+        cautions.append(f"it has no values for {uncovered:.0%} of the stations and area to map.")
+    return cautions
 
 
 def read_covariates(
@@ -221,12 +230,15 @@ def _closing_days_moved(table: Timetable, source: Source, notes: list[str]) -> T
     return table._replace(stamps=table.stamps - np.timedelta64(1, "D"))
 
 
-def _when(stack: Stack) -> str:
+def _when(stack: Stack, series: Series | None) -> str:
     if stack.step == "year":
         return "for the year"
     if not stack.table.real or stack.step == "season":
         return f"by {stack.step}, as normals"
-    return f"by {stack.table.step} from {stack.starts[0]} to {stack.ends[-1] - 1}"
+    if series is None:
+        return f"by {stack.step} from {stack.starts[0]} to {stack.ends[-1] - 1}, as normals"
+    periods = series.periods
+    return f"by {stack.table.step} from {periods[0].name} to {periods[-1].name}"
 
 
 def _distinct(name: str, taken: list[str]) -> str:

@@ -198,7 +198,7 @@ def _times(dataset: xarray.Dataset, along: str | None, path: Path) -> Times:
 
 
 def _decode(numbers: Array, unit: str, calendar: str) -> Stamps:
-    """Dates of any calendar as ours. The 30th of February becomes its last day."""
+    """Dates of any calendar as ours. Months of 30 days are stretched to their true length."""
     if found := re.match(r"(month|year)s? since (\d+)-?(\d*)", unit):
         months = np.floor(numbers * (12 if found[1] == "year" else 1)).astype(int)
         return np.datetime64(f"{int(found[2]):04d}-{int(found[3] or 1):02d}") + months
@@ -207,8 +207,10 @@ def _decode(numbers: Array, unit: str, calendar: str) -> Stamps:
         [(d.year, d.month, d.day, round(60 * d.hour + d.minute + d.second / 60)) for d in dates]
     ).T
     first = np.datetime64("0000-01") + (12 * year + month - 1)
-    last_day = (first + 1).astype("datetime64[D]") - 1
-    date = np.minimum(first.astype("datetime64[D]") + (day - 1), last_day)
+    length = ((first + 1).astype("datetime64[D]") - first).astype(int)
+    if calendar == "360_day":
+        day = np.ceil((day - 0.5) * length / 30).astype(int)
+    date = first.astype("datetime64[D]") + (np.minimum(day, length) - 1)
     return date.astype("datetime64[m]") + minute
 
 
