@@ -12,7 +12,7 @@ from calib.stored import Array, Indices
 from heliocal.inputs.backgrounds.formats.source import block_means
 from heliocal.inputs.backgrounds.stack import Stack, day_of_year
 from heliocal.inputs.backgrounds.units import GridUnit, Sample
-from sunsky.beam import SEA_LEVEL_DEPTH, beam_path
+from sunsky.beam import beam_path
 from sunsky.errors import InputError
 from sunsky.periods import MONTH_NAMES, one_day, one_month
 from sunsky.sun import extraterrestrial_mj, sin_sun_height
@@ -21,12 +21,15 @@ _PERIODS_SAMPLED = 24
 _DAYS_FOR_A_NORMAL = 20
 _DIMMEST_MJ = 0.5  # a day above the atmosphere; in less, twilight makes nonsense of the ratio
 _SERIES_BYTES = 200_000_000
+# Deeper than a clear sky's 0.36, as clouds hide a low sun more often. From 40 years of Mannheim's
+# hours, where 0.36 leaves the direct radiation 7 % short.
+_BEAM_DEPTH = 0.6
 
 
 def _tops_mj(stack: Stack, facing_the_sun: bool) -> Array:
     """The mean day's extraterrestrial radiation, (periods, rows, 1).
 
-    For direct normal radiation it is divided by the share of a clear sky's beam that level ground
+    For direct normal radiation it is divided by the share of the beam that level ground
     receives, so that the ratio is that of direct radiation on level ground.
     """
     latitude_deg = np.clip(stack.lattice.latitudes_deg, -90, 90)
@@ -35,7 +38,7 @@ def _tops_mj(stack: Stack, facing_the_sun: bool) -> Array:
     if facing_the_sun:
         hour_angles = (np.arange(24) + 0.5) * np.pi / 24
         sines = np.maximum(sin_sun_height(latitude_deg, day, hour_angles[:, None, None]), 0)
-        beam = np.where(sines > 0, np.exp(-SEA_LEVEL_DEPTH * beam_path(sines)), 0)
+        beam = np.where(sines > 0, np.exp(-_BEAM_DEPTH * beam_path(sines)), 0)
         daily += [beam.sum(axis=0), (beam * sines).sum(axis=0)]
     spans, which = np.unique(
         np.c_[day_of_year(stack.starts), stack.days], axis=0, return_inverse=True

@@ -108,8 +108,8 @@ def read_background(
     which = which.replace("()", f"({sources[0].path.name})")
     notes.insert(
         0,
-        f"{content} radiation{which} {_when(stack, series)}, in {unit.name}, {origin}; kept on cells of "
-        f"{clearness.spacing_km:.2g} km.",
+        f"{content} radiation{which} {_when(stack, series)}, in {unit.name}, {origin}; "
+        f"kept on cells of {clearness.spacing_km:.3g} km.",
     )
     if stack.accumulates:
         notes.append("its values add up through each day, and were taken apart.")

@@ -28,7 +28,7 @@ def relief(dem: "Dem", sites: Sites) -> Raster:
     """
     lattice = _lattice(dem, sites)
     cell_m = 1000 * min(lattice.cell_km)
-    stride = max(1, int(cell_m / dem.cell_size_m / _SAMPLES_A_SIDE))
+    stride = 1 + 2 * int(max(0, cell_m / dem.cell_size_m / _SAMPLES_A_SIDE - 1) / 2)  # odd: centred
     size = lattice.rows * lattice.columns
     samples, valid, sea, total_m, squares_m2 = np.zeros((5, size))
     lowest_m = np.full(size, np.inf, np.float32)
