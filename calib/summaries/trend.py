@@ -164,7 +164,7 @@ def slope_with_interval(years: Array, values: Array) -> tuple[Array, Array, Arra
     """The least-squares slope, half its 95 % interval, and the residuals' autocorrelation r.
 
     ``values`` has the years along its last axis. Years that are alike count as fewer:
-    n (1 - r)/(1 + r), after Santer et al. (2000), J. Geophys. Res. 105, 7337-7356.
+    n (1 - r)/(1 + r), as in Santer et al. (2000).
     """
     from scipy.special import stdtrit  # Student's quantiles
 
