@@ -30,7 +30,9 @@ class CloudlessSky:
     def __init__(
         self, base: Base, air: AirFields, periods: Sequence[Period], options: FitOptions
     ) -> None:
-        self.base, self.air, self.periods = base, air, tuple(periods)
+        self.base = base
+        self.air = air
+        self.periods = tuple(periods)
         self.beam_weight = options.beam_weight
         self.sky_factor = options.sky_factor
         self.fingerprint = hashlib.sha256(air.model_dump_json().encode()).hexdigest() + repr(
@@ -60,14 +62,16 @@ class CloudlessSky:
         """What `over` gives, for any base in the same air."""
         places = CellPlaces(cells)
         top_mj = extraterrestrial_at(places, self.periods)
-        direct_mj, diffuse_mj = top_mj, 0 * top_mj
+        direct_mj = top_mj
+        diffuse_mj = np.zeros_like(top_mj)
         if base != "extraterrestrial":
             shares = places.smooth(
                 lambda sites: np.vstack(self.air.transmittance(base, sites, self.periods)),
                 BASE_STEP_M,
             )
             passed = Transmittance(*np.split(shares, 3)).over_ground(cells.albedo(self.periods))
-            direct_mj, diffuse_mj = passed.direct * top_mj, passed.diffuse * top_mj
+            direct_mj = passed.direct * top_mj
+            diffuse_mj = passed.diffuse * top_mj
         return {
             "global_horizontal": direct_mj + diffuse_mj,
             "diffuse_horizontal": diffuse_mj,
@@ -83,7 +87,8 @@ class BaseJob(RadiationJob):
         if sky.base == "extraterrestrial":  # there is no ground in it to reflect
             options = options.model_copy(update={"albedo": 0.0})
         super().__init__(dem, sky, options.model_copy(update={"layers": None}))
-        self.cloudless, bands = sky, total_bands(sky.periods)
+        self.cloudless = sky
+        bands = total_bands(sky.periods)
         effects = [
             Layer(name, RADIATION_UNIT, f"Dry-clean minus wet-clean radiation {where}", bands)
             for name, where in (
@@ -91,7 +96,9 @@ class BaseJob(RadiationJob):
                 (f"{_EFFECT}_horizontal", "on open, flat ground"),
             )
         ]
-        offered = [*self.layers, *(effects if sky.base == "wet-clean" else [])]
+        offered = [layer for layer in self.layers if not layer.name.startswith("terrain/")]
+        if sky.base == "wet-clean":
+            offered += effects
         self.layers = choose_layers(offered, options.layers)
 
     def compute(self, cells: Cells) -> dict[str, Singles]:

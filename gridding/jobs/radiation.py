@@ -7,11 +7,13 @@ import numpy as np
 
 from gridding.dem.elevation_model import Dem
 from gridding.grid import Singles
+from gridding.jobs.terrain import SURFACE_LAYERS
 from gridding.layers import RADIATION_UNIT, Layer, choose_layers, total_bands, with_year
 from gridding.options import GridOptions
 from gridding.terrain.albedo import albedo_fingerprint, albedo_name, check_albedo
 from gridding.terrain.cells import Cells
 from gridding.terrain.exposure import Relief
+from gridding.terrain.slope import slope_and_aspect_deg
 from sunsky.exposure import Exposure, SkyFactor
 from sunsky.periods import Period
 from sunsky.sun import Floats
@@ -67,12 +69,16 @@ class RadiationJob:
     """Global, direct, diffuse and reflected radiation under one sky."""
 
     def __init__(self, dem: Dem, sky: Sky, options: GridOptions) -> None:
-        self.dem, self.sky, self.options = dem, sky, options
+        self.dem = dem
+        self.sky = sky
+        self.options = options
         bands = total_bands(sky.periods)
         own = [
             Layer(n, RADIATION_UNIT, text, bands) for n, text in (ON_SLOPE | _HORIZONTAL).items()
         ]
         extras = [x for x in sky.extra_layers if x.name != "albedo" or options.albedo is None]
+        if sky.periods[0].step == "normal":
+            extras += [layer._replace(name=f"terrain/{layer.name}") for layer in SURFACE_LAYERS]
         self.layers = choose_layers([*own, *extras], options.layers)
         self.notes = tuple(check_albedo(options.albedo, lambda: dem.outline()[:2], "the map"))
         """What was assumed about the albedo."""
@@ -85,12 +91,17 @@ class RadiationJob:
         self.fingerprint = f"{sky.fingerprint} {sky.periods} {albedo_fingerprint(options.albedo)}"
 
     def compute(self, cells: Cells) -> dict[str, Singles]:
-        sky, wanted = self.sky, {layer.name for layer in self.layers}
-        flat = {k: np.asarray(v, np.float32) for k, v in sky.over(cells, wanted).items()}
+        sky = self.sky
+        wanted = {layer.name for layer in self.layers}
+        flat = {name: np.asarray(x, np.float32) for name, x in sky.over(cells, wanted).items()}
         maps = flat | {name: with_year(flat[name]) for name in wanted & _HORIZONTAL.keys()}
-        if wanted & ON_SLOPE.keys():
+        if wanted & {"terrain/slope", "terrain/aspect"}:
+            maps["terrain/slope"], maps["terrain/aspect"] = slope_and_aspect_deg(cells)
+        if wanted & {*ON_SLOPE, "terrain/sky_view", "terrain/openness"}:
             exposure = Relief(cells).exposure(sky.periods, sky.beam_depth(cells))
             maps |= onto_slopes(cells, sky, flat, exposure)
+            maps["terrain/sky_view"] = exposure.sky_view
+            maps["terrain/openness"] = exposure.openness
         return maps
 
 

@@ -15,6 +15,14 @@ from gridding.terrain.slope import slope_and_aspect_deg
 from sunsky.periods import Period
 from sunsky.sun import Floats, day_length_h, extraterrestrial_mj, period_totals
 
+SURFACE_LAYERS = (
+    Layer("slope", "degree", "Slope"),
+    Layer("aspect", "degree", "Aspect, clockwise from true north", unaveraged=True),
+    Layer("sky_view", "1", "Share of an even sky's irradiance that the slope receives"),
+    Layer("openness", "1", "Share of the sky's solid angle that is open"),
+)
+"""The layers that do not change with time."""
+
 _SPACING_KM = 5.0
 _WITHIN_A_DEGREE = np.linspace(0, 1, 101)
 _DAILY = {"extraterrestrial": extraterrestrial_mj, "sunlit_hours": day_length_h}
@@ -24,13 +32,12 @@ class TerrainJob:
     """Slope, aspect, sky view, openness, sunlit hours and shaded extraterrestrial radiation."""
 
     def __init__(self, dem: Dem, periods: Sequence[Period], options: GridOptions) -> None:
-        self.dem, self.periods, self.options = dem, tuple(periods), options
+        self.dem = dem
+        self.periods = tuple(periods)
+        self.options = options
         bands = total_bands(periods)
         offered = [
-            Layer("slope", "degree", "Slope"),
-            Layer("aspect", "degree", "Aspect, clockwise from true north", unaveraged=True),
-            Layer("sky_view", "1", "Share of an even sky's irradiance that the slope receives"),
-            Layer("openness", "1", "Share of the sky's solid angle that is open"),
+            *SURFACE_LAYERS,
             Layer("sunlit_hours", "h", "Hours with the sun above the terrain", bands),
             Layer(
                 "extraterrestrial", RADIATION_UNIT, "Extraterrestrial radiation on the slope", bands
@@ -52,11 +59,13 @@ class TerrainJob:
             maps["openness"] = relief.openness
         if wanted & _DAILY.keys():
             spans = [period.days for period in self.periods]
-            shares = dict(zip(_DAILY, relief.sunlight(spans, beam_depth=0.0), strict=True))
-            for name in wanted & _DAILY.keys():
-                values = cells.smooth(functools.partial(self._on_open_ground, name), _SPACING_KM)
-                values *= shares[name]
-                maps[name] = with_year(values)
+            beam_ratio, sunlit_share = relief.sunlight(spans, beam_depth=0.0)
+            for name, share in (("extraterrestrial", beam_ratio), ("sunlit_hours", sunlit_share)):
+                if name in wanted:
+                    share *= cells.smooth(
+                        functools.partial(self._on_open_ground, name), _SPACING_KM
+                    )
+                    maps[name] = with_year(share)
         return {name: np.atleast_2d(values) for name, values in maps.items()}
 
     def _on_open_ground(self, name: str, latitude_deg: Floats, *_: Floats) -> Floats:
