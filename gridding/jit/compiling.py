@@ -1,77 +1,145 @@
-"""How kernels are compiled: once for each machine, and free of Python's lock."""
+"""Kernels: functions that numba compiles once for each machine, and that run free of Python's lock.
+
+numba has a cache of its own, which is not used for two reasons. It watches only a kernel's own
+file, so it would serve stale code after a helper or a constant changed elsewhere. And importing
+numba and waking that cache takes longer than mapping a million cells. Here a kernel is kept as
+machine code under a digest of all that it was made from, and a later run needs only llvmlite.
+
+A kernel takes C-contiguous arrays, numbers and tuples of them, and fills arrays with its results.
+It returns nothing, allocates nothing and raises nothing.
+"""
 
 import contextlib
-import functools
+import ctypes
 import hashlib
+import pickle
+import sys
+import threading
 from collections.abc import Callable, Iterator
 from pathlib import Path
-from typing import Any
+from typing import Any, Generic, NamedTuple, ParamSpec
 
-import numba
-from numba.core import caching, event
-from numba.core.runtime import rtsys
+import numpy as np
 
-# NaN marks nodata, so no option may assume it away; and sums keep their order, so that a cell's
-# value does not depend on its place in a tile.
-_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
-_INLINED_OPTIONS: dict[str, Any] = _OPTIONS | {"forceinline": True, "no_cpython_wrapper": True}
-_INLINED_SOURCES = (
-    "gridding/jit/compiling", "gridding/terrain/horizons", "gridding/jit/lanes",
-    "gridding/terrain/sun_table", "calib/spatial/kriging", "sunsky/exposure",
-)  # fmt: skip
+from gridding.jit import machine_code
+
+Arguments = ParamSpec("Arguments")
+
+_compiling = threading.Lock()
+_listeners: list[Callable[[], None]] = []
 
 
-class _Cache(caching.FunctionCache):
-    """numba's cache, quicker to load from, and never the cause of a failure."""
+class ArrayType(NamedTuple):
+    """All that compiled code knows of an array beforehand. A number has no dimensions."""
 
-    def load_overload(self, sig: Any, target_context: Any) -> Any:
-        # numba would first import all that it can compile, SciPy too: half a second of each run.
-        rtsys.initialize(target_context)
-        try:
-            return self._load_overload(sig, target_context)
-        except Exception:  # a damaged entry can raise anything
-            with contextlib.suppress(OSError):
-                self.flush()
-            return None
-
-    def save_overload(self, sig: Any, data: Any) -> None:
-        with contextlib.suppress(OSError):  # a full disk
-            super().save_overload(sig, data)
-
-    def _index_key(self, sig: Any, codegen: Any) -> Any:
-        return super()._index_key(sig, codegen), _shared_source_digest()
+    dtype: str
+    dimensions: int
 
 
-@functools.cache
-def _shared_source_digest() -> str:
-    """numba watches only a kernel's own file, but kernels also draw on others."""
-    files = [Path(__file__).parents[2] / f"{name}.py" for name in _INLINED_SOURCES]
-    return hashlib.sha256(b"".join(file.read_bytes() for file in files)).hexdigest()
+class TupleType(NamedTuple):
+    """The types of a tuple's parts, and their names if it is a named tuple."""
+
+    parts: tuple
+    names: tuple[str, ...]
 
 
-def kernel(function: Callable[..., Any]) -> Any:
-    """Compile on first call, and keep the result beside the source or in the user's cache."""
-    compiled: Any = numba.njit(**_OPTIONS)(function)
-    with contextlib.suppress(RuntimeError):  # neither folder can be written to
-        compiled._cache = _Cache(function)
-    return compiled
+class Inlined:
+    """A function that is compiled as part of the kernels that call it."""
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        self.function = function
+
+    def __call__(self, *arguments: Any) -> Any:
+        return self.function(*arguments)
 
 
-def inlined(function: Callable[..., Any]) -> Any:
-    """Compile a function as part of the kernels that call it."""
-    return numba.njit(**_INLINED_OPTIONS)(function)
+class Kernel(Generic[Arguments]):
+    """A function that is compiled, or loaded, on its first call with each set of types."""
+
+    def __init__(self, function: Callable[Arguments, None]) -> None:
+        self.function = function
+        self._compiled: dict[tuple, Callable[..., None]] = {}
+
+    def __call__(self, *arguments: Arguments.args, **_: Arguments.kwargs) -> None:
+        c_values: list[Any] = []
+        signature = _describe(arguments, c_values)
+        if signature not in self._compiled:
+            with _compiling:
+                if signature not in self._compiled:
+                    prototype = ctypes.CFUNCTYPE(None, *map(type, c_values))
+                    self._compiled[signature] = prototype(self._address(signature))
+        self._compiled[signature](*c_values)
+
+    def _address(self, signature: TupleType) -> int:
+        digest = hashlib.sha256(repr((signature, machine_code.processor())).encode())
+        for ingredient in _ingredients(self.function):
+            digest.update(ingredient)
+        name = f"{self.function.__name__.strip('_')}-{digest.hexdigest()[:24]}"
+        if address := machine_code.load(name):
+            return address
+
+        for announce in _listeners:
+            announce()
+        from gridding.jit.translation import translate  # imports numba
+
+        compiled = translate(self.function, signature)
+        code = machine_code.assemble(compiled.inspect_llvm(), compiled.native_name)
+        if code is None:  # it needs numba's own routines, so it serves this process only
+            return compiled.address
+        return machine_code.keep(name, code)
+
+
+kernel = Kernel
+inlined = Inlined
 
 
 @contextlib.contextmanager
 def on_compilation(announce: Callable[[], None]) -> Iterator[None]:
     """Call ``announce`` whenever a kernel is not in the cache and must be compiled."""
-
-    class Listener(event.Listener):
-        def on_start(self, _: event.Event) -> None:
-            announce()
-
-        def on_end(self, _: event.Event) -> None:
-            pass
-
-    with event.install_listener("numba:compile", Listener()):
+    _listeners.append(announce)
+    try:
         yield
+    finally:
+        _listeners.remove(announce)
+
+
+def globals_used(function: Callable[..., Any]) -> dict[str, Any]:
+    """The helpers, constants and modules that a function names."""
+    known = function.__globals__
+    return {name: known[name] for name in function.__code__.co_names if name in known}
+
+
+def _describe(value: Any, c_values: list[Any]) -> Any:
+    """The type of an argument. Its address and shape, or its value, are added to ``c_values``."""
+    if isinstance(value, tuple):
+        parts = tuple(_describe(part, c_values) for part in value)
+        return TupleType(parts, getattr(value, "_fields", ()))
+    array = np.asarray(value)
+    if not (array.flags.c_contiguous and array.dtype.isnative):
+        raise TypeError("A kernel's arrays must be C-contiguous, in this machine's byte order.")
+    if array.ndim:
+        c_values += [ctypes.c_void_p(array.ctypes.data), *map(ctypes.c_ssize_t, array.shape)]
+    else:
+        c_values.append(np.ctypeslib.as_ctypes_type(array.dtype)(value))
+    return ArrayType(array.dtype.name, array.ndim)
+
+
+def _ingredients(function: Callable[..., Any]) -> Iterator[bytes]:
+    """All that a kernel is made from: the compiler's files, and its own and its helpers'."""
+    for path in sorted(Path(__file__).parent.glob("*.py")):
+        yield path.read_bytes()
+    waiting = [function]
+    seen = {function}
+    while waiting:
+        current = waiting.pop()
+        yield Path(sys.modules[current.__module__].__file__ or "").read_bytes()
+        for value in globals_used(current).values():
+            if isinstance(value, Inlined):
+                if value.function not in seen:
+                    seen.add(value.function)
+                    waiting.append(value.function)
+            elif isinstance(value, type(sys)):  # a module, whose constants may be used
+                constants = (getattr(value, name, None) for name in current.__code__.co_names)
+                yield repr([x for x in constants if isinstance(x, int | float)]).encode()
+            else:
+                yield pickle.dumps(value)

@@ -59,7 +59,8 @@ def _semivariances(
     x, y, z, height = cells[0, start:], cells[1, start:], cells[2, start:], cells[3, start:]
     one = np.float32(1)
     for station in range(stations.shape[1]):
-        x0, y0, z0, height0 = stations[:, station]
+        x0, y0, z0 = stations[0, station], stations[1, station], stations[2, station]
+        height0 = stations[3, station]
         row = block[station]
         for i in range(count):
             dx, dy, dz, rise = x[i] - x0, y[i] - y0, z[i] - z0, height[i] - height0

@@ -13,7 +13,7 @@ from gridding.terrain.lattice import Lattice, grid_axis, level_axis
 from sunsky.periods import Period
 from sunsky.sun import Floats
 
-Field = Callable[[Floats, Floats, Floats], Floats]
+PlaceFunction = Callable[[Floats, Floats, Floats], Floats]
 """From the latitude, longitude and elevation of m places to values of shape (k, m)."""
 
 
@@ -23,7 +23,9 @@ class Cells:
     def __init__(
         self, dem: Dem, window: Window, options: GridOptions, chosen: np.ndarray | None = None
     ) -> None:
-        self.dem, self.window, self.options = dem, window, options
+        self.dem = dem
+        self.window = window
+        self.options = options
         heights_m = (
             dem.mapped(window) if chosen is None else np.where(chosen, dem.read(window), np.nan)
         )
@@ -53,7 +55,9 @@ class Cells:
         albedo = albedo_at(self.options.albedo, periods, lambda: self._places)
         return np.broadcast_to(albedo, (len(periods), len(self)))
 
-    def smooth(self, function: Field, spacing_km: float, step_m: float | None = None) -> Singles:
+    def smooth(
+        self, function: PlaceFunction, spacing_km: float, step_m: float | None = None
+    ) -> Singles:
         """A smooth function's values (k, cells), interpolated linearly from a lattice.
 
         The nodes are at most ``spacing_km`` apart, and ``step_m`` apart in elevation. They are
@@ -63,10 +67,11 @@ class Cells:
         return self.interpolate(lambda i, j, z: function(*locate(i, j), z), spacing_km, step_m)
 
     def interpolate(
-        self, function: Field, spacing_km: float, step_m: float | None = None
+        self, function: PlaceFunction, spacing_km: float, step_m: float | None = None
     ) -> Singles:
         """As `smooth`, for a function of the grid's rows and columns and of elevation."""
-        grid, window = self.dem.grid, self.window
+        grid = self.dem.grid
+        window = self.window
         down, across = (max(1, int(1000 * spacing_km / side)) for side in grid.cell_sides_m)
         if down * across == 1 or grid.reaches_off_the_earth:
             elevation_m = self.elevation_m.astype(float) if step_m else np.zeros(len(self))

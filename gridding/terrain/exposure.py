@@ -109,13 +109,11 @@ class Relief:
                 azimuths = self.cells.options.azimuths
                 look_up_sunlight(
                     sun_table(latitude_deg, tuple(spans[part]), azimuths, beam_depth),
-                    self._outlook.skyline,
-                    self._outlook.normal,
+                    self._outlook,
                     self._places,
                     self._northward_rad,
                     members,
-                    beam_ratio[part],
-                    sunlit_share[part],
+                    (beam_ratio[part], sunlit_share[part]),
                 )
         return beam_ratio, sunlit_share
 

@@ -44,76 +44,84 @@ def level_axis(values: Floats, step: float) -> Axis:
     return Axis(nodes, (before - before.min()).astype(np.int32), share)
 
 
-class Lattice:
-    """The nodes that surround some cells, in three directions."""
+class _Boxes(NamedTuple):
+    """The box of nodes around each cell."""
 
-    def __init__(self, first: Axis, second: Axis, third: Axis | None) -> None:
-        self._axes = [first, second, *([third] if third else [])]
-        shape = [axis.nodes.size for axis in self._axes]
-        self._corner = first.before * shape[1] + second.before
-        if third:
-            self._corner = self._corner * shape[2] + third.before
+    corner: Integers
+    """(cells,): the place of its first node in the whole lattice."""
+    strides: tuple[int, int, int]
+    """From a place to the next one down, across and up. The last is 0 in a flat lattice."""
+    shares: tuple[Singles, Singles, Singles]
+    """(cells,) each: how far the cell lies down, across and up in its box."""
+    numbers: Integers
+    """For each place in the lattice, its number among the nodes that are computed."""
+
+
+class Lattice:
+    """The nodes that surround some cells: by row, by column and, if wanted, by elevation."""
+
+    def __init__(self, down: Axis, across: Axis, up: Axis | None) -> None:
+        axes = [down, across, up] if up else [down, across]
+        shape = [axis.nodes.size for axis in axes]
+        corner = down.before * shape[1] + across.before
+        if up:
+            corner = corner * shape[2] + up.before
         needed = np.zeros(shape, bool)
-        needed.ravel()[self._corner] = True
+        needed.ravel()[corner] = True
         for direction in range(needed.ndim):
             needed |= np.roll(needed, 1, direction)
-        self._nodes = [a.nodes[i] for a, i in zip(self._axes, np.nonzero(needed), strict=True)]
-        if not third:
+
+        self._nodes = [axis.nodes[i] for axis, i in zip(axes, np.nonzero(needed), strict=True)]
+        if not up:
             self._nodes.append(np.zeros_like(self._nodes[0]))
-        self._numbers = (needed.cumsum() - 1).astype(np.int32)
-        self._strides = (*needed.strides, 0)[:3]
+        self._boxes = _Boxes(
+            corner=corner,
+            strides=(needed.strides[0], needed.strides[1], 1 if up else 0),
+            shares=(down.share, across.share, axes[-1].share),
+            numbers=(needed.cumsum() - 1).astype(np.int32),
+        )
 
     def interpolate(self, function: Callable[..., Floats]) -> Singles:
-        """Values (fields, cells) from ``function``, which takes three coordinates."""
+        """Values (fields, cells) from ``function``, which takes rows, columns and elevations."""
         at_nodes = function(*self._nodes)
         fields, nodes = at_nodes.shape
         padded = np.zeros((nodes, fields + -fields % _FIELDS_AT_ONCE), np.float32)
         padded[:, :fields] = at_nodes.T
-        shares = tuple(self._axes[i].share for i in (0, 1, -1))
-        at_cells = np.empty((fields, self._corner.size), np.float32)
+        at_cells = np.empty((fields, self._boxes.corner.size), np.float32)
         scratch = np.empty((_CELLS_AT_ONCE, _FIELDS_AT_ONCE), np.float32)
-        _blend(padded, self._numbers, self._strides, self._corner, shares, scratch, at_cells)
+        _blend(padded, self._boxes, scratch, at_cells)
         return at_cells
 
 
-@inlined
-def _upward(
-    at_nodes: Singles, numbers: Integers, node: int, field: int, rise: tuple[int, float]
-) -> Lanes:
-    """Fields between a node and the one above, which is the next that was computed, if any."""
-    steps, share = rise
-    at = numbers[np.uintp(node)] * at_nodes.shape[1] + field
-    low = load(at_nodes, at, _FIELDS_AT_ONCE)
-    if not steps:
-        return low
-    return low + (load(at_nodes, at + at_nodes.shape[1], _FIELDS_AT_ONCE) - low) * share
-
-
 @kernel
-def _blend(
-    at_nodes: Singles,
-    numbers: Integers,
-    strides: tuple[int, int, int],
-    corner: Integers,
-    shares: tuple[Singles, Singles, Singles],
-    scratch: Singles,
-    at_cells: Singles,
-) -> None:
+def _blend(at_nodes: Singles, boxes: _Boxes, scratch: Singles, at_cells: Singles) -> None:
+    """Trilinear interpolation from (nodes, fields) to (fields, cells)."""
     fields, cells = at_cells.shape
-    down, across, up = strides
+    down, across, _ = boxes.strides
     for start in range(0, cells, _CELLS_AT_ONCE):
         count = min(_CELLS_AT_ONCE, cells - start)
         for field in range(0, fields, _FIELDS_AT_ONCE):
             for i in range(count):
                 cell = np.uintp(start + i)
-                first, rise = corner[cell], (up, shares[2][cell])
-                a = _upward(at_nodes, numbers, first, field, rise)
-                b = _upward(at_nodes, numbers, first + across, field, rise)
-                c = _upward(at_nodes, numbers, first + down, field, rise)
-                d = _upward(at_nodes, numbers, first + down + across, field, rise)
-                near, far = a + (b - a) * shares[1][cell], c + (d - c) * shares[1][cell]
-                store(scratch, i * _FIELDS_AT_ONCE, near + (far - near) * shares[0][cell])
+                top_left = _at_height(at_nodes, boxes, cell, 0, field)
+                top_right = _at_height(at_nodes, boxes, cell, across, field)
+                bottom_left = _at_height(at_nodes, boxes, cell, down, field)
+                bottom_right = _at_height(at_nodes, boxes, cell, down + across, field)
+                top = top_left + (top_right - top_left) * boxes.shares[1][cell]
+                bottom = bottom_left + (bottom_right - bottom_left) * boxes.shares[1][cell]
+                store(scratch, i * _FIELDS_AT_ONCE, top + (bottom - top) * boxes.shares[0][cell])
             for k in range(min(_FIELDS_AT_ONCE, fields - field)):
-                target = at_cells[field + k, start:]
                 for i in range(count):
-                    target[i] = scratch[i, k]
+                    at_cells[field + k, np.uintp(start + i)] = scratch[i, k]
+
+
+@inlined
+def _at_height(at_nodes: Singles, boxes: _Boxes, cell: int, offset: int, field: int) -> Lanes:
+    """Fields at a cell's height, on one upright edge of its box."""
+    node = boxes.numbers[np.uintp(boxes.corner[cell] + offset)]
+    at = node * at_nodes.shape[1] + field
+    below = load(at_nodes, at, _FIELDS_AT_ONCE)
+    if not boxes.strides[2]:
+        return below
+    above = load(at_nodes, at + at_nodes.shape[1], _FIELDS_AT_ONCE)  # the next node computed
+    return below + (above - below) * boxes.shares[2][cell]

@@ -7,7 +7,8 @@ import numpy as np
 from gridding.grid import Singles
 from gridding.jit.compiling import inlined, kernel
 from gridding.jit.lanes import Lanes, full, larger, load, root, smaller, store
-from gridding.terrain.horizons import RUN, Horizons, compass
+from gridding.terrain.horizons import Horizons, compass
+from gridding.terrain.rays import RUN
 from gridding.terrain.sun_table import HEIGHTS
 from sunsky.exposure import sky_view_integrand
 from sunsky.sun import Floats
@@ -28,20 +29,20 @@ class Outlook(NamedTuple):
     normal: Singles
     """(3, cells): the east, north and up parts of the unit vector that stands on the ground."""
     skyline: Singles
-    """(rows, runs, azimuths, RUN): the horizon as a height in a sun table."""
+    """(runs, azimuths, RUN): the horizon as a height in a sun table."""
 
 
 def look_around(horizons: Horizons, rises_m: Singles) -> Outlook:
     """The outlook of the cells, whose rises are `rise_per_cell_m`. It overwrites the horizons."""
     count = rises_m[0].size
+    azimuths = horizons.tangents.shape[2]
     outlook = Outlook(
         sky_view=np.empty(count, np.float32),
         openness=np.empty(count, np.float32),
         normal=np.empty((3, count), np.float32),
-        skyline=horizons.tangents,
+        skyline=horizons.tangents.reshape(-1, azimuths, RUN),
     )
-    frames = horizons.frames.reshape(-1, 4)
-    _look_around(rises_m, frames, compass(horizons.tangents.shape[2]), *outlook)
+    _look_around(rises_m, horizons.frames.reshape(-1, 4), compass(azimuths), *outlook)
     return outlook
 
 

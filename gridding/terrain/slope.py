@@ -10,6 +10,7 @@ from gridding.terrain.cells import Cells
 Single = np.float32
 
 _FRAME_SPACING_KM = 5.0
+_DEGREES_PER_RADIAN = Single(180 / np.pi)  # np.degrees is several times slower
 
 
 def rise_per_cell_m(dem: Dem, window: Window) -> Singles:
@@ -21,44 +22,54 @@ def rise_per_cell_m(dem: Dem, window: Window) -> Singles:
 
 def slope_and_aspect_deg(cells: Cells) -> tuple[Singles, Singles]:
     """Slope, and the way it faces clockwise from true north, which is NaN on level ground."""
-    across, down = (rise[cells.valid] for rise in rise_per_cell_m(cells.dem, cells.window))
+    rises_m = rise_per_cell_m(cells.dem, cells.window)
+    across_m = rises_m[0][cells.valid]
+    down_m = rises_m[1][cells.valid]
     frame = cells.interpolate(lambda i, j, _: cells.dem.grid.frame(i, j), _FRAME_SPACING_KM)
-    east, north = frame[:2] * across + frame[2:] * down
-    steepness = np.sqrt(east * east + north * north)
-    per_radian = np.float32(180 / np.pi)
-    aspect_deg = np.arctan2(east, north) * per_radian + 180
+    rise_east = frame[0] * across_m + frame[2] * down_m  # m per m
+    rise_north = frame[1] * across_m + frame[3] * down_m
+    steepness = np.sqrt(rise_east * rise_east + rise_north * rise_north)  # tan β
+    aspect_deg = np.arctan2(rise_east, rise_north) * _DEGREES_PER_RADIAN + 180
     aspect_deg[aspect_deg >= 360] = 0
     aspect_deg[steepness == 0] = np.nan
-    return np.arctan(steepness) * per_radian, aspect_deg
+    return np.arctan(steepness) * _DEGREES_PER_RADIAN, aspect_deg
+
+
+@kernel
+def _horn(heights_m: Singles, rises_m: Singles) -> None:
+    """Horn (1981): three parallel differences around each cell, weighted 1, 2, 1."""
+    for row in range(rises_m.shape[1]):
+        above = heights_m[row]
+        level = heights_m[row + 1]
+        below = heights_m[row + 2]
+        for left in range(rises_m.shape[2]):
+            middle = left + 1
+            right = left + 2
+            rises_m[0, row, left] = _one_two_one(
+                _difference(above[left], above[middle], above[right]),
+                _difference(level[left], level[middle], level[right]),
+                _difference(below[left], below[middle], below[right]),
+            )
+            rises_m[1, row, left] = _one_two_one(
+                _difference(above[left], level[left], below[left]),
+                _difference(above[middle], level[middle], below[middle]),
+                _difference(above[right], level[right], below[right]),
+            )
 
 
 @inlined
 def _difference(before: Single, middle: Single, after: Single) -> tuple[Single, Single]:
-    """The rise per cell along three heights, one-sided beside nodata, and 1 if there is one."""
+    """The rise per cell along three heights, one-sided beside nodata; and 1 if there is one."""
     rise = (after - before) / Single(2)
-    rise = rise if rise == rise else after - middle
-    rise = rise if rise == rise else middle - before
-    return (rise, Single(1)) if rise == rise else (Single(0), Single(0))
+    rise = after - middle if np.isnan(rise) else rise
+    rise = middle - before if np.isnan(rise) else rise
+    return (Single(0), Single(0)) if np.isnan(rise) else (rise, Single(1))
 
 
 @inlined
 def _one_two_one(
     side: tuple[Single, Single], middle: tuple[Single, Single], other: tuple[Single, Single]
 ) -> Single:
+    """The weighted mean of those differences that there are."""
     weight = side[1] + middle[1] + middle[1] + other[1]
     return (side[0] + middle[0] + middle[0] + other[0]) / (weight if weight else Single(1))
-
-
-@kernel
-def _horn(heights_m: Singles, rises_m: Singles) -> None:
-    for row in range(rises_m.shape[1]):
-        above, level, below = heights_m[row], heights_m[row + 1], heights_m[row + 2]
-        across, down = rises_m[0, row], rises_m[1, row]
-        for j in range(across.size):
-            a, b, c = above[j], above[j + 1], above[j + 2]
-            d, e, f = level[j], level[j + 1], level[j + 2]
-            g, h, i = below[j], below[j + 1], below[j + 2]
-            across[j] = _one_two_one(
-                _difference(a, b, c), _difference(d, e, f), _difference(g, h, i)
-            )
-            down[j] = _one_two_one(_difference(a, d, g), _difference(b, e, h), _difference(c, f, i))

@@ -39,7 +39,7 @@ class SunTable(NamedTuple):
     the sun clears a rising skyline.
     """
 
-    rays: NDArray[np.intp]
+    rays: NDArray[np.uintp]
     """(sectors, 2): for each sector that the sun enters, the rays whose mean horizon it has."""
     above: Singles
     """(sectors, ROWS, ENTRY)."""
@@ -103,7 +103,7 @@ def _tabulate(
     for row, sector in zip(sunny.searchsorted(mirrored), entered, strict=True):
         above[row] += east_sky[sector]
 
-    rays = np.column_stack([sunny // 2, (sunny + 1) // 2 % azimuths])
+    rays = np.column_stack([sunny // 2, (sunny + 1) // 2 % azimuths]).astype(np.uintp)
     return SunTable(rays, above, np.pad(above[:, 0].sum(axis=0), (0, ENTRY)))
 
 

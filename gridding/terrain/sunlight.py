@@ -12,8 +12,9 @@ from numpy.typing import NDArray
 from gridding.grid import Singles
 from gridding.jit.compiling import inlined, kernel
 from gridding.jit.lanes import Lanes, full, if_above, larger, load, store
-from gridding.terrain.horizons import RUN
-from gridding.terrain.sun_table import EAST, ENTRY, NORTH, ROWS, TIME, UP
+from gridding.terrain.rays import RUN
+from gridding.terrain.sky_view import Outlook
+from gridding.terrain.sun_table import EAST, ENTRY, NORTH, ROWS, TIME, UP, SunTable
 
 Indices = NDArray[np.intp]
 
@@ -23,33 +24,27 @@ _CELLS_AT_ONCE = 64
 
 
 def look_up_sunlight(
-    table: tuple[Indices, Singles, Singles],
-    skyline: Singles,
-    normal: Singles,
+    table: SunTable,
+    outlook: Outlook,
     places: Indices,
     northward_rad: Singles,
     chosen: Indices,
-    beam_ratio: Singles,
-    sunlit_share: Singles,
+    ratios: tuple[Singles, Singles],
 ) -> None:
-    """Fill in Rb and the sunlit share (periods, cells) of the ``chosen`` cells.
+    """Fill the ``ratios``, Rb and the sunlit share (periods, cells), of the ``chosen`` cells.
 
-    ``skyline`` and ``normal`` are those of an `Outlook`, and ``places`` says where each cell is in
-    them. ``northward_rad`` is how far north of the table's latitude each cell lies.
+    ``places`` says where each cell is in the outlook, and ``northward_rad`` how far north of the
+    table's latitude it lies.
     """
     entry = np.zeros(ENTRY + _WIDTH, np.float32)
     found = np.empty((2, _CELLS_AT_ONCE, _WIDTH), np.float32)
-    cells = (skyline, normal, places, northward_rad, chosen)
-    _look_up(*table, *cells, entry, found, beam_ratio, sunlit_share)
+    _look_up(table, outlook, places, northward_rad, chosen, entry, found, *ratios)
 
 
 @kernel
 def _look_up(
-    rays: Indices,
-    above: Singles,
-    open_ground: Singles,
-    skyline: Singles,
-    normal: Singles,
+    table: SunTable,
+    outlook: Outlook,
     places: Indices,
     northward_rad: Singles,
     chosen: Indices,
@@ -58,14 +53,16 @@ def _look_up(
     beam_ratio: Singles,
     sunlit_share: Singles,
 ) -> None:
+    daylight = load(table.open_ground, TIME, _WIDTH)
     for start in range(0, chosen.size, _CELLS_AT_ONCE):
         count = min(_CELLS_AT_ONCE, chosen.size - start)
         for i in range(count):
             cell = chosen[start + i]
             place = places[cell]
-            _sum_visible_sky(rays, above, skyline, place, entry)
-            ratio = _beam_ratio(entry, open_ground, normal, place, northward_rad[cell])
-            daylight = load(open_ground, TIME, _WIDTH)
+            _sum_visible_sky(table, outlook.skyline, place, entry)
+            ratio = _beam_ratio(
+                entry, table.open_ground, outlook.normal, place, northward_rad[cell]
+            )
             share = if_above(daylight, 0, load(entry, TIME, _WIDTH) / daylight, 1)
             store(found, i * _WIDTH, ratio)
             store(found, (_CELLS_AT_ONCE + i) * _WIDTH, share)
@@ -78,22 +75,21 @@ def _look_up(
 
 
 @inlined
-def _sum_visible_sky(
-    rays: Indices, above: Singles, skyline: Singles, place: int, entry: Singles
-) -> None:
+def _sum_visible_sky(table: SunTable, skyline: Singles, place: int, entry: Singles) -> None:
     """Fill ``entry`` with the sum, over all sectors, of what lies above one cell's skyline."""
-    first_ray = place // RUN * skyline.shape[2] * RUN + place % RUN
+    run = np.uintp(place // RUN)
+    column = np.uintp(place % RUN)
     first = second = third = full(_WIDTH, 0)
-    for sector in range(len(rays)):
-        left = skyline.flat[first_ray + rays[sector, 0] * RUN]
-        right = skyline.flat[first_ray + rays[sector, 1] * RUN]
+    for sector in range(len(table.rays)):
+        left = skyline[run, table.rays[sector, 0], column]
+        right = skyline[run, table.rays[sector, 1], column]
         height = (left + right) * np.float32(0.5)
         row = np.int32(height)
         share = height - np.float32(row)
         at = (sector * ROWS + row) * ENTRY
-        first += _between_rows(above, at, share)
-        second += _between_rows(above, at + _WIDTH, share)
-        third += _between_rows(above, at + 2 * _WIDTH, share)
+        first += _between_rows(table.above, at, share)
+        second += _between_rows(table.above, at + _WIDTH, share)
+        third += _between_rows(table.above, at + 2 * _WIDTH, share)
     store(entry, 0, first)
     store(entry, _WIDTH, second)
     store(entry, 2 * _WIDTH, third)

@@ -23,7 +23,7 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):  # a console that lacks a character must not fail
             stream.reconfigure(errors="replace")
-    atexit.register(gc.freeze)  # a last sweep of numba's objects would add a third of a second
+    atexit.register(gc.freeze)  # a last sweep of all imported objects would only add time
     try:
         app(prog_name="heliocal")
     except InputError as error:

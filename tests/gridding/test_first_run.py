@@ -6,47 +6,89 @@ import shutil
 import subprocess
 import sys
 
+import numpy as np
 import pytest
 
-SCRIPT = """
+from gridding.jit.compiling import kernel
+from gridding.jit.lanes import full, if_above, interleave, larger, load, root, smaller, store
+
+TERRAIN = """
 import json, sys
-from gridding.dem.elevation_model import open_dem
-from gridding.run.engine import write_maps
-from gridding.options import GridOptions
-from gridding.jobs.terrain import TerrainJob
-from sunsky.periods import MONTHS
-options, stages = GridOptions(layers=sys.argv[3:]), set()
-job = TerrainJob(open_dem(sys.argv[1]), MONTHS, options)
-write_maps(job, sys.argv[2], lambda stage, *_: stages.add(stage.split()[0]))
-print(json.dumps({"stages": list(stages), "modules": list(sys.modules)}))
+from heliocal.cli import app
+app(["terrain", sys.argv[1], "--out", sys.argv[2]], standalone_mode=False)
+print(json.dumps(list(sys.modules)))
+"""
+KERNEL = """
+import sys
+import numpy as np
+from gridding.jit.compiling import inlined, kernel, on_compilation
+from elsewhere import FACTOR, shifted
+
+helper = inlined(shifted)
+
+@kernel
+def fill(values):
+    values[0] = helper(FACTOR)
+
+values = np.zeros(1)
+with on_compilation(lambda: print("compiling")):
+    fill(values)
+print(values[0])
 """
 
 
-def run(folder, environment, *arguments):
+def python(folder, *arguments, **environment):
     inherited = {name: value for name, value in os.environ.items() if name != "NUMBA_CACHE_DIR"}
-    command = [sys.executable, "-c", SCRIPT, *arguments]
-    output = subprocess.check_output(command, cwd=folder, env=inherited | environment)
-    return json.loads(output)
+    command = [sys.executable, "-B", *arguments]
+    return subprocess.check_output(command, cwd=folder, env=inherited | environment, text=True)
 
 
-def test_terrain_maps_import_no_tables(hills_dem, tmp_path, pytestconfig):
-    modules = run(pytestconfig.rootpath, {}, hills_dem, tmp_path)["modules"]
-    assert not {"pandas", "xarray", "calib", "netCDF4", "distributed"} & set(modules)
+def test_a_second_run_imports_neither_numba_nor_tables(hills_dem, tmp_path, pytestconfig):
+    for _ in range(2):
+        printed = python(pytestconfig.rootpath, "-c", TERRAIN, hills_dem, tmp_path)
+    modules = set(json.loads(printed.splitlines()[-1]))
+    assert not {"numba", "pandas", "scipy", "xarray", "netCDF4", "distributed"} & modules
 
 
-@pytest.mark.skipif(sys.platform != "linux", reason="sets the user's cache by XDG_CACHE_HOME")
-def test_compilation_is_announced_and_kept_where_the_install_cannot_be_written(
-    hills_dem, tmp_path, pytestconfig
-):
-    for package in ("gridding", "calib", "sunsky"):
-        source = pytestconfig.rootpath / package
-        shutil.copytree(source, tmp_path / package, ignore=shutil.ignore_patterns("__pycache__"))
-        (tmp_path / package / "__pycache__").touch()  # unlike permissions, this stops root too
+def test_a_kept_kernel_is_used_only_while_it_is_current_and_whole(tmp_path, pytestconfig):
+    package = tmp_path / "gridding/jit"
+    source = pytestconfig.rootpath / "gridding/jit"
+    shutil.copytree(source, package, ignore=shutil.ignore_patterns("__pycache__"))
+    (tmp_path / "gridding/__init__.py").touch()
+    (package / "__pycache__").touch()  # a read-only install: unlike permissions, this stops root
+    (tmp_path / "script.py").write_text(KERNEL)
 
-    def compiles(cache):
-        found = run(tmp_path, {"XDG_CACHE_HOME": str(cache)}, hills_dem, tmp_path / "out", "slope")
-        return "Compiling" in found["stages"]
+    def run(factor, shift, cache=tmp_path / "cache"):
+        (tmp_path / "constant.py").write_text(f"FACTOR = {factor}")
+        helper = f"from constant import FACTOR\ndef shifted(x): return x + {shift}"
+        (tmp_path / "elsewhere.py").write_text(helper)
+        return python(tmp_path, "script.py", XDG_CACHE_HOME=str(cache)).split()
 
-    assert compiles(tmp_path / "cache")
-    assert not compiles(tmp_path / "cache")
-    assert compiles(tmp_path / "gridding/__pycache__/nowhere")
+    assert run(2, 10) == ["compiling", "12.0"]
+    assert run(2, 10) == ["12.0"]
+    (kept,) = (tmp_path / "cache/heliocal").iterdir()
+    assert run(3, 10) == ["compiling", "13.0"]
+    assert run(2, 20, cache=package / "__pycache__/nowhere") == ["compiling", "22.0"]
+    assert run(2, 20) == ["compiling", "22.0"]
+    kept.write_bytes(kept.read_bytes()[:-100])
+    assert run(2, 10) == ["compiling", "12.0"]
+
+
+def every_operation(values, found):
+    first = load(values, 0, 4)
+    second = load(values, 4, 4)
+    store(found, 0, interleave(larger(first, second), smaller(first, second)))
+    store(found, 8, if_above(first, second, root(second) - first / 2, full(4, 3) * second + 1))
+
+
+def test_compiled_vectors_do_what_their_numpy_twins_say():
+    values = np.float32([1, np.nan, 9, 2, 4, 5, 4, np.nan])
+    compiled, plain = np.zeros((2, 12), np.float32)
+    kernel(every_operation)(values, compiled)
+    every_operation(values, plain)
+    np.testing.assert_array_equal(compiled, plain)
+    np.testing.assert_array_equal(
+        compiled, [4, 1, 5, 5, 9, 4, np.nan, np.nan, 13, 16, -2.5, np.nan]
+    )
+    with pytest.raises(TypeError, match="contiguous"):
+        kernel(every_operation)(values[::-1], compiled)
