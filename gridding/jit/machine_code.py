@@ -3,7 +3,9 @@
 import contextlib
 import functools
 import hashlib
+import math
 import os
+import warnings
 from pathlib import Path
 
 import llvmlite
@@ -11,7 +13,7 @@ from llvmlite import binding as llvm
 
 _ENTRY = "heliocal_kernel"
 _CHECKSUM_BYTES = 32
-_engines = []  # each owns the memory of a loaded kernel
+_engines: list[llvm.ExecutionEngine] = []  # each owns the memory of a loaded kernel
 
 
 @functools.cache
@@ -27,7 +29,7 @@ def processor() -> tuple[str, str, str, str]:
 
 
 def assemble(llvm_text: str, entry: str) -> bytes | None:
-    """The object file of a function; None if it calls anything but the processor's own routines."""
+    """The object file of a function; None if it could not run without numba."""
     module = llvm.parse_assembly(llvm_text, llvm.create_context())
     module.get_function(entry).name = _ENTRY
     # Drop what the entry does not use: numba's reference counting and its handling of errors.
@@ -40,9 +42,16 @@ def assemble(llvm_text: str, entry: str) -> bytes | None:
     passes.add_simplify_cfg_pass()
     passes.add_global_dead_code_eliminate_pass()
     passes.run(module, builder)
-    if any(x.is_declaration and not x.name.startswith("llvm.") for x in module.functions):
+    called = [function.name for function in module.functions if function.is_declaration]
+    if foreign := [name for name in called if not _is_always_there(name)]:
+        warnings.warn(f"A kernel calls {foreign}, so every run compiles it.", stacklevel=1)
         return None
     return _target().emit_object(module)
+
+
+def _is_always_there(name: str) -> bool:
+    """Whether a function is one of LLVM's, or of C's mathematics, such as sqrt or sqrtf."""
+    return name.startswith("llvm.") or hasattr(math, name.removesuffix("f"))
 
 
 def keep(name: str, code: bytes) -> int:

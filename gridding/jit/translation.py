@@ -14,7 +14,12 @@ from gridding.jit.compiling import ArrayType, Inlined, TupleType, globals_used
 
 # NaN marks nodata, so no option may assume it away; and sums keep their order, so that a cell's
 # value does not depend on its place in a tile.
-_OPTIONS: dict[str, Any] = {"error_model": "numpy", "forceinline": True}
+_OPTIONS: dict[str, Any] = {
+    "error_model": "numpy",
+    "forceinline": True,
+    "no_cpython_wrapper": True,
+    "no_cfunc_wrapper": True,
+}
 
 
 @functools.cache  # which also keeps the code alive
@@ -62,6 +67,4 @@ def _jitted(function: Callable[..., Any], inline: str = "never") -> Any:
         elif isinstance(value, FunctionType) and value.__module__ == lanes.__name__:
             names[name] = getattr(lanes_llvm, value.__name__)
     copy = FunctionType(function.__code__, names, argdefs=function.__defaults__)
-    return numba.njit(inline=inline, no_cpython_wrapper=True, no_cfunc_wrapper=True, **_OPTIONS)(
-        copy
-    )
+    return numba.njit(**_OPTIONS | {"inline": inline})(copy)

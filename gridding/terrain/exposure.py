@@ -72,7 +72,7 @@ class Relief:
         -------
         Exposure
         """
-        position = _DEPTH_STEPS * np.sqrt(np.float32(beam_depth) / np.float32(SEA_LEVEL_DEPTH))
+        position = _DEPTH_STEPS * np.sqrt(np.asarray(beam_depth, np.float32) / SEA_LEVEL_DEPTH)
         beam_ratio = np.zeros((len(periods), len(self.cells)), np.float32)
         for step in range(math.floor(position.min()), math.ceil(position.max()) + 1):
             depth = SEA_LEVEL_DEPTH * (step / _DEPTH_STEPS) ** 2
@@ -82,7 +82,7 @@ class Relief:
                     beam_ratio[index] += weight[index] * self._day_ratio(period.days[0], depth)
             else:
                 spans = [period.days for period in periods]
-                beam_ratio += weight * self.sunlight(spans, depth, weight.any(axis=0))[0]
+                beam_ratio += weight * self.sunlight(spans, depth, weight.max(axis=0) > 0)[0]
         return Exposure(beam_ratio, self.sky_view, self.openness)
 
     def sunlight(

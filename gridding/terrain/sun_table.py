@@ -85,11 +85,11 @@ def _tabulate(
     sectors = 2 * azimuths
     eastern_sectors = azimuths + 1  # due north and due south are among them
 
-    east_sky = np.empty((eastern_sectors, ROWS, 4, PERIODS), np.float32)
-    for part, values in enumerate([*(mornings.beam * strength), mornings.duration_rad]):
+    east_sky = np.empty((eastern_sectors, ROWS, ENTRY), np.float32)
+    parts = [*(mornings.beam * strength), mornings.duration_rad]
+    for start, values in zip((EAST, NORTH, UP, TIME), parts, strict=True):
         sums = np.bincount(mornings.bins, values, eastern_sectors * ROWS * PERIODS)
-        east_sky[:, :, part] = sums.reshape(eastern_sectors, ROWS, PERIODS)
-    east_sky = east_sky.reshape(eastern_sectors, ROWS, ENTRY)
+        east_sky[:, :, start : start + PERIODS] = sums.reshape(eastern_sectors, ROWS, PERIODS)
     for height in reversed(range(ROWS - 1)):
         east_sky[:, height] += east_sky[:, height + 1]
 
