@@ -89,7 +89,7 @@ def write_zarr(path: Path, layout: xarray.Dataset, side: int, chunks: Iterable[C
             fill_value=np.nan,
             filters=None,
             compressors=numcodecs.Zlib(1),
-            attributes={**variable.attrs, "_ARRAY_DIMENSIONS": list(variable.dims)},
+            attributes={**variable.attrs, "_ARRAY_DIMENSIONS": list(map(str, variable.dims))},
         )
     zarr.consolidate_metadata(path, zarr_format=2)
     for name, band, row, column, block in chunks:

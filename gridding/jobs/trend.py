@@ -1,6 +1,7 @@
 """The trend of the year's global radiation over a DEM."""
 
 import hashlib
+from collections.abc import Mapping
 
 import numpy as np
 
@@ -35,7 +36,8 @@ class TrendJob:
         self.normals = normals
         self.options = options
         self.layers = choose_layers(_LAYERS, options.layers)
-        self.tags = {**normals.tags, "years": f"{field.years[0]}-{field.years[-1]}"}
+        span = f"{field.years[0]}-{field.years[-1]}"
+        self.tags: Mapping[str, str] = {**normals.tags, "years": span}
         self.fingerprint = (
             normals.fingerprint + hashlib.sha256(field.log_ratio.tobytes()).hexdigest()
         )

@@ -5,7 +5,6 @@ import shutil
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import xarray
 
 from gridding.io.datasets import GRID_MAPPING
@@ -138,7 +137,7 @@ def _review_gaps(job: SeriesJob, step: Step) -> None:
             f"records of {fewest} stations, which a map needs. {what_is_held(climate)} "
             "Choose another --from and --to, or fit again with records that cover these."
         )
-    dates = np.datetime_as_string(unknown, step[0].upper())  # type: ignore[arg-type]
+    dates = unknown.astype(f"datetime64[{step[0].upper()}]").astype(str)
     which = ", ".join(dates) if len(dates) <= 3 else f"the first {dates[0]}, the last {dates[-1]}"
     outcome = "are nodata; --fill-with-normal gives them the normal"
     warn(

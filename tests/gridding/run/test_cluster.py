@@ -72,12 +72,17 @@ def test_the_maps_are_the_local_ones_even_if_a_worker_is_killed(
     xarray.testing.assert_identical(open_maps(tmp_path / "far"), open_maps(tmp_path / "local"))
 
 
-def test_a_calibration_is_mapped_with_its_standard_errors(scheduler, two_workers, tmp_path):
+def test_a_calibration_is_mapped_and_so_is_its_series(scheduler, two_workers, tmp_path):
     results, dem = heliocal.fit(simulated_network()), write_dem(tmp_path / "dem.tif", hills())
     local = heliocal.map_radiation(results, dem)
     assert any("error" in name for name in local.data_vars)
     xarray.testing.assert_identical(
         heliocal.map_radiation(results, dem, scheduler=scheduler), local
+    )
+    series = results, dem, 2001, 2003, "month"
+    xarray.testing.assert_identical(
+        heliocal.map_series(*series, out=tmp_path / "far.nc", scheduler=scheduler),
+        heliocal.map_series(*series, out=tmp_path / "local.nc"),
     )
 
 
