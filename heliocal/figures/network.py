@@ -6,7 +6,8 @@ from matplotlib.axes import Axes
 
 from calib.models.bristow_campbell.model import WHOLE_NETWORK
 from heliocal.figures.drawing import Source, draw
-from reports.charts import calibration, network, trends, validation
+from reports.charts import calibration, maps, network, trends, validation
+from reports.charts import sensors as sensor_charts
 
 _SCORES = "scores from `validate`"
 
@@ -54,6 +55,21 @@ def coverage(results: Source, ax: Axes | None = None, **settings: Any) -> Axes:
     Axes
     """
     return draw(network.coverage, "records", results, ax, settings)
+
+
+def sensors(results: Source, ax: Axes | None = None, **settings: Any) -> Axes:
+    """The pyranometers that quality control doubts most, month by month.
+
+    Parameters
+    ----------
+    results, ax, **settings
+        As for `map_layer`.
+
+    Returns
+    -------
+    Axes
+    """
+    return draw(sensor_charts.sensors, "a doubted sensor", results, ax, settings)
 
 
 def coefficients(
@@ -190,3 +206,18 @@ def trend_by_region(results: Source, ax: Axes | None = None, **settings: Any) ->
     return draw(
         trends.trend_by_region, "slopes from `trend` for up to ten regions", results, ax, settings
     )
+
+
+def map_trend(results: Source, ax: Axes | None = None, **settings: Any) -> Axes:
+    """A map of the trend per decade, dotted where it is significant.
+
+    Parameters
+    ----------
+    results, ax, **settings
+        As for `map_layer`.
+
+    Returns
+    -------
+    Axes
+    """
+    return draw(maps.map_trend, "maps from `trend` with a DEM", results, ax, settings)

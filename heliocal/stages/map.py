@@ -15,6 +15,7 @@ from calib.summaries.cautions import dem_mismatch
 from gridding.dem.elevation_model import Dem
 from gridding.io.blocks import COMPACT_BITS
 from gridding.io.reading import open_maps
+from gridding.io.sea import write_sea
 from gridding.jobs.job import Job
 from gridding.jobs.radiation import RadiationJob
 from gridding.options import GridOptions
@@ -168,4 +169,8 @@ def store_maps(
 
 
 def maps_writer(job: Job, subfolder: str, progress: Progress | None) -> Writer:
-    return lambda draft: write_maps(job, draft / MAPS / subfolder, progress, COMPACT_BITS)
+    def write(draft: Path) -> None:
+        write_maps(job, draft / MAPS / subfolder, progress, COMPACT_BITS)
+        write_sea(job.dem, draft / MAPS / subfolder)
+
+    return write

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 from heliocal.messages import warn
 from heliocal.settings import ReportOptions, Settings, settle
-from heliocal.store.folder import Pending
+from heliocal.store.folder import MAPS, Pending
 from heliocal.store.provenance import Stage, read_stages, versions
 from heliocal.store.results import Results, load
 from heliocal.store.safe_files import writing_to
@@ -101,12 +101,17 @@ def subject_of(results: Results, chosen: Settings) -> "Subject":
     used = [stages.get("map", Stage()).settings.get("polygon")]
     used.append(stages.get("fit", Stage()).settings.get("regions"))
     files = _still_there([name for name in used if name not in (None, "column", "auto")])
+    trend_maps = (
+        results.folder / MAPS / "trend" if results.folder and "map trend" in stages else None
+    )
     return Subject(
         results,
         Words(chosen.language),
         stages={name: stage.model_dump() for name, stage in stages.items()},
         versions=versions(),
         boundary_shapes=_read_boundaries(list(chosen.boundaries) or files, bool(chosen.boundaries)),
+        maps_folder=results.maps_folder,
+        trend_maps_folder=trend_maps if trend_maps and trend_maps.is_dir() else None,
         has_stations=results.has_stations,
     )
 

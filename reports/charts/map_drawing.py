@@ -16,8 +16,8 @@ from gridding.grid import Grid, Singles
 from gridding.io.reading import Preview
 from reports.charts import geography
 from reports.charts.picture import Picture
-from reports.charts.sheet import COLUMN_IN, GREY, PAGE_IN, Box, Sheet, round_ticks
-from reports.inputs.rasters import Band, Rasters, resampled, sampled
+from reports.charts.sheet import COLUMN_IN, GREY, INK, PAGE_IN, Box, Sheet, round_ticks
+from reports.inputs.rasters import Band, Rasters, middles, resampled, sampled
 from reports.inputs.subject import Subject
 from reports.inputs.words import Words
 
@@ -29,6 +29,7 @@ COLOUR_MAPS = {
     "share": colormaps["cividis_r"],
     "diverging": colormaps["PuOr_r"],
 }
+_STIPPLE_SPACING_IN = 0.1
 _LEAST_TRUSTED = 0.25
 """The colours are spread over the cells that are not extrapolated, if these are so many."""
 
@@ -85,7 +86,7 @@ def one_band(
     assert subject.rasters is not None
     veiled = subject.rasters.extrapolated if legend.veiled else None
     axes = _map_axes(sheet, subject, band.grid, veiled, wide, 0.67 if wide else 0.45)
-    low, high = colour_limits(band.values, veiled)
+    low, high = colour_limits(band.values, None if legend.key == "uncertainty" else veiled)
     if legend.colours == "diverging":
         high = max(-low, high)
         low = -high
@@ -165,11 +166,19 @@ def mark_stations(axes: Axes, grid: Grid, sites: Sites, colour: str) -> None:
     axes.plot(x, y, "o", color=colour, ms=size, mew=0, rasterized=sites.size > 1000)
 
 
+def stipple(axes: Axes, grid: Grid, marked: Mask) -> None:
+    """An even screen of dots over the cells of a grid that are marked."""
+    width_in, height_in = axes.bbox.size / axes.figure.dpi
+    rows = middles(grid.height, max(round(height_in / _STIPPLE_SPACING_IN), 1))
+    columns = middles(grid.width, max(round(width_in / _STIPPLE_SPACING_IN), 1))
+    down, across = np.nonzero(marked[np.ix_(rows, columns)])
+    axes.plot(*grid.xy(rows[down], columns[across]), "o", color=INK, ms=1, mew=0)
+
+
 def _map_axes(
     sheet: Sheet, subject: Subject, grid: Grid, veiled: Mask | None, wide: bool, below_in: float
 ) -> Axes:
-    above_in = 0.1 if veiled is None else 0.28 if wide else 0.2
-    axes = geography.map_axes(sheet, subject, grid, wide, below_in, above_in)
+    axes = geography.map_axes(sheet, subject, grid, wide, below_in, 0.28 if wide else 0.2)
     _explain_veil(sheet, axes, veiled)
     return axes
 

@@ -5,9 +5,10 @@ from functools import partial
 import numpy as np
 from matplotlib.axes import Axes
 
+from gridding.layers import YEAR
 from reports.charts import map_drawing
 from reports.charts.map_drawing import Legend
-from reports.charts.sheet import FAINT, INK, PURPLE, Chart, Sheet
+from reports.charts.sheet import INK, PURPLE, Chart, Sheet
 from reports.inputs.rasters import Band, Rasters, sampled
 from reports.inputs.subject import Subject
 from sunsky.periods import MONTH_NAMES
@@ -15,7 +16,7 @@ from sunsky.periods import MONTH_NAMES
 GRADES = range(1, 5)
 """The codes of the grades from A to D."""
 _GRADE_COLOURS = dict(zip(GRADES, ("#b5341c", "#ee8a2f", "#f3d46b", "#7fa8c9"), strict=True))
-_EXTRAPOLATION_COLOURS = dict(enumerate((FAINT, "#f0a04b", "#6fa3cf", PURPLE)))
+_EXTRAPOLATION_COLOURS = dict(enumerate(("#f3efe2", "#f0a04b", "#6fa3cf", PURPLE)))
 _OF_THE_TERRAIN_ALONE = ("sky_view", "openness", "slope", "aspect", "elevation")
 
 
@@ -25,10 +26,17 @@ def _having(subject: Subject, *layers: str) -> Rasters | None:
 
 def _span(subject: Subject) -> str:
     """The months that the maps cover, in words."""
-    months = subject.rasters.months if subject.rasters else []
-    if len(months) == 12:
-        return subject.words("maps.year")
-    return subject.words("maps.part", months=subject.words.month_runs(months))
+    rasters = subject.rasters
+    assert rasters is not None
+    if 0 < len(rasters.months) < 12:
+        return subject.words("maps.part", months=subject.words.month_runs(rasters.months))
+    return _last_period(rasters, rasters.main) or subject.words("maps.year")
+
+
+def _last_period(rasters: Rasters, layer: str | None) -> str:
+    """The day or the real month that `Rasters.overall` gives, if it gives one."""
+    bands = rasters.layers[layer].bands if layer and not rasters.is_monthly(layer) else ()
+    return bands[-1] if bands and bands[-1] != YEAR else ""
 
 
 def _chart(
@@ -53,10 +61,10 @@ def _chart(
 def map_year(subject: Subject) -> Chart | None:
     """The year's total of the main layer or, where the year is incomplete, of its months."""
     rasters = subject.rasters
-    if rasters is None or rasters.main is None or not rasters.months:
+    if rasters is None or rasters.main is None or not rasters.has(rasters.main):
         return None
-    name = "map_year" if len(rasters.months) == 12 else "map_total"
-    legend = Legend.of(rasters, rasters.main)
+    legend = Legend.of(rasters, rasters.main)._replace(period=_last_period(rasters, rasters.main))
+    name = "map_total" if legend.period or 0 < len(rasters.months) < 12 else "map_year"
     return _chart(subject, name, "maps.total", rasters.overall(rasters.main), legend, wide=True)
 
 
@@ -64,7 +72,7 @@ def map_months(subject: Subject, layer: str | None = None) -> Chart | None:
     """The twelve months of a layer, by default the main one."""
     layer = layer or (subject.rasters and subject.rasters.main) or ""
     rasters = _having(subject, layer)
-    if rasters is None or len(rasters.layers[layer].bands) < 12:
+    if rasters is None or not rasters.is_monthly(layer):
         return None
     legend = Legend.of(rasters, layer)
     caption = subject.words("maps.months", layer=subject.words.term("layer", layer))
@@ -77,14 +85,13 @@ def map_layer(subject: Subject, layer: str, month: int | None = None) -> Chart |
     rasters = _having(subject, layer)
     if rasters is None:
         return None
-    bands = rasters.layers[layer].bands
     legend = Legend.of(rasters, layer)._replace(veiled=layer not in _OF_THE_TERRAIN_ALONE)
     name = f"map_coefficient_{layer}" if layer in tuple("abcd") else f"map_{layer}"
     caption = f"maps.{layer}" if f"maps.{layer}" in subject.words.texts else "maps.brief"
     if month is None:
-        legend = legend._replace(period=bands[0] if len(bands) == 1 else "")
+        legend = legend._replace(period=_last_period(rasters, layer))
         return _chart(subject, name, caption, rasters.overall(layer), legend)
-    if len(bands) < 12 or month not in rasters.months:
+    if not rasters.is_monthly(layer) or month not in rasters.months:
         return None
     legend = legend._replace(period=MONTH_NAMES[month])
     name += f"_{MONTH_NAMES[month].lower()}"
@@ -144,6 +151,27 @@ def map_extrapolation(subject: Subject) -> Chart | None:
         return axes
 
     return Chart("map_extrapolation", subject.words("maps.extrapolation"), draw)
+
+
+def map_trend(subject: Subject) -> Chart | None:
+    """The trend in per cent a decade, dotted where it is significant."""
+    of_trend = subject.with_trend_maps
+    rasters = _having(of_trend, "trend_percent", "significant") if of_trend else None
+    if of_trend is None or rasters is None:
+        return None
+    band = rasters.fine("trend_percent")
+    significant = rasters.fine("significant")
+
+    def draw(sheet: Sheet) -> Axes:
+        legend = Legend("trend_percent", sheet.words("unit.percent_decade"), "diverging")
+        axes = map_drawing.one_band(of_trend, band, legend, sheet, wide=True)
+        map_drawing.stipple(axes, significant.grid, np.abs(significant.values) > 0)
+        return axes
+
+    falling, _, rising = 100 * rasters.area_shares("significant", range(-1, 2))
+    years = rasters.tags.get("years", "").replace("-", "–")
+    caption = subject.words("trends.map", years=years, rising=rising, falling=falling)
+    return Chart("map_trend", caption, draw, wide=True)
 
 
 def map_grade(subject: Subject, criterion: str) -> Chart | None:

@@ -18,9 +18,9 @@ from gridding.grid import Singles
 from reports.inputs.rasters import resampled
 
 SEA_COLOUR = "#e3edf4"
-VEIL = 0.55
+VEIL = 0.5
 """How much of an extrapolated cell's colour gives way to white."""
-HATCH_COLOUR = "#8d939b"
+HATCH_COLOUR = "#69717c"
 _HATCH_SPACING_IN = 0.06
 _LIVE_DPI = 300
 

@@ -26,7 +26,7 @@ def pack_layers(subject: Subject, rasters: Rasters) -> dict[str, Any] | None:
     """What templates/explorer.js reads. None if no layer has any values."""
     names = [name for name in _LAYERS if name in rasters.layers]
     names = names or [name for name, layer in rasters.layers.items() if layer.bands]
-    if not names or not rasters.months:
+    if not names or not rasters.has(*names):
         return None
     words = subject.words
     layers = []
@@ -35,6 +35,7 @@ def pack_layers(subject: Subject, rasters: Rasters) -> dict[str, Any] | None:
         # The first layers show the terrain and need the room; the later ones are smooth.
         layers.append(_layer(subject, rasters, name, room / min(len(names) - index, 3)))
         room -= len(layers[-1]["cells"])
+    bands = max((rasters.layers[name].bands for name in names), key=len)
     heights = veiled = None
     if rasters.has("elevation"):
         heights = _encode(rasters.coarse("elevation").values)
@@ -46,7 +47,7 @@ def pack_layers(subject: Subject, rasters: Rasters) -> dict[str, Any] | None:
         "heights": heights,
         "veiled": veiled,
         "veil": {"strength": picture.VEIL, "text": words("explorer.extrapolated")},
-        "bands": [*words.months(), words("explorer.year")],
+        "bands": [words.term("period", name) for name in bands],
         "tallness": geography.tallness(rasters.grid),
         "lattice": _lattice(rasters.grid),
         "palettes": {

@@ -10,17 +10,16 @@ import numpy as np
 from affine import Affine
 
 from calib.stored import Array, Indices, Mask
-from gridding.dem.files import open_raster
 from gridding.grid import Grid, Singles
 from gridding.io.catalogue import Catalogue, geotiff_name, read_catalogue
 from gridding.io.reading import Preview, read_preview
+from gridding.io.sea import read_sea
 from gridding.layers import YEAR, Layer
+from sunsky.periods import MONTH_NAMES
 
 if TYPE_CHECKING:
     import xarray
 
-SEA = "sea.tif"
-"""The share of each cell that is sea, on a coarse grid of its own."""
 _COARSE_SIDE = 480
 _FINE_SIDE = 2000
 _SEA_SIDE = 1000
@@ -62,13 +61,13 @@ class Rasters:
     """A set of maps. Layers go by their last name: ``a`` is coefficients/a."""
 
     def __init__(
-        self, catalogue: Catalogue, read: Callable[..., Preview], sea_path: Path | None = None
+        self, catalogue: Catalogue, read: Callable[..., Preview], sea: Band | None = None
     ) -> None:
         self.grid = catalogue.grid
         self.tags = catalogue.tags
         self.layers = {layer.name.rpartition("/")[2]: layer for layer in catalogue.layers}
         self._read = read
-        self._sea_path = sea_path
+        self._stored_sea = sea
         self._coarse: dict[str, Preview] = {}
         self._fine: dict[tuple[str, int], Band] = {}
 
@@ -79,8 +78,8 @@ class Rasters:
         if any(name.endswith(".tif") for name in catalogue.files):
             present = [x for x in catalogue.layers if (folder / geotiff_name(x)).exists()]
             catalogue = catalogue._replace(layers=tuple(present))
-        sea_path = folder / SEA if (folder / SEA).is_file() else None
-        return cls(catalogue, partial(read_preview, folder), sea_path)
+        sea = read_sea(folder, catalogue.grid.crs_wkt)
+        return cls(catalogue, partial(read_preview, folder), Band(*sea) if sea else None)
 
     @classmethod
     def in_memory(cls, maps: "xarray.Dataset") -> "Rasters":
@@ -138,8 +137,8 @@ class Rasters:
 
     @cached_property
     def level_sea(self) -> Mask | None:
-        """Maps without a `SEA` file may cover the sea: the cells at exactly 0 m, if many."""
-        if self._sea_path or "elevation" not in self.layers:
+        """Maps of release 0.1.0 cover the sea: it is their cells at exactly 0 m, if many."""
+        if self._stored_sea or "elevation" not in self.layers:
             return None
         heights_m = self._read(self.layers["elevation"].name, _FINE_SIDE, -1).values[0]
         level = heights_m == 0
@@ -153,13 +152,9 @@ class Rasters:
     @cached_property
     def sea_share(self) -> Band | None:
         """From 0 to 1. Its grid may be larger and coarser than that of the maps."""
-        if self._sea_path:
-            with open_raster(self._sea_path) as raster:
-                grid = Grid(self.grid.crs_wkt, raster.transform, raster.height, raster.width)
-                return Band(raster.read(1, out_dtype=np.float32), grid)
         if self.level_sea is not None:
             return Band(self.level_sea.astype(np.float32), self.fine("elevation").grid)
-        return None
+        return self._stored_sea if self._stored_sea and self._stored_sea.values.any() else None
 
     @cached_property
     def sea(self) -> Mask | None:
@@ -187,28 +182,32 @@ class Rasters:
         preferred = [name for name in ("global", "global_horizontal") if name in self.layers]
         return next(iter(preferred + totals), None)
 
+    def is_monthly(self, name: str) -> bool:
+        """Whether a layer's first bands are the twelve months, and not seasons or days."""
+        return self.layers[name].bands[:12] == MONTH_NAMES
+
     @cached_property
     def months(self) -> list[int]:
         """Those that have values, counted from 0."""
-        monthly = [name for name, layer in self.layers.items() if len(layer.bands) >= 12]
+        monthly = [name for name in self.layers if self.is_monthly(name)]
         if not monthly:
             return []
         values = self.coarse(self.main if self.main in monthly else monthly[0]).values
         return np.flatnonzero(np.isfinite(values[:12]).any((1, 2))).tolist()
 
     def has(self, *names: str) -> bool:
-        """Whether all these layers exist, with values in at least one period."""
-        layers = [self.layers.get(name) for name in names]
-        return all(x is not None and (len(x.bands) < 12 or bool(self.months)) for x in layers)
+        """Whether all these layers exist, and the monthly ones have a month with values."""
+        exist = all(name in self.layers for name in names)
+        return exist and not (any(map(self.is_monthly, names)) and not self.months)
 
     def overall(self, name: str) -> Band:
-        """A layer as one map: a total over the months that there are, or a ratio's mean."""
-        bands = self.layers[name].bands
-        if len(bands) < 12 or (YEAR in bands and len(self.months) == 12):
+        """A layer as one map: the total or the mean of its months, or else its last band."""
+        is_total = YEAR in self.layers[name].bands
+        if not self.is_monthly(name) or (is_total and len(self.months) == 12):
             return self.fine(name)
         values, grid = self.coarse(name)
         total = values[self.months].sum(axis=0)
-        return Band(total if YEAR in bands else total / len(self.months), grid)
+        return Band(total if is_total else total / len(self.months), grid)
 
     def percent(self, part: str, whole: str) -> Band:
         """One layer's total as a percentage of another's."""

@@ -1,7 +1,7 @@
 """What a report is about: finished results, and the views of them that several parts share."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Protocol
@@ -44,8 +44,6 @@ class FinishedResults(Protocol):
     @property
     def trend(self) -> Trend | None: ...
     @property
-    def maps_folder(self) -> Path | None: ...
-    @property
     def maps(self) -> "xarray.Dataset | None": ...
 
 
@@ -60,6 +58,9 @@ class Subject:
     versions: Mapping[str, str] = field(default_factory=dict)
     boundary_shapes: Sequence[shapely.Geometry] = ()
     """The user's polygons or lines, in longitude and latitude."""
+    maps_folder: Path | None = None
+    """Without it, the maps are those that the results hold in memory."""
+    trend_maps_folder: Path | None = None
     has_stations: bool = True
     """False for maps that were made without a network."""
 
@@ -83,9 +84,19 @@ class Subject:
 
     @cached_property
     def rasters(self) -> Rasters | None:
-        if folder := self.results.maps_folder:
-            return Rasters.in_folder(folder)
+        if self.maps_folder:
+            return Rasters.in_folder(self.maps_folder)
         return None if self.results.maps is None else Rasters.in_memory(self.results.maps)
+
+    @cached_property
+    def with_trend_maps(self) -> "Subject | None":
+        """The same, with the maps of the trend in place of those of the normals."""
+        if self.trend_maps_folder is None:
+            return None
+        subject = replace(self, maps_folder=self.trend_maps_folder)
+        if subject.rasters and self.rasters and subject.rasters.grid == self.rasters.grid:
+            subject.rasters.extrapolated = self.rasters.extrapolated
+        return subject
 
     @cached_property
     def coast(self) -> Array:

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from calib.spatial.sites import Sites
-from reports.charts import network
+from reports.charts import network, sensors
 from reports.html.blocks import Block, Cell, Facts, Heading, Paragraph, Row, Table, charts
 from reports.inputs.coverage import Coverage
 from reports.inputs.subject import Subject
@@ -23,6 +23,7 @@ def blocks(subject: Subject) -> Iterator[Block]:
     yield Heading(words("data.quality"))
     qc = subject.results.network.qc
     yield _quality(words, qc) if len(qc) else Paragraph(words("data.clean"))
+    yield from charts(sensors.sensors(subject))
 
 
 def _facts(subject: Subject, coverage: Coverage) -> Iterator[tuple[str, str]]:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import pandas as pd
 
 from calib.models.bristow_campbell.model import WHOLE_NETWORK
-from reports.charts import trends
+from reports.charts import maps, trends
 from reports.html.blocks import Block, Cell, Paragraph, Row, Table, charts
 from reports.inputs.scores import where
 from reports.inputs.subject import Subject
@@ -27,7 +27,9 @@ def blocks(subject: Subject) -> Iterator[Block]:
             f"trends.{finding}", what=what, pct=abs(first["slope_pct_per_decade"]), **first
         )
         yield Paragraph(words.sentences(said, words("trends.caution")))
-    yield from charts(trends.trend(subject), trends.trend_by_region(subject))
+    yield from charts(
+        trends.trend(subject), trends.trend_by_region(subject), maps.map_trend(subject)
+    )
     yield _slopes(words, trend.slopes)
 
 

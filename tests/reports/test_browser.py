@@ -84,7 +84,7 @@ def test_pointing_at_the_map_reads_the_value_in_the_file(page, whole):
     )
     for name, label in ("global", "Global radiation on the terrain"), ("b", "Ångström b"):
         earlier = readout.inner_text()
-        page.select_option("[name=band]", "Jul")
+        page.select_option("[name=band]", "July")
         page.select_option("[name=layer]", label)
         expect(readout).not_to_have_text(earlier, use_inner_text=True)
         july = whole.maps[name].to_numpy()[6].astype(float)
