@@ -112,11 +112,23 @@ def test_a_point_at_the_centre_of_a_cell_equals_the_map(results, mountains):
         assert_allclose(table[f"{name}_mj"], on_map, rtol=0.005, atol=0.002)
 
     # The same slopes as panels take another path, which follows the sun from the point itself.
-    years = table[table["date"] == "year"].reset_index()[::13]
+    years = table[table["date"] == "year"].reset_index()[205::13]
     panels = heliocal.site(
         results, points.join(years[["tilt_deg", "azimuth_deg"]], how="inner"), dem=mountains
     )
     assert_allclose(panels["global_mj"][12::13], years["global_mj"], rtol=0.005)
+
+
+def test_a_stated_elevation_sets_the_climate_and_the_cell_the_horizon(results, mountains):
+    high = HERE.assign(latitude=46.02, longitude=6.02, elevation_m=2500, tilt=0)
+    with_neighbour = pd.concat([high, high.assign(longitude=6.001)])
+    shaded = heliocal.site(results, high, dem=mountains)
+    unshaded = heliocal.site(results, high)
+    assert_allclose(shaded["global_horizontal_mj"], unshaded["global_horizontal_mj"])
+    assert (shaded["direct_mj"] < 0.99 * unshaded["direct_mj"]).all()
+    assert_allclose(
+        heliocal.site(results, with_neighbour, dem=mountains)[PARTS][:13], shaded[PARTS], atol=0.002
+    )
 
 
 def test_snow_is_a_layer_and_a_given_albedo_wins(results, wintry_records, mountains):

@@ -92,6 +92,24 @@ def test_a_real_month_has_its_own_snow_and_a_day_that_of_its_month():
     assert snow.albedo(at(1000), days)[:, 0].tolist() == [warm, warm, cold_again, cold_again]
 
 
+def test_january_begins_with_the_snow_of_its_own_december():
+    whole = network(scattered(5))
+    dates = whole.records["date"]
+    whole.records.loc[dates.between("2001-09-01", "2002-01-31"), "precipitation_mm"] = 0
+    whole.records.loc[dates == "2003-01-01", "precipitation_mm"] = 0
+    januaries = [one_month(2002, 1), one_month(2003, 1)]
+    assert_allclose(
+        SnowWeather.fit(whole).albedo(at(2000), januaries)[:, 0], [0.2, SNOW], atol=0.05
+    )
+
+
+def test_a_few_days_make_no_month():
+    whole = network(scattered(1), "day")
+    records = whole.records[whole.records["date"].between("2001-01-23", "2001-02-10")]
+    mean_c = monthly_weather(Network(whole.stations, records, None))[1]
+    assert np.isnan(mean_c[0, 0, :3]).tolist() == [True, False, True]
+
+
 def test_a_short_record_in_a_warm_year_does_not_warm_the_normal():
     whole = network(scattered(6, span=0.3), warm_year=2002)
     records = whole.records
