@@ -96,7 +96,7 @@ class BaseJob(RadiationJob):
                 (f"{_EFFECT}_horizontal", "on open, flat ground"),
             )
         ]
-        offered = [layer for layer in self.layers if not layer.name.startswith("terrain/")]
+        offered = [x for x in self.layers if not x.name.startswith(("terrain/", "grades/"))]
         if sky.base == "wet-clean":
             offered += effects
         self.layers = choose_layers(offered, options.layers)

@@ -6,6 +6,7 @@ from typing import Protocol
 import numpy as np
 
 from gridding.dem.elevation_model import Dem
+from gridding.grades import GRADE_LAYERS, resource_grades
 from gridding.grid import Singles
 from gridding.jobs.terrain import SURFACE_LAYERS
 from gridding.layers import RADIATION_UNIT, Layer, choose_layers, total_bands, with_year
@@ -79,6 +80,7 @@ class RadiationJob:
         extras = [x for x in sky.extra_layers if x.name != "albedo" or options.albedo is None]
         if sky.periods[0].step == "normal":
             extras += [layer._replace(name=f"terrain/{layer.name}") for layer in SURFACE_LAYERS]
+            extras += GRADE_LAYERS if len(sky.periods) == 12 else ()
         self.layers = choose_layers([*own, *extras], options.layers)
         self.notes = tuple(check_albedo(options.albedo, lambda: dem.outline()[:2], "the map"))
         """What was assumed about the albedo."""
@@ -95,6 +97,8 @@ class RadiationJob:
         wanted = {layer.name for layer in self.layers}
         flat = {name: np.asarray(x, np.float32) for name, x in sky.over(cells, wanted).items()}
         maps = flat | {name: with_year(flat[name]) for name in wanted & _HORIZONTAL.keys()}
+        if wanted & {layer.name for layer in GRADE_LAYERS}:
+            maps |= resource_grades(flat["global_horizontal"], flat["diffuse_horizontal"])
         if wanted & {"terrain/slope", "terrain/aspect"}:
             maps["terrain/slope"], maps["terrain/aspect"] = slope_and_aspect_deg(cells)
         if wanted & {*ON_SLOPE, "terrain/sky_view", "terrain/openness"}:

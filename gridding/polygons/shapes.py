@@ -37,6 +37,8 @@ class Polygons:
     path: Path
     name_field: str | None = None
     """The attribute that gave the names."""
+    fields: tuple[str, ...] = ()
+    """All attributes."""
 
     def in_degrees(self) -> Shapes:
         """The shapes in longitude and latitude. One that crosses the date line runs past 180."""
@@ -133,7 +135,8 @@ def read_polygons(
     field = _name_field(attributes, name_fields)
     names = np.array(attributes[field] if field else [""] * len(shapes), object)
     shapes = shapely.make_valid(shapes[usable])
-    return Polygons(list(names[usable]), shapes, _crs(stated_crs, shapes), path, field)
+    crs = _crs(stated_crs, shapes)
+    return Polygons(list(names[usable]), shapes, crs, path, field, tuple(attributes))
 
 
 def _name_field(attributes: dict[str, list[str]], preferred: Sequence[str]) -> str | None:
