@@ -74,7 +74,7 @@ def zones(
     >>> maps = heliocal.terrain(SIERRA_NEVADA_DEM, resolution=500, layers=["slope"])
     >>> with tempfile.TemporaryDirectory() as folder:
     ...     path = Path(folder, "field.geojson")
-    ...     _ = path.write_text(shapely.to_geojson(shapely.box(-119.6, 37.5, -119.5, 37.6)))
+    ...     _ = path.write_text(shapely.to_geojson(shapely.box(-119.3, 37.4, -119.2, 37.5)))
     ...     heliocal.zones(maps, path).iloc[:, :4].round()
       zone  layer period  area_km2
     0    1  slope             98.0
