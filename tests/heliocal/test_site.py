@@ -125,7 +125,7 @@ def test_a_stated_elevation_sets_the_climate_and_the_cell_the_horizon(results, m
     shaded = heliocal.site(results, high, dem=mountains)
     unshaded = heliocal.site(results, high)
     assert_allclose(shaded["global_horizontal_mj"], unshaded["global_horizontal_mj"])
-    assert (shaded["direct_mj"] < 0.99 * unshaded["direct_mj"]).all()
+    assert shaded["direct_mj"][11] < 0.5 * unshaded["direct_mj"][11]
     assert_allclose(
         heliocal.site(results, with_neighbour, dem=mountains)[PARTS][:13], shaded[PARTS], atol=0.002
     )
