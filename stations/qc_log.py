@@ -19,6 +19,7 @@ class Findings:
     def __init__(self, ids: Sequence[str]) -> None:
         self._ids = pd.Index(ids, dtype="str")
         self._kinds: dict[tuple[str, str, str], int] = {}
+        """A number for each variable, rule and action, so that long lists hold no text."""
         self._parts: list[tuple[np.ndarray, ...]] = []
 
     def add(
@@ -41,15 +42,14 @@ class Findings:
         if not self._parts:
             return qc_table([])
         station, days, steps, values, kind = map(np.concatenate, zip(*self._parts, strict=True))
-        kinds = sorted(self._kinds)
-        kind = np.array([kinds.index(key) for key in self._kinds])[kind]
-        order = np.lexsort((kind, steps, days, station))
-        variable, rule, action = (
-            pd.Index(words, dtype="str")[kind[order]] for words in zip(*kinds, strict=True)
-        )
-        dates = pd.Series(periods.date_labels(days[order], steps[order])).astype("str").array
-        columns = self._ids[station[order]], dates, variable, values[order], rule, action
-        return pd.DataFrame(dict(zip(QC_COLUMNS, columns, strict=True)))
+        kinds = pd.DataFrame(list(self._kinds), columns=["variable", "rule", "action"], dtype="str")
+        alphabetical_rank = np.argsort(kinds.sort_values(list(kinds)).index)
+        order = np.lexsort((alphabetical_rank[kind], steps, days, station))
+        table = kinds.take(kind[order]).reset_index(drop=True)
+        table["station"] = self._ids[station[order]]
+        table["date"] = pd.Series(periods.date_labels(days[order], steps[order])).astype("str")
+        table["value"] = values[order]
+        return table[list(QC_COLUMNS)]
 
 
 def qc_table(rows: Sequence[tuple[str, str, str, float, str, str]]) -> pd.DataFrame:

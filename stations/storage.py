@@ -1,88 +1,72 @@
 """The CSV files that we write, and reading them back exactly."""
 
 import re
+from collections.abc import Sequence
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
-import pyarrow.csv
-from isal import isal_zlib
+import pyarrow.compute as pc
+from numpy.typing import NDArray
 
 from stations import periods
-from stations.network import QC_COLUMNS, SENSOR_COLUMNS, STATION_COLUMNS, Network, no_sensors
-from stations.variables import ALWAYS_PRESENT, LABELS, POSITION, STEPS, VARIABLES
+from stations.variables import LABELS
 from sunsky.errors import InputError
 
 # A spreadsheet runs text that starts like this, unless an apostrophe stands before it.
 _FORMULA = re.compile(r"^(?='*[=+\-@\t\r])")
 _ESCAPED_FORMULA = re.compile(r"^'(?='*[=+\-@\t\r])")
 _NEEDS_QUOTES = re.compile(r'[,"\r\n]')
-_ROWS_AT_ONCE = 500_000
+_BYTES_AT_ONCE = 2**19
 # Later versions of pandas are exact without being asked.
 _EXACT_FLOATS = {"float_precision": "round_trip"} if pd.__version__.startswith("3.0.") else {}
 
 
-def unescape(text: str) -> str:
-    """Text as it was before ``write_table`` made it safe for a spreadsheet."""
-    return _ESCAPED_FORMULA.sub("", text)
+class _Spelled(NamedTuple):
+    """A column, ready to be written."""
+
+    codes: NDArray[np.signedinteger]
+    """For each row, the index of its spelling; -1, which is the last, for an empty cell."""
+    spellings: NDArray[np.void]
+    """The bytes of each distinct value, with the comma or the line's end."""
 
 
-def content_mark(path: Path) -> str:
-    """A file's size and CRC-32, which an edit changes and copying does not; "" for no file."""
-    if not path.is_file():
-        return ""
-    checksum = 0
-    with path.open("rb") as file:
-        while block := file.read(2**20):
-            checksum = isal_zlib.crc32(block, checksum)
-        return f"{file.tell()}:{checksum:08x}"
-
-
-def write_table(frame: pd.DataFrame, path: Path | str) -> None:
+def write_table(frame: pd.DataFrame, path: Path | str, columns: Sequence[str] = ()) -> None:
     """Write a CSV file that Excel and pandas both read rightly.
 
-    Dates are written as in records.csv, by the ``step`` column if there is one.
+    Parameters
+    ----------
+    frame
+        Its dates are written as in records.csv, by the ``step`` column if there is one.
+    path
+        The file to write.
+    columns
+        Those to write, if not all.
     """
-    columns = [_for_writing(frame, name) for name in frame]
-    header = [_FORMULA.sub("'", str(name)) for name in frame]
-    texts = "".join(
-        "".join(column.dictionary.to_pylist())
-        for column in columns
-        if isinstance(column, pa.DictionaryArray)
-    )
-    options = pyarrow.csv.WriteOptions(
-        batch_size=_ROWS_AT_ONCE // 10,
-        quoting_style="needed" if _NEEDS_QUOTES.search(texts) else "none",
-        include_header=False,
-    )
-    # Excel needs the byte-order mark to see UTF-8. Plain ASCII is spared it, for scripts' sake.
-    encoding = "ascii" if texts.isascii() and "".join(header).isascii() else "utf-8-sig"
+    names = list(columns or frame)
+    header = ",".join(_as_cell(str(name)) for name in names) + "\n"
+    # Records repeat few values. Spelling each once and copying it is twice as fast as pyarrow's
+    # writer. The spellings of a column are padded to one width with zero bytes, removed at the end.
+    endings = [","] * (len(names) - 1) + ["\n"]
+    spelled = [_spell(frame, name, ending) for name, ending in zip(names, endings, strict=True)]
+    line = np.dtype([("", column.spellings.dtype) for column in spelled])
+    rows_at_once = 1 + _BYTES_AT_ONCE // line.itemsize
+    is_ascii = header.isascii() and all(column.spellings.tobytes().isascii() for column in spelled)
     with Path(path).open("wb") as file:
-        file.write(
-            pd.DataFrame(columns=header).to_csv(index=False, lineterminator="\n").encode(encoding)
-        )
-        pyarrow.csv.write_csv(pa.table(columns, names=header), file, options)
-
-
-def _for_writing(frame: pd.DataFrame, name: str) -> pa.Array:
-    column = frame[name]
-    if pd.api.types.is_datetime64_dtype(column):
-        steps = periods.step_codes(frame["step"]) if "step" in frame else np.zeros(len(frame), int)
-        labels = periods.date_labels(periods.days_of(column.fillna(pd.Timestamp(0))), steps)
-        column = pd.Series(labels, index=column.index).where(column.notna())
-    elif pd.api.types.is_numeric_dtype(column := column.infer_objects()):
-        return pa.array(column, from_pandas=True)
-    coded = column.astype("category").cat
-    texts = [
-        _FORMULA.sub("'", cell) if isinstance(cell, str) else str(cell) for cell in coded.categories
-    ]
-    codes = coded.codes.to_numpy()
-    return pa.DictionaryArray.from_arrays(codes, pa.array(texts, pa.string()), mask=codes < 0)
+        # Excel needs the byte-order mark to see UTF-8. Plain ASCII is spared it, for scripts' sake.
+        file.write(header.encode("ascii" if is_ascii else "utf-8-sig"))
+        for start in range(0, len(frame), rows_at_once):
+            cells = [
+                column.spellings.take(column.codes[start : start + rows_at_once])
+                for column in spelled
+            ]
+            file.write(np.rec.fromarrays(cells, line).tobytes().translate(None, b"\0"))
 
 
 def read_table(path: Path | str) -> pd.DataFrame:
-    """Read what ``write_table`` wrote. Dates, ids, names and regions stay text."""
+    """Read what `write_table` wrote. Dates, ids, names and regions stay text."""
     try:
         frame = pd.read_csv(
             path,
@@ -94,7 +78,7 @@ def read_table(path: Path | str) -> pd.DataFrame:
             **_EXACT_FLOATS,
         )
     except (OSError, ValueError) as error:
-        raise _damaged(path, error) from None
+        raise damage_error(path, error) from None
     for name in frame:
         if isinstance(frame[name].dtype, pd.StringDtype):
             escaped = frame[name].str.startswith("'")
@@ -102,69 +86,42 @@ def read_table(path: Path | str) -> pd.DataFrame:
     return frame.fillna(dict.fromkeys(LABELS, "")).rename(columns=unescape)
 
 
-def write_network(network: Network, folder: Path | str) -> None:
-    """Write stations.csv, records.csv and qc.csv into a folder."""
-    folder = Path(folder)
-    folder.mkdir(parents=True, exist_ok=True)
-    records = network.records
-    dates = periods.date_labels(
-        periods.days_of(records["date"]), periods.step_codes(records["step"])
-    )
-    write_table(network.stations, folder / "stations.csv")
-    write_table(records.assign(date=dates).drop(columns="step"), folder / "records.csv")
-    write_table(network.qc, folder / "qc.csv")
-    if len(network.sensors):
-        write_table(network.sensors, folder / "sensors.csv")
+def unescape(text: str) -> str:
+    """Text as it was before `write_table` made it safe for a spreadsheet."""
+    return _ESCAPED_FORMULA.sub("", text)
 
 
-def load_network(folder: Path | str) -> Network:
-    """Read back what ``write_network`` wrote, without quality control."""
-    folder = Path(folder)
-    stations, qc = read_table(folder / "stations.csv"), read_table(folder / "qc.csv")
-    try:
-        stations = stations[list(STATION_COLUMNS)].astype(
-            dict.fromkeys(POSITION, float) | {"sunshine_derived": bool}
-        )
-        qc = qc[list(QC_COLUMNS)].fillna({"date": ""})
-        qc = qc.astype(dict.fromkeys(QC_COLUMNS, "str") | {"value": "float"})
-        sensors = no_sensors()
-        if (folder / "sensors.csv").exists():
-            sensors = read_table(folder / "sensors.csv").fillna({"rule": ""}).astype(SENSOR_COLUMNS)
-        records = _load_records(folder / "records.csv", pd.Index(stations["station"].array))
-    except (OSError, ValueError, KeyError) as error:
-        raise _damaged(folder, error) from None
-    return Network(stations, records, qc, sensors=sensors)
-
-
-def _load_records(path: Path, ids: pd.Index) -> pd.DataFrame:
-    coded = pa.dictionary(pa.int32(), pa.string())
-    types = {"station": coded, "date": coded} | dict.fromkeys(VARIABLES, pa.float64())
-    with path.open("rb") as file:
-        table = pyarrow.csv.read_csv(
-            file,
-            parse_options=pyarrow.csv.ParseOptions(newlines_in_values=True),
-            convert_options=pyarrow.csv.ConvertOptions(column_types=types),
-        )
-    records = table.to_pandas(split_blocks=True, self_destruct=True)
-    station, date = records["station"].cat, records["date"].cat
-    rows = np.array([ids.get_loc(unescape(text)) for text in station.categories], dtype=np.int32)
-    labels = date.categories.to_numpy(str)
-    steps = np.select(
-        [np.strings.str_len(labels) > 7, np.strings.startswith(labels, "0001")],
-        [periods.DAY, periods.NORMAL],
-        periods.MONTH,
-    ).astype(np.int8)
-    records = records.assign(
-        station=pd.Categorical.from_codes(rows[station.codes], ids),
-        date=labels.astype("datetime64[s]")[date.codes],
-        step=pd.Categorical.from_codes(steps[date.codes], STEPS),
-    )
-    names = [name for name in VARIABLES if name in ALWAYS_PRESENT or name in records]
-    return records[["station", "date", "step", *names]]
-
-
-def _damaged(path: Path | str, error: Exception) -> InputError:
+def damage_error(path: Path | str, cause: Exception) -> InputError:
     return InputError(
-        f"{path} is missing, or is not as heliocal wrote it ({error}). "
+        f"{path} is missing, or is not as heliocal wrote it ({cause}). "
         "Run the command that made it again."
     )
+
+
+def _as_cell(value: object) -> str:
+    text = _FORMULA.sub("'", value) if isinstance(value, str) else str(value)
+    return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text
+
+
+def _spell(frame: pd.DataFrame, name: str, ending: str) -> _Spelled:
+    column = frame[name].infer_objects()
+    if pd.api.types.is_datetime64_dtype(column):
+        is_known = column.notna().to_numpy()
+        days = periods.days_of(column) * is_known
+        steps = periods.step_codes(frame["step"]) if "step" in frame else np.zeros(len(days), int)
+        labels = periods.date_labels(days, steps)
+        codes = np.where(is_known, labels.codes, -1)
+        texts = labels.categories.tolist()
+    else:
+        is_coded = isinstance(column.dtype, pd.CategoricalDtype)
+        codes, distinct = (
+            (column.array.codes, column.array.categories) if is_coded else pd.factorize(column)
+        )
+        is_numeric = pd.api.types.is_numeric_dtype(column)
+        texts = pa.array(distinct.array) if is_numeric else list(map(_as_cell, distinct))
+    with_empty = pa.concat_arrays([pa.array(texts).cast(pa.string()), pa.array([""])])
+    cells = pc.binary_join_element_wise(with_empty, ending, "")
+    width = pc.max(pc.binary_length(cells)).as_py()
+    padded = pc.ascii_rpad(cells, width, "\0").buffers()[2]
+    spellings = np.frombuffer(padded, f"V{width}", len(cells))
+    return _Spelled(codes.astype(np.min_scalar_type(-len(cells))), spellings)

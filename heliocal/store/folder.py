@@ -12,9 +12,8 @@ from pathlib import Path
 
 from heliocal.messages import warn
 from heliocal.store.provenance import RUN, Stage, Stages, read_stages, write_stages
-from heliocal.store.safe_files import require_no_input_among, writing_to
+from heliocal.store.safe_files import content_mark, require_no_input_among, writing_to
 from stations.notes import some_of
-from stations.storage import content_mark
 from sunsky.errors import InputError
 from sunsky.replacement import SIDECARS, UNFINISHED, is_half_replaced, is_inside, replace_together
 

@@ -93,7 +93,7 @@ def find_shifts(ratios: Floats, level_weights: Floats, top_mj: Floats) -> Shifts
 
 
 def shade_allowance(top_mj: Floats) -> Floats:
-    """The log of how much a deep valley may lose: nothing under a high sun, most under a low one."""
+    """The log of what a deep valley may lose: nothing under a high sun, most under a low one."""
     return (np.maximum(HIGH_SUN_MJ - top_mj, 0) / 16) ** 1.5
 
 
@@ -189,7 +189,7 @@ def _sound_gain(gain: Floats, expected: Floats) -> Floats:
 
 
 def _decline(gain: Floats) -> Floats:
-    """A sensor that began a little high has drifted far before it is far below the sound level."""
+    """A sensor that began a little high drifts far before it is far below the sound level."""
     five_years_before = np.pad(_running_median(gain, 25), [(0, 0), (60, 0)], constant_values=np.nan)
     earlier = five_years_before[:, : gain.shape[1]]
     return np.where(np.abs(earlier) < SUSPECT_SHIFT, earlier, 0) - gain

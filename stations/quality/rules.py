@@ -110,8 +110,9 @@ def stuck_value(series: Series, name: str) -> Mask:
         return np.zeros(len(values), bool)
     starts, lengths = _runs(is_repeat)
     is_free = _is_free_to_vary(series, name)[starts]
-    # Long runs count as short ones here, so that they cannot excuse themselves.
-    chance = 1 - is_free.sum() / (np.minimum(lengths[is_free], least).sum() + 1)
+    # Long runs count as short ones here, and one not at all, so that they cannot excuse themselves.
+    repeats = np.minimum(lengths[is_free], least) - 1
+    chance = (repeats.sum() - repeats.max(initial=0) + 0.5) / (repeats.sum() + is_free.sum() + 1)
     odds = 1e-9 if series.is_daily else 1e-4
     needed = 1 + np.log(odds) / np.log(min(chance, 0.99))
     return _rows_of(is_free & (lengths >= np.clip(needed, least, _LONGEST_HONEST_RUN)), lengths)

@@ -12,8 +12,8 @@ import pytest
 import xlwt
 from pandas.testing import assert_frame_equal
 
+from heliocal.store.network_files import load_network, write_network
 from stations import read_network
-from stations.storage import load_network, write_network
 from tests.stations.invented import days, months
 
 TABLE = pd.concat([days("0101", count=45), days("0202", 31.5, 104.25, count=45, seed=1)])
