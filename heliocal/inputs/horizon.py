@@ -2,7 +2,9 @@
 
 import json
 import re
+import unicodedata
 from collections.abc import Sequence
+from itertools import takewhile
 from pathlib import Path
 from typing import TypeAlias
 
@@ -113,22 +115,21 @@ def _from_text(text: str, name: str, is_southern: bool) -> tuple[Array, Array]:
 
 
 def _table(text: str, name: str) -> tuple[list[str], Array]:
-    """The rows of numbers, and the line of words above them. Text before and after is skipped."""
-    headers: list[str] = []
-    rows: list[list[float]] = []
-    for number, line in enumerate(text.splitlines(), 1):
-        cells = _cells(line)
-        if not cells:
-            continue
-        if not _NUMBER.fullmatch(cells[0]):
-            headers = headers if rows else cells
-            continue
-        if not all(map(_NUMBER.fullmatch, cells)) or (rows and len(cells) != len(rows[0])):
-            raise InputError(f"{name}, line {number}: {line.strip()!r} cannot be read. {_FORM}")
-        rows.append([float(cell.replace(",", ".").rstrip("°")) for cell in cells])
-    if not rows:
+    """The rows of numbers and their headers. Text above, below and to the right is skipped."""
+    lines = unicodedata.normalize("NFKC", text).splitlines()
+    filled = {i: cells for i, line in enumerate(lines) if (cells := _cells(line))}
+    numbers = {i: list(takewhile(_NUMBER.fullmatch, cells)) for i, cells in filled.items()}
+    numeric = [i for i in filled if numbers[i]]
+    if not numeric:
         raise InputError(f"{name} holds no horizon. {_FORM}")
-    return headers, np.array(rows)
+    width = max(map(len, numbers.values()))
+    for i in filled:
+        is_comment = filled[i][0].startswith("#")
+        if numeric[0] <= i <= numeric[-1] and len(numbers[i]) < width and not is_comment:
+            raise InputError(f"{name}, line {i + 1}: {lines[i].strip()!r} cannot be read. {_FORM}")
+    above = [cells for i, cells in filled.items() if i < numeric[0]]
+    rows = [[float(x.replace(",", ".").rstrip("°")) for x in numbers[i]] for i in numeric]
+    return above[-1][:width] if above else [], np.array(rows)
 
 
 def _cells(line: str) -> list[str]:

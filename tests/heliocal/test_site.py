@@ -119,10 +119,11 @@ def test_a_point_at_the_centre_of_a_cell_equals_the_map(results, mountains):
     assert_allclose(panels["global_mj"][12::13], years["global_mj"], rtol=0.005)
 
 
-def test_a_stated_elevation_sets_the_climate_and_the_cell_the_horizon(results, mountains):
+def test_a_stated_elevation_sets_the_climate_and_the_cell_the_horizon(results, mountains, caplog):
     high = HERE.assign(latitude=46.02, longitude=6.02, elevation_m=2500, tilt=0)
     with_neighbour = pd.concat([high, high.assign(longitude=6.001)])
     shaded = heliocal.site(results, high, dem=mountains)
+    assert "here (2,500 m)" in caplog.text
     unshaded = heliocal.site(results, high)
     assert_allclose(shaded["global_horizontal_mj"], unshaded["global_horizontal_mj"])
     assert shaded["direct_mj"][11] < 0.5 * unshaded["direct_mj"][11]

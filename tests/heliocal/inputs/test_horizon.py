@@ -22,6 +22,7 @@ PVGIS_ROWS = lines("{a:.1f}\t\t{h:.1f}\t\t-180.0\t\t0.0\t\t-180.0\t\t0.0", FROM_
 TEXTS = {
     "survey": "azimuth,elevation\n" + lines("{a},{h}"),
     "height first": "Elevation (°);Azimuth (°)\n" + lines("{h};{a}").replace(".", ","),
+    "remarks": "azimuth,elevation,note\n" + lines("{a},{h},tree"),
     "Chinese": "方位角,高度角\n" + lines("{a},{h}"),
     "three columns": "Compass heading,Southerly azimuth,Elevation\n" + lines("{a},-1,{h}"),
     "bare, with decimal commas": lines("{a} {h}").replace(".", ","),
@@ -69,6 +70,7 @@ def test_a_wall_keeps_its_edges(tmp_path, order):
         ("azimuth,elevation\n", "holds no horizon"),
         (lines("{h},{a}"), "135, in direction number 4, is no height"),
         (lines("{a},{h}") + "350,high\n", "line 9"),
+        (lines("{a},{h}").replace("90", "9O"), "line 3"),
         (lines("{a},{h},7"), "has 3 columns"),
         (lines("{a},{h}", {np.radians(a): h for a, h in FROM_NORTH.items()}), "not degrees"),
         ('{"outputs": {}}', "not PVGIS's"),
