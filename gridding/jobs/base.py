@@ -110,7 +110,8 @@ class BaseJob(RadiationJob):
             totals = {
                 name: with_year(flat[name]) for name in ("global_horizontal", "diffuse_horizontal")
             }
-            exposure = relief.exposure(sky.periods, sky.beam_depth(cells, base))
+            depth = sky.beam_depth(cells, base)
+            exposure = relief.exposure(sky.periods, depth, interpolate_days=False)
             return flat | totals | onto_slopes(cells, sky, flat, exposure)
 
         maps = maps_under(sky.base)

@@ -58,7 +58,9 @@ class Relief:
         self.openness = self._outlook.openness[self._places]
         self._node_day_ratios: dict[tuple[float, int], Singles] = {}
 
-    def exposure(self, periods: Sequence[Period], beam_depth: ArrayLike = 0.0) -> Exposure:
+    def exposure(
+        self, periods: Sequence[Period], beam_depth: ArrayLike = 0.0, interpolate_days: bool = True
+    ) -> Exposure:
         """The exposure of the cells.
 
         Parameters
@@ -67,6 +69,8 @@ class Relief:
             Any number of normal months, of real months or of days.
         beam_depth : float or array (periods, cells)
             See `sunsky.beam.beam_depth`. With 0, Rb is that of the extraterrestrial beam.
+        interpolate_days : bool
+            Whether days lie between 48 that are computed once, or each is computed itself.
 
         Returns
         -------
@@ -77,7 +81,7 @@ class Relief:
         for step in range(math.floor(position.min()), math.ceil(position.max()) + 1):
             depth = SEA_LEVEL_DEPTH * (step / _DEPTH_STEPS) ** 2
             weight = np.broadcast_to(np.maximum(1 - np.abs(position - step), 0), beam_ratio.shape)
-            if periods[0].step == "day":
+            if interpolate_days and periods[0].step == "day":
                 for index, period in enumerate(periods):
                     beam_ratio[index] += weight[index] * self._day_ratio(period.days[0], depth)
             else:

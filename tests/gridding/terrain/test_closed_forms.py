@@ -110,15 +110,18 @@ def test_a_steep_poleward_slope_in_summer(tmp_path):
 
 def test_the_floor_of_a_v_shaped_valley(tmp_path):
     wall = np.radians(30)
-    path = write_surface(tmp_path / "dem.tif", lambda east, _: np.tan(wall) * abs(east), size=301)
+    path = write_surface(tmp_path / "dem.tif", lambda east, _: np.tan(wall) * abs(east), size=151)
     floor = middle(terrain_maps(path))
     assert_allclose(floor.sky_view, np.cos(wall), rtol=0.003)
     assert_allclose(floor.openness, 1 - 2 * wall / np.pi, rtol=0.003)
     energy_mj, _ = integrated(45, lambda east, _, up: up * (up > np.tan(wall) * abs(east)))
-    assert_allclose(floor.extraterrestrial[12], energy_mj.sum(), rtol=0.003)
-    assert_allclose(floor.extraterrestrial[:11], energy_mj[:11], rtol=0.003)
-    # All December the sun clears the wall at one azimuth, which is known to half a ray's sector.
+    assert_allclose(floor.extraterrestrial[12], energy_mj.sum(), rtol=0.001)
+    assert_allclose(floor.extraterrestrial[:11], energy_mj[:11], rtol=0.001)
+    # All December the sun clears the wall at one azimuth, which a sector of 2.5° blurs. The error
+    # is -0.45 % with 72 rays and +0.46 % with 68, as the sector's edge falls; finer rays mend it.
     assert_allclose(floor.extraterrestrial[11], energy_mj[11], rtol=0.005)
+    finer = middle(terrain_maps(path, MONTHS[11:], azimuths=288, layers=["extraterrestrial"]))
+    assert_allclose(finer.extraterrestrial, energy_mj[11], rtol=0.002)
 
 
 def test_a_ridge_sees_no_more_than_the_sky_and_its_north_face_gets_least(tmp_path):
