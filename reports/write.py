@@ -25,7 +25,7 @@ def write_report(subject: Subject, folder: Path, progress: Progress | None = Non
     sections = {name: found for name, make in _SECTIONS.items() if (found := list(make(subject)))}
     blocks = [block for section in sections.values() for block in section]
     charts = [chart for block in blocks if isinstance(block, Charts) for chart in block.charts]
-    press = Press(subject.words, subject.simulated)
+    press = Press(subject.words, subject.stamp)
     drawn = {}
     for done, chart in enumerate(charts, 1):
         drawn[chart.name] = press.write(chart, folder / "figures")

@@ -36,7 +36,7 @@ def draw(
         if subject.rasters and "layer" in needs:
             message += f" Their layers are {', '.join(subject.rasters.layers)}."
         raise InputError(message)
-    return Press(subject.words, subject.simulated).show(chart, ax)
+    return Press(subject.words, subject.stamp).show(chart, ax)
 
 
 def month_index(month: int | None) -> int | None:

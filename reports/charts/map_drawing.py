@@ -24,10 +24,10 @@ from reports.inputs.words import Words
 COLOUR_MAPS = {
     # Without its black end, in which the relief would be lost.
     "radiation": ListedColormap(colormaps["inferno"](np.linspace(0.13, 0.98, 256))),
-    "diffuse": ListedColormap(colormaps["YlGnBu_r"](np.linspace(0, 0.92, 256))),
+    "diffuse": ListedColormap(colormaps["YlGnBu_r"](np.linspace(0, 0.82, 256))),
     "plain": colormaps["viridis"],
     "share": colormaps["cividis_r"],
-    "diverging": colormaps["PuOr_r"],
+    "diverging": ListedColormap(colormaps["PuOr_r"](np.linspace(0.1, 0.9, 256))),
 }
 _STIPPLE_SPACING_IN = 0.1
 _LEAST_TRUSTED = 0.25

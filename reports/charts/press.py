@@ -1,12 +1,16 @@
 """Charts as SVG for the page, as files for a paper, and on a user's own axes."""
 
 import re
+import struct
 import warnings
 from pathlib import Path
 from typing import Any
 
 import matplotlib.style
+import numpy as np
+from isal import isal_zlib
 from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.text import Text
 
@@ -27,12 +31,37 @@ _NO_FONT = (
 )
 
 
+def _as_png(figure: Figure) -> bytes:
+    """``savefig`` would spend a quarter of a report's time on compressing, and this a twentieth."""
+    figure.set_dpi(_PAPER_DPI)
+    canvas = FigureCanvasAgg(figure)
+    canvas.draw()
+    pixels = np.asarray(canvas.buffer_rgba())
+    height, width, _ = pixels.shape
+    rows = pixels.reshape(height, -1)
+    filtered = np.empty((height, 1 + 4 * width), np.uint8)
+    filtered[:, 0] = 2  # PNG's filter "up": each row less the one above it
+    filtered[0, 1:] = rows[0]
+    np.subtract(rows[1:], rows[:-1], out=filtered[1:, 1:])
+    per_metre = round(_PAPER_DPI / 0.0254)
+    chunks = [
+        b"IHDR" + struct.pack(">2I5B", width, height, 8, 6, 0, 0, 0),  # 8 bits of RGBA
+        b"pHYs" + struct.pack(">2IB", per_metre, per_metre, 1),
+        b"IDAT" + isal_zlib.compress(filtered.data, 2),
+        b"IEND",
+    ]
+    framed = (
+        struct.pack(">I", len(x) - 4) + x + struct.pack(">I", isal_zlib.crc32(x)) for x in chunks
+    )
+    return b"\x89PNG\r\n\x1a\n" + b"".join(framed)
+
+
 class Press:
     """Draws charts in one language, as far as the installed fonts allow."""
 
-    def __init__(self, words: Words, simulated: bool) -> None:
+    def __init__(self, words: Words, stamp: str = "") -> None:
         self.words = words
-        self.simulated = simulated
+        self.stamp = stamp
         self.fonts = Fonts()
         self.notices: list[str] = []
         self._lettering: dict[Any, Any] = {
@@ -47,13 +76,13 @@ class Press:
         with matplotlib.style.context(["default", style]):
             # The browser letters the SVG with its own fonts, so any text will do there.
             figure = for_print = Figure()
-            chart.draw(Sheet(figure, self.words, lambda texts: texts[0], self.simulated))
+            chart.draw(Sheet(figure, self.words, lambda texts: texts[0], self.stamp))
             if not self.fonts.can_draw("".join(x.get_text() for x in figure.findobj(Text))):
                 self.notices = [_NO_FONT.format(cache=matplotlib.get_cachedir())]
                 for_print = Figure()
                 chart.draw(self._legible_sheet(for_print))
             png = folder / f"{chart.name}.png"
-            for_print.savefig(png, dpi=_PAPER_DPI, pil_kwargs={"compress_level": 2})
+            png.write_bytes(_as_png(for_print))
             with warnings.catch_warnings():
                 warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not")
                 figure.savefig(png.with_suffix(".svg"), dpi=_SCREEN_DPI, metadata=_NO_METADATA)
@@ -80,6 +109,6 @@ class Press:
             figure,
             words,
             lambda texts: next(filter(self.fonts.can_draw, texts), ""),
-            self.simulated,
+            self.stamp,
             **place,
         )

@@ -9,9 +9,7 @@ from reports.charts.sheet import GREY, RED, Chart, Sheet, legend_above, round_ti
 from reports.inputs.subject import Subject
 
 _MOST_SHOWN = 6
-_STRIP = 2.3
-"""From one station's strip to the next, in units of the ratio."""
-_HIGHEST_RATIO = 1.6
+_HIGHEST_RATIO = 1.5
 _VERDICTS = {"sound": "#a9afb7", "suspect": "#e6a117", "failing": RED}
 
 
@@ -32,11 +30,14 @@ def sensors(subject: Subject) -> Chart | None:
     months = months[months["station"].isin(worst)]
     names = subject.results.network.stations.set_index("station")["name"].fillna("")
 
+    lowest = 0.5 if months["ratio"].min() >= 0.5 else 0
+    strip = 1.3 * (_HIGHEST_RATIO - lowest)
+
     def draw(sheet: Sheet) -> Axes:
         words = sheet.words
         height_in = max(0.62 * len(worst), 1.9)
         axes = sheet.plot(words("axis.year"), words("axis.ratio"), height_in, wide=True)
-        floors = pd.Series(-_STRIP * np.arange(len(worst)), worst)
+        floors = pd.Series(-strip * np.arange(len(worst)), worst)
         raised = months["ratio"] + floors[months["station"]].to_numpy()
         for verdict, colour in _VERDICTS.items():
             if (own := months["verdict"] == verdict).any():
@@ -45,9 +46,12 @@ def sensors(subject: Subject) -> Chart | None:
         for station, floor in floors.items():
             axes.axhline(floor + 1, color=GREY, lw=0.5)
             name = sheet.legible([shortened(x) for x in (names[station], station) if x])
-            axes.text(0.005, floor + 1.65, name, size=7, transform=axes.get_yaxis_transform())
-        axes.set_yticks(np.add.outer(floors.to_numpy(), [0, 1]).ravel(), ["0", "1"] * len(worst))
-        axes.set_ylim(floors.min() - 0.1, _STRIP - 0.1)
+            axes.text(
+                0.005, floor + _HIGHEST_RATIO, name, size=7, transform=axes.get_yaxis_transform()
+            )
+        ticks = np.add.outer(floors.to_numpy(), [lowest, 1]).ravel()
+        axes.set_yticks(ticks, [str(lowest), "1"] * len(worst))
+        axes.set_ylim(floors.min() + lowest - 0.05, lowest + strip)
         axes.set_xlim(np.floor(months["year"].min()), np.ceil(months["year"].max()))
         axes.xaxis.set_major_locator(round_ticks(7, integer=True))
         legend_above(axes, 3, markerscale=2, columnspacing=2 if sheet.live else 9)

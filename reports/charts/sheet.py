@@ -84,7 +84,8 @@ class Sheet:
     words: Words
     legible: Callable[[Sequence[str]], str]
     """The first of some texts that the fonts can draw."""
-    simulated: bool
+    stamp: str = ""
+    """The key of a warning that every chart must carry."""
     host: Axes | None = None
     """A user's axes. They keep their size and place, and take the chart."""
     live: bool = False
@@ -93,15 +94,15 @@ class Sheet:
     def frame(self, width_in: float, height_in: float, box: Box) -> Axes:
         """The main axes of a chart of this size."""
         if self.host is None:
-            self.figure.set_size_inches(width_in, height_in + _STAMP_IN * self.simulated)
+            self.figure.set_size_inches(width_in, height_in + _STAMP_IN * bool(self.stamp))
         axes = self.host or self.place(box)
-        if self.simulated:
+        if self.stamp:
             style: dict[str, Any] = {"ha": "right", "va": "top", "color": RED, "size": 7}
             if self.host:
-                axes.text(0.98, 0.98, self.words("simulated"), transform=axes.transAxes, **style)
+                axes.text(0.98, 0.98, self.words(self.stamp), transform=axes.transAxes, **style)
             else:
                 top = 1 - 0.05 / self.figure.get_figheight()
-                self.figure.text(0.98, top, self.words("simulated"), **style)
+                self.figure.text(0.98, top, self.words(self.stamp), **style)
         return axes
 
     def place(self, box: Box) -> Axes:

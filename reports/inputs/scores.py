@@ -1,5 +1,6 @@
 """The scores of a validation: which make the verdict, and which are fair to set beside them."""
 
+import numpy as np
 import pandas as pd
 
 from calib.validation.validate import KEY, Validation
@@ -23,9 +24,7 @@ _RIVALS_OF_THE_MAP = (*_PAPERS_READINGS, "background", "inverse_distance", "near
 
 def where(table: pd.DataFrame, **values: object) -> pd.DataFrame:
     """The rows that have these values."""
-    for column, value in values.items():
-        table = table[table[column] == value]
-    return table
+    return table[np.logical_and.reduce([table[column] == x for column, x in values.items()])]
 
 
 def tested_alike(score: Score, other: Score) -> bool:
@@ -41,6 +40,11 @@ class Scores:
     ) -> None:
         self.pooled = validation.scores
         self._validation = validation
+        self._by_key = {
+            tuple(row[name] for name in KEY): row
+            for _, row in self.pooled.iterrows()
+            if pd.notna(row.get("mre_pct"))
+        }
         self._stations = calibration.positions.assign(name=names).fillna({"name": ""})
         self.headlines: dict[str, list[Score]] = {}
         """For global and diffuse, the scores of the verdict, the strictest test first."""
@@ -57,8 +61,7 @@ class Scores:
 
     def like(self, score: Score, **changes: str) -> Score | None:
         """The score that differs from this one only in, say, its ``scale``."""
-        rows = where(self.pooled, **{**score[KEY], **changes}).dropna(subset="mre_pct")
-        return rows.iloc[0] if len(rows) else None
+        return self._by_key.get(tuple(changes.get(name, score[name]) for name in KEY))
 
     def rivals(self, score: Score) -> list[Score]:
         """The baselines that had the same task. Of the readings of the papers, only the best."""
@@ -84,4 +87,4 @@ class Scores:
 
     def pairs(self, score: Score) -> pd.DataFrame:
         """The observed and predicted values behind a score, if they were kept."""
-        return where(self._validation.predictions, **score[KEY[::-1]])
+        return where(self._validation.predictions, **score[KEY])

@@ -119,10 +119,14 @@ class Subject:
         return outlines.boundaries(self.boundary_shapes, span_deg)
 
     @property
-    def simulated(self) -> bool:
+    def stamp(self) -> str:
+        """The key of the warning that every figure carries, if any."""
         if self.calibration:
-            return self.calibration.simulated
-        return self.rasters is not None and self.rasters.tags.get("records") == "simulated"
+            return "simulated" if self.calibration.simulated else ""
+        tags = self.rasters.tags if self.rasters else {}
+        if tags.get("records") == "simulated":
+            return "simulated"
+        return "unvalidated" if tags.get("validation", "").startswith("unvalidated") else ""
 
     @property
     def title(self) -> str:

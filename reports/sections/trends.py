@@ -26,11 +26,23 @@ def blocks(subject: Subject) -> Iterator[Block]:
         said = words(
             f"trends.{finding}", what=what, pct=abs(first["slope_pct_per_decade"]), **first
         )
-        yield Paragraph(words.sentences(said, words("trends.caution")))
+        yield Paragraph(words.sentences(said, _dissent(words, whole), words("trends.caution")))
     yield from charts(
         trends.trend(subject), trends.trend_by_region(subject), maps.map_trend(subject)
     )
     yield _slopes(words, trend.slopes)
+
+
+def _dissent(words: Words, slopes: pd.DataFrame) -> str:
+    """Says so if the trend from sunshine lies outside the interval of the measured one."""
+    first = slopes.iloc[0]
+    from_sunshine = where(slopes, source="sunshine")
+    if first["source"] != "measured" or from_sunshine.empty:
+        return ""
+    other = from_sunshine.iloc[0]
+    low, high = first[["low_95_mj_per_decade", "high_95_mj_per_decade"]]
+    agrees = low <= other["slope_mj_per_decade"] <= high
+    return "" if agrees else words("trends.dissent", pct=other["slope_pct_per_decade"])
 
 
 def _slopes(words: Words, slopes: pd.DataFrame) -> Table:

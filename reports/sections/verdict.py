@@ -55,7 +55,7 @@ def opening(subject: Subject) -> str:
     if subject.scores is None:
         return words("verdict.nothing_measured")
     total = subject.scores.strictest["global"]
-    sentences = [words("verdict.simulated")] if subject.simulated else []
+    sentences = [words("verdict.simulated")] if subject.calibration.simulated else []
     sentences.append(_how_wrong(words, subject.scores))
     if total["test"] == "site_out":
         sentences.append(_where_worst(words, subject.scores))

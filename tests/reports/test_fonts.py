@@ -17,7 +17,7 @@ def written(folder, language, name):
         {"station": ["56385", "56294"], "name": [name, ""], "latitude": [29.5, 30.7]}
     ).assign(longitude=[103.3, 104.0], date="2001-01", global_mj=200.0)
     subject = Subject(heliocal.check(stations), Words(language))
-    press = Press(subject.words, simulated=False)
+    press = Press(subject.words)
     svg = press.write(network.stations(subject), folder)
     return svg, (folder / "stations.png").read_bytes(), press.notices
 

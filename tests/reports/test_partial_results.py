@@ -16,7 +16,7 @@ def no_files_of_figures(monkeypatch):
     """Charts are still drawn. Saving them is most of the time, and is tested elsewhere."""
 
     def draw_only(press, chart, folder):
-        chart.draw(Sheet(Figure(), press.words, min, simulated=False))
+        chart.draw(Sheet(Figure(), press.words, min))
         return ""
 
     monkeypatch.setattr(Press, "write", draw_only)
