@@ -15,16 +15,16 @@ import time
 from pathlib import Path
 
 import rasterio
+import xarray
 from rasterio.windows import Window
 
-import heliocal
-from benchmarks.commands import cost
+from benchmarks.commands import Cost, cost
 from benchmarks.networks import NETWORKS, require_data
 from sunsky.work import core_count
 
 AZIMUTHS = 36
 RADIUS_KM = 20
-_SWISS = NETWORKS["Switzerland 12"] | {"years": "2011-2020"}
+_SWISS = NETWORKS["Switzerland 12"]
 _EQUINOX = 80
 
 
@@ -67,6 +67,16 @@ def grass_s(dem: Path, location: Path) -> tuple[float, float]:
     return horizons_s - start_s, day_s - start_s
 
 
+def disagreement_pct(days: Path, months: Path) -> list[float]:
+    """For each month, the mean over cells of |sum of its days / its own map - 1|."""
+    with xarray.open_dataset(days) as daily, xarray.open_dataset(months) as monthly:
+        found = []
+        for month in monthly["global"]:
+            summed = daily["global"].sel(time=month.time.dt.strftime("%Y-%m").item()).sum("time")
+            found.append(100 * abs(summed / month - 1).mean().item())
+        return found
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--cells", type=int, default=1_000_000)
@@ -76,28 +86,36 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as name:
         scratch = Path(name)
         dem = scratch / "dem.tif"
-        cube = scratch / "cube.nc"
         write_middle(dem, cells)
-        heliocal.fit(**_SWISS, out=scratch / "swiss")
-        command = "series", scratch / "swiss", "--dem", dem, "--out", cube, "--step", "day"
-        command += "--azimuths", AZIMUTHS, "--radius-km", RADIUS_KM
-        cost(*command, "--from", "2019-01-01", "--to", "2019-01-01")  # compiles the kernels
+        inputs = _SWISS["records"], "--stations", _SWISS["stations"], "--dem", _SWISS["dem"]
+        cost("fit", *inputs, "--years", "2011-2020", "--out", scratch / "swiss")
 
-        print("| Work | Time | Peak memory | File |\n|---|---|---|---|")
-        costs = []
-        for work, first, last in (("365 days", 2019, 2019), ("Ten years", 2011, 2020)):
-            cube.unlink()
-            costs.append(cost(*command, "--from", first, "--to", last))
-            figures = f"{costs[-1].seconds:.1f} s | {costs[-1].peak_gb:.2f} GB"
-            print(f"| {work} | {figures} | {cube.stat().st_size / 1e9:.2f} GB |", flush=True)
+        def series(name: str, first: object, last: object, step: str = "day") -> Cost:
+            flags = "--from", first, "--to", last, "--step", step, "--out", scratch / f"{name}.nc"
+            terrain = "--dem", dem, "--azimuths", AZIMUTHS, "--radius-km", RADIUS_KM
+            return cost("series", scratch / "swiss", *flags, *terrain)
 
-        if not shutil.which("grass"):
-            print("\nGRASS is not on the PATH (Debian: apt install grass-core), so has no row.")
-            return
-        horizons_s, day_s = grass_s(dem, scratch / "grass")
-        year_s = horizons_s + 365 * day_s
-        print(f"| GRASS: {horizons_s:.0f} s + 365 × {day_s:.2f} s | {year_s:.0f} s | | |")
-        print(f"\n365 days take 1/{year_s / costs[0].seconds:.0f} of GRASS's time.")
+        series("compiling", "2019-01-01", "2019-01-01")
+        year = series("year", 2019, 2019)
+        decade = series("decade", 2011, 2020)
+        print("| Work | Time, peak memory | File |\n|---|---|---|")
+        for work, spent, name in (("365 days", year, "year"), ("Ten years", decade, "decade")):
+            size_gb = (scratch / f"{name}.nc").stat().st_size / 1e9
+            print(f"| {work} | {spent} | {size_gb:.2f} GB |", flush=True)
+        if shutil.which("grass"):
+            horizons_s, day_s = grass_s(dem, scratch / "grass")
+            total_s = horizons_s + 365 * day_s
+            ratio = f"{total_s / year.seconds:.0f} times as long"
+            print(
+                f"| GRASS: {horizons_s:.0f} s + 365 × {day_s:.2f} s | {total_s:.0f} s: {ratio} | |"
+            )
+        else:
+            print("| GRASS | not on the PATH (Debian: apt install grass-core) | |")
+
+        series("months", 2019, 2019, "month")
+        by_month = disagreement_pct(scratch / "year.nc", scratch / "months.nc")
+        print("\nSummed days against the month's own map, January to December 2019, in %:")
+        print(" ".join(f"{each:.2f}" for each in by_month))
 
 
 if __name__ == "__main__":
