@@ -1,7 +1,7 @@
 """From the user's files to a network: the steps of reading, in order."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import count
 from pathlib import Path
 
@@ -22,10 +22,10 @@ from stations.notes import add_cautions
 from stations.options import ReadOptions
 from stations.qc_log import Findings, joined, qc_table
 from stations.quality.control import control_quality
-from stations.quality.witnesses import Background
 from stations.units import our_unit
 from stations.variables import ALWAYS_PRESENT, STEPS, VARIABLES
 from sunsky.errors import InputError
+from sunsky.sun import Floats
 from sunsky.work import Progress, no_progress
 
 _STEP_WORDS = ("daily records", "monthly records", "normals")
@@ -37,7 +37,7 @@ def read_network(
     options: ReadOptions | None = None,
     progress: Progress | None = None,
     *,
-    background: Background | None = None,
+    background: Callable[[pd.DataFrame], Floats] | None = None,
 ) -> Network:
     """Read station records in any usual form, bring them to our units and check them.
 
@@ -67,7 +67,7 @@ def read_network(
         findings,
         lambda done: report("Checking stations", done, len(ids)),
         exclude_suspect=options.exclude_suspect,
-        background=background,
+        background=background(table) if background else None,
     )
     qc = joined(qc_table(doubts), findings.table())
     frame = _frame(merged, ids)

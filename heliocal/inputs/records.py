@@ -1,12 +1,13 @@
-"""Station records and a DEM, opened and held against each other."""
+"""Station records, a DEM and background grids, opened and held against each other."""
 
 from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
 import numpy as np
 import pandas as pd
 
+from calib.spatial.background import Background
 from calib.spatial.sites import Sites
 from calib.stored import Array
 from heliocal.inputs.elevation import DemSource, opened_dem
@@ -28,21 +29,26 @@ Tables: TypeAlias = str | Path | pd.DataFrame | Sequence[str | Path | pd.DataFra
 _NEAR_ENOUGH_KM = 300.0
 
 
+class Inputs(NamedTuple):
+    network: Network
+    dem: "Dem | None"
+    backgrounds: list[Background]
+
+
 def read_inputs(
     records: Tables,
     stations: Tables | None,
     dem: DemSource | None,
     settings: Settings,
     progress: Progress | None,
-) -> tuple[Network, "Dem | None"]:
+) -> Inputs:
     """The DEM is opened first, since that is quick, and then vouches for the stations' heights.
 
     Stations meet it as fine as it is, whatever the resolution of the maps.
     """
-    opened = (
-        None if dem is None else opened_dem(dem, settings.model_copy(update={"resolution": None}))
-    )
-    return read_records(records, stations, opened, settings, progress), opened
+    finest = settings.model_copy(update={"resolution": None})
+    opened = None if dem is None else opened_dem(dem, finest)
+    return read_records(records, stations, opened, settings, progress)
 
 
 def read_records(
@@ -51,16 +57,46 @@ def read_records(
     dem: "Dem | None",
     settings: Settings,
     progress: Progress | None,
-) -> Network:
-    network = read_network(records, stations, settings.part(ReadOptions), progress)
+) -> Inputs:
+    """As `read_inputs`, with a DEM that is already open."""
+    backgrounds: list[Background] = []
+
+    # Grids can be read only once the stations' places are known, and quality control needs them.
+    def read_grids(table: pd.DataFrame) -> Array:
+        from heliocal.inputs.backgrounds import read_backgrounds  # xarray is slow to import
+
+        sites = Sites.of(table)
+        backgrounds.extend(
+            read_backgrounds(settings.background, settings.background_unit, sites, dem)
+        )
+        return _normal_clearness(backgrounds, sites)
+
+    options = settings.part(ReadOptions)
+    witness = read_grids if settings.background else None
+    network = read_network(records, stations, options, progress, background=witness)
     if dem is not None:
         from gridding.terrain.points import ground_m
 
         sites = Sites.of(network.stations)
         require_near(dem, sites)
-        network = check_against_dem(network, ground_m(dem, *sites[:2]))
+        network = check_against_dem(network, ground_m(dem, sites.latitude_deg, sites.longitude_deg))
     tell(network.notes)
-    return network
+    return Inputs(network, dem, backgrounds)
+
+
+def _normal_clearness(backgrounds: Sequence[Background], sites: Sites) -> Array:
+    """(12, sites), from the first grid of global radiation that covers each; else NaN."""
+    clearness = np.full((12, sites.size), np.nan)
+    is_placed = np.isfinite(sites.latitude_deg + sites.longitude_deg)
+    placed = sites.take(is_placed)
+    for grid in backgrounds:
+        if grid.quantity == "global":
+            bands = np.array(grid.band_of_month)
+            is_known = (bands >= 0)[:, np.newaxis] & (grid.clearness.cover(placed) > 0.5)
+            is_wanted = is_known & np.isnan(clearness[:, is_placed])
+            own = grid.clearness.at(placed)[bands]
+            clearness[:, is_placed] = np.where(is_wanted, own, clearness[:, is_placed])
+    return clearness
 
 
 def require_near(dem: "Dem", stations: Sites) -> None:
@@ -80,7 +116,8 @@ def require_near(dem: "Dem", stations: Sites) -> None:
 
 def _middle(sites: Sites) -> str:
     x, y, z = sites.vectors.mean(axis=0)
-    latitude, longitude = np.degrees([np.arctan2(z, np.hypot(x, y)), np.arctan2(y, x)])
+    latitude = np.degrees(np.arctan2(z, np.hypot(x, y)))
+    longitude = np.degrees(np.arctan2(y, x))
     return f"latitude {latitude:.1f}, longitude {longitude:.1f}"
 
 

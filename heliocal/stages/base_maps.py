@@ -52,7 +52,9 @@ def base_maps(
     """
     chosen, base, periods = settle(settings), known_base(kind), periods_of(date)
     opened = opened_dem(dem, chosen)
-    network = None if records is None else read_records(records, stations, opened, chosen, progress)
+    network = None
+    if records is not None:
+        network = read_records(records, stations, opened, chosen, progress).network
     air = _air_of(network, chosen) if network else AirFields.from_settings(chosen)
     tell(f"Default {x.replace('_', ' ')}: {text}." for x, text in air.defaults(base).items())
     sky = CloudlessSky(base, air, periods, chosen.part(FitOptions))

@@ -41,7 +41,7 @@ def check(
     """Read station records and control their quality. The result has a ``network``."""
     chosen, results = settle(settings), Results(None if out is None else Path(out))
     with writing_to(results.folder):
-        results.network = read_inputs(records, stations, dem, chosen, progress)[0]
+        results.network = read_inputs(records, stations, dem, chosen, progress).network
         results.save(checked(results.network, chosen))
     return results
 
@@ -58,7 +58,7 @@ def fit(
     """Check the records, then calibrate. A ``dem`` lets each station's own shade be removed."""
     chosen, results = settle(settings), Results(None if out is None else Path(out))
     with writing_to(results.folder):
-        network, opened = read_inputs(records, stations, dem, chosen, progress)
+        network, opened, _ = read_inputs(records, stations, dem, chosen, progress)
         results.save(fitted(results, network, opened, chosen, progress))
     return results
 

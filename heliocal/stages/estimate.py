@@ -32,7 +32,7 @@ def estimate(
     The column ``model`` says which gave the value. ``out`` names a CSV file to write.
     """
     chosen, (results, calibration) = settle(settings), calibrated(results)
-    network, opened = read_inputs(records, stations, dem, chosen, progress)
+    network, opened, _ = read_inputs(records, stations, dem, chosen, progress)
     warn(dem_mismatch(calibration, opened is not None))
     horizons_deg = station_horizons_deg(network, opened, chosen)
     table, notes = estimation.estimate(calibration, network, horizons_deg)

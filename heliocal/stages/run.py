@@ -36,7 +36,7 @@ def run(
     chosen = settle(settings)
     results = Results(Path(out))
     with results.saving() as draft:
-        network, opened = read_inputs(records, stations, dem, chosen, progress)
+        network, opened, _ = read_inputs(records, stations, dem, chosen, progress)
         pending = calibrating.fitted(results, network, opened, chosen, progress)
         calibration = results.calibration
         assert calibration is not None

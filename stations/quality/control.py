@@ -22,8 +22,8 @@ from stations.quality.monthly import Months
 from stations.quality.sensors import judge_sensors
 from stations.quality.series import Series
 from stations.quality.unit_slips import unit_slip
-from stations.quality.witnesses import Background
 from stations.variables import RADIATION, SOLAR, TEMPERATURES, VARIABLES
+from sunsky.sun import Floats
 
 
 class Rule(NamedTuple):
@@ -71,7 +71,7 @@ def control_quality(
     done: Callable[[int], None],
     *,
     exclude_suspect: bool = False,
-    background: Background | None = None,
+    background: Floats | None = None,
 ) -> pd.DataFrame:
     """Drop wrong values from the records, and list them and the suspect ones.
 
@@ -88,7 +88,8 @@ def control_quality(
     exclude_suspect
         Whether the suspect values are dropped too.
     background
-        Normal radiation from a grid, as one more witness of a sensor's level.
+        (12, stations): the normal clearness of a grid, NaN where it is unknown. An annual grid
+        gives the same value twelve times. It is one more witness of a sensor's level.
 
     Returns
     -------

@@ -11,7 +11,7 @@ from stations.network import SENSOR_COLUMNS
 from stations.parse.table import Mask
 from stations.quality.drift import SUSPECT_SHIFT, find_shifts, shade_allowance
 from stations.quality.monthly import Months, median
-from stations.quality.witnesses import WITNESSES, Background, log_ratios
+from stations.quality.witnesses import WITNESSES, log_ratios
 from sunsky.sun import Floats
 
 # All sizes are logs of a ratio: 0.2 is 18 % too low, or 22 % too high.
@@ -32,12 +32,11 @@ class Verdicts(NamedTuple):
     """The rows of sensors.csv."""
 
 
-def judge_sensors(
-    months: Months, stations: pd.DataFrame, background: Background | None
-) -> Verdicts:
+def judge_sensors(months: Months, stations: pd.DataFrame, background: Floats | None) -> Verdicts:
     """Find the months in which a sensor was surely, or probably, wrong."""
     stations = stations.iloc[months.stations]
-    ratios = log_ratios(months, stations, background)
+    normals = None if background is None else background[:, months.stations]
+    ratios = log_ratios(months, stations, normals)
     is_failing, is_off_level = _off_level(ratios, months.top_mj)
     is_shifted = np.zeros_like(is_failing)
     gain = np.empty_like(months.clearness)

@@ -5,18 +5,12 @@ can be deceived: neighbours by fog, clear days by a month that had none, sunshin
 A failing sensor shows against all of them at once.
 """
 
-from collections.abc import Callable
-
 import numpy as np
 import pandas as pd
 from scipy.spatial import KDTree
 
 from stations.quality.monthly import Months, by_year, median
-from sunsky.sun import Floats
-
-Background = Callable[[Floats, Floats], Floats]
-"""From latitudes and longitudes in degrees, the normal clearness of a grid as (12, stations), NaN
-where it is unknown. An annual grid gives the same value twelve times."""
+from sunsky.sun import EARTH_RADIUS_KM, Floats
 
 WITNESSES = ("neighbours", "clear_days", "sunshine", "temperature", "background")
 HIGH_SUN_MJ = 24.0
@@ -27,7 +21,6 @@ _FEWEST_NEIGHBOURS = 3
 _CANDIDATES = 24
 _FARTHEST_KM = 600.0
 _KM_PER_M_OF_HEIGHT = 0.1
-_EARTH_RADIUS_KM = 6371.0
 
 
 class Neighbours:
@@ -39,9 +32,9 @@ class Neighbours:
         height_km = _KM_PER_M_OF_HEIGHT * stations["elevation_m"].fillna(0).to_numpy(float)
         points_km = np.column_stack(
             [
-                _EARTH_RADIUS_KM * np.cos(latitude) * np.cos(longitude),
-                _EARTH_RADIUS_KM * np.cos(latitude) * np.sin(longitude),
-                _EARTH_RADIUS_KM * np.sin(latitude),
+                EARTH_RADIUS_KM * np.cos(latitude) * np.cos(longitude),
+                EARTH_RADIUS_KM * np.cos(latitude) * np.sin(longitude),
+                EARTH_RADIUS_KM * np.sin(latitude),
                 height_km,
             ]
         )
@@ -68,9 +61,12 @@ class Neighbours:
 
 
 def log_ratios(
-    months: Months, stations: pd.DataFrame, background: Background | None
+    months: Months, stations: pd.DataFrame, background: Floats | None
 ) -> dict[str, Floats]:
-    """The log of measured over expected radiation as (stations, months), for each witness."""
+    """The log of measured over expected radiation as (stations, months), for each witness.
+
+    ``background`` is a grid's normal clearness, as (12, stations).
+    """
     neighbours = Neighbours(stations)
     clearness = np.log(months.clearness)
     years = len(months.numbers) // 12
@@ -91,7 +87,7 @@ def log_ratios(
         "temperature": clearness - np.log(by_temperature),
     }
     if background is not None:
-        expected = np.log(background(*stations[["latitude", "longitude"]].to_numpy(float).T).T)
+        expected = np.log(np.where(background > 0, background, np.nan).T)
         # An annual grid is given the station's own seasons.
         is_annual = np.ptp(expected, axis=1, keepdims=True) == 0
         seasons = normals - normals.mean(axis=1, keepdims=True)

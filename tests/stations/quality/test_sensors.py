@@ -110,8 +110,8 @@ def test_a_background_exposes_a_lone_dim_station(seasons):
     sound = by_month(invented_network(years=2, stations=1)).drop(columns="sunshine_h")
     dim = sound.assign(global_mj=0.55 * sound["global_mj"])
 
-    def background(latitude_deg, longitude_deg):
-        return seasons * np.full(len(latitude_deg), 0.52)
+    def background(stations):
+        return seasons * np.full(len(stations), 0.52)
 
     assert verdicts(dim) == {}
     assert verdicts(dim, background=background) == {FAILED: months("2001-01", "2002-12")}
