@@ -5,7 +5,7 @@ import dataclasses
 import numpy as np
 
 from gridding.dem.mosaic import Mosaic
-from gridding.dem.sources.selection import is_named_as_other_data
+from gridding.dem.sources.selection import is_like_shading, is_named_as_other_data
 from gridding.grid import Grid, Singles, Window
 from gridding.options import GridOptions
 from sunsky.errors import InputError
@@ -31,7 +31,7 @@ def judge(mosaic: Mosaic, options: GridOptions) -> list[str]:
     warnings = _disagreements(mosaic)
     if not heights_m.size:
         return warnings
-    if not options.dem_unit and (doubt := _picture_warning(mosaic, heights_m, steps_m)):
+    if not options.dem_unit and (doubt := _picture_warning(mosaic, samples, heights_m)):
         return [*warnings, doubt]
 
     steps_m = steps_m[:, steps_m.any(axis=0)]  # level water says nothing of the land
@@ -55,7 +55,8 @@ def judge(mosaic: Mosaic, options: GridOptions) -> list[str]:
     elif (cliff_m := np.abs(steps_m).max()) > _HIGHEST_CLIFF_M + 2 * cell_m:
         warnings.append(
             f"{name} has a step of {cliff_m:.0f} m between neighbouring cells, higher than any "
-            "cliff. A fill value that is not declared makes such steps: give it with --dem-nodata."
+            "cliff. Give a fill value that is not declared with --dem-nodata, or the unit of "
+            "heights that are not metres with --dem-unit."
         )
     return warnings
 
@@ -91,18 +92,18 @@ def _could_be_degrees(grid: Grid) -> bool:
     return grid.crs.is_projected and bool((np.abs(corners) <= (361, 91)).all())
 
 
-def _picture_warning(mosaic: Mosaic, heights_m: Singles, steps_m: Singles) -> str | None:
+def _picture_warning(mosaic: Mosaic, samples: list[Singles], heights_m: Singles) -> str | None:
     first = mosaic.pieces[0]
     if heights_m.min() < -1 or heights_m.max() > 360:
         return None
-    # Shading jumps from light to dark at every crest, where heights change little.
-    is_rough = steps_m.size > 0 and steps_m.std() > 0.2 * heights_m.std()
-    spans_the_greys = 200 < heights_m.max() <= 255 and np.median(heights_m) > 100
+    # Low hills on coarse cells are as rough as shading, but seldom end just at white.
+    is_fine = max(mosaic.grid.cell_sides_m) < 100
+    may_be_shading = heights_m.max() <= 255 and (is_fine or heights_m.max() >= 253)
     if first.is_8_bit:
         evidence = "holds 8-bit numbers"
     elif is_named_as_other_data(first.name):
         evidence = "has such a name"
-    elif is_rough and spans_the_greys:
+    elif may_be_shading and np.mean([is_like_shading(x) for x in samples]) > 0.5:
         evidence = "is as rough as shading"
     else:
         return None

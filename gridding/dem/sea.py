@@ -111,9 +111,12 @@ def _is_water(heights_m: Singles, has_floor: bool) -> Mask:
 
 
 def _squares(mask: Mask, side: int) -> Mask:
-    """Cells as (rows, side, columns, side). The last squares are filled by repeating the edge."""
-    padded = np.pad(mask, [(0, -size % side) for size in mask.shape], mode="edge")
-    return padded.reshape(padded.shape[0] // side, side, -1, side)
+    """Cells as (rows, side, columns, side). The last squares move inward, so as to be whole."""
+    for axis, size in enumerate(mask.shape):
+        if size % side:
+            starts = np.minimum(np.arange(0, size, side), size - side)
+            mask = mask.take((starts[:, np.newaxis] + np.arange(side)).ravel().clip(0), axis)
+    return mask.reshape(mask.shape[0] // side, side, -1, side)
 
 
 def _all_in_squares(mask: Mask, side: int) -> Mask:

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 import xarray
+from affine import Affine
 from numpy.typing import NDArray
 from xarray.core import indexing
 
@@ -65,6 +66,17 @@ def located_dataset(grid: Grid, tags: Mapping[str, str]) -> xarray.Dataset:
         GRID_MAPPING: ((), np.int32(0), system),
     }
     return xarray.Dataset(coords=coordinates, attrs={"Conventions": "CF-1.8", **tags})
+
+
+def grid_of(maps: xarray.Dataset) -> Grid:
+    """The grid of maps that heliocal made, or of a rectangle cut from them."""
+    stated = Affine.from_gdal(*map(float, maps["crs"].attrs["GeoTransform"].split()))
+    x = maps["x"].to_numpy()
+    y = maps["y"].to_numpy()
+    across = (x[-1] - x[0]) / (x.size - 1) if x.size > 1 else stated.a
+    down = (y[-1] - y[0]) / (y.size - 1) if y.size > 1 else stated.e
+    transform = Affine(across, 0, x[0] - across / 2, 0, down, y[0] - down / 2)
+    return Grid(maps["crs"].attrs["crs_wkt"], transform, y.size, x.size)
 
 
 def map_variable(layer: Layer, along: Sequence[str], array: Any) -> xarray.Variable:

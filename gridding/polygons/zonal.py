@@ -6,7 +6,6 @@ import numpy as np
 import pandas as pd
 import shapely
 import xarray
-from affine import Affine
 from numpy.typing import NDArray
 
 from gridding.grades import GRADES, LOWER_BOUNDS
@@ -55,19 +54,9 @@ class _Moments:
         }
 
 
-def grid_of(maps: xarray.Dataset) -> Grid:
-    """The grid of maps that heliocal made, or of a rectangle cut from them."""
-    stated = Affine.from_gdal(*map(float, maps["crs"].attrs["GeoTransform"].split()))
-    x = maps["x"].to_numpy()
-    y = maps["y"].to_numpy()
-    across = (x[-1] - x[0]) / (x.size - 1) if x.size > 1 else stated.a
-    down = (y[-1] - y[0]) / (y.size - 1) if y.size > 1 else stated.e
-    transform = Affine(across, 0, x[0] - across / 2, 0, down, y[0] - down / 2)
-    return Grid(maps["crs"].attrs["crs_wkt"], transform, y.size, x.size)
-
-
 def zonal_statistics(
     maps: xarray.Dataset,
+    grid: Grid,
     layers: Sequence[str],
     shapes: Shapes,
     progress: Progress = no_progress,
@@ -76,8 +65,8 @@ def zonal_statistics(
 
     Parameters
     ----------
-    maps
-        Read tile by tile, so they may be of any size.
+    maps, grid
+        The maps are read tile by tile, so they may be of any size.
     layers
         Names of variables. One of grades gives four layers, such as ``grade_total_A``, that are 1
         where the grade holds and else 0; their mean is the grade's share of the area.
@@ -92,7 +81,6 @@ def zonal_statistics(
         A row for each ``zone`` (the shape's number), ``layer`` and ``period``. ``area_km2`` is the
         area that has values; where it is 0, the statistics are NaN.
     """
-    grid = grid_of(maps)
     labels = {name: _band_labels(maps[name]) for name in layers}
     moments = {name: _Moments(len(shapes), len(labels[name])) for name in layers}
     index = shapely.STRtree(shapes)

@@ -14,10 +14,11 @@ import xarray
 from gridding.grades import LOWER_BOUNDS
 from gridding.grid import Grid
 from gridding.io.catalogue import CATALOGUE
+from gridding.io.datasets import grid_of
 from gridding.io.reading import open_maps
 from gridding.netcdf import open_dataset
 from gridding.polygons import Polygons, read_polygons
-from gridding.polygons.zonal import grid_of, zonal_statistics
+from gridding.polygons.zonal import zonal_statistics
 from heliocal.messages import tell, warn
 from heliocal.store.folder import MAPS
 from heliocal.store.results import Results, own_files
@@ -84,7 +85,7 @@ def zones(
     features = read_polygons(polygons, [zone_field] if zone_field else [])
     features = _as_zones(features, zone_field)
     grid = grid_of(maps)
-    table = zonal_statistics(maps, chosen, features.on(grid), progress or no_progress)
+    table = zonal_statistics(maps, grid, chosen, features.on(grid), progress or no_progress)
 
     mapped_km2 = table.groupby("zone")["area_km2"].max().to_numpy()
     _warn_of_gaps(features, mapped_km2, grid)
@@ -98,7 +99,7 @@ def zones(
         archive = [features.path.parent] if features.path.parent.is_file() else []
         inputs = [*sources, features.path, *side_files, *archive]
         with replacing(Path(out), inputs) as draft:
-            write_table(table, draft)
+            write_table(table.astype(dict.fromkeys(table.select_dtypes(float), np.float32)), draft)
     return table
 
 

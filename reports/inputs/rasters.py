@@ -84,13 +84,9 @@ class Rasters:
     @classmethod
     def in_memory(cls, maps: "xarray.Dataset") -> "Rasters":
         """The maps of a Dataset that heliocal made, or of a part of it."""
-        x = maps["x"].to_numpy()
-        y = maps["y"].to_numpy()
-        whole = Affine.from_gdal(*map(float, maps["crs"].attrs["GeoTransform"].split()))
-        across = x[1] - x[0] if len(x) > 1 else whole.a
-        down = y[1] - y[0] if len(y) > 1 else whole.e
-        transform = Affine(across, 0, x[0] - across / 2, 0, down, y[0] - down / 2)
-        grid = Grid(maps["crs"].attrs["crs_wkt"], transform, len(y), len(x))
+        from gridding.io.datasets import grid_of  # xarray is slow to import
+
+        grid = grid_of(maps)
         layers = []
         for name, array in maps.data_vars.items():
             bands = tuple(map(str, array[array.dims[0]].to_numpy())) if array.ndim == 3 else ()
@@ -103,7 +99,7 @@ class Rasters:
             values = array[slice(None) if band is None else [band], ::step, ::step].to_numpy()
             _, height, width = values.shape
             scale = Affine.scale(grid.width / width, grid.height / height)
-            coarse = Grid(grid.crs_wkt, transform @ scale, height, width)
+            coarse = Grid(grid.crs_wkt, grid.transform @ scale, height, width)
             return Preview(values.astype(np.float32), coarse)
 
         return cls(Catalogue(grid, tuple(layers), dict(maps.attrs), ()), read)

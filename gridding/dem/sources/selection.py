@@ -1,5 +1,6 @@
 """Which files of a download hold the heights, and which are masks, counts and pictures."""
 
+import functools
 import re
 from collections.abc import Sequence
 from pathlib import Path, PurePath
@@ -10,7 +11,7 @@ import numpy as np
 from gridding.dem.sources.listing import NETCDF_SUFFIXES, DemFile, find_files
 from gridding.dem.sources.piece import HEIGHT_NAMES, NotHeightsError, Piece
 from gridding.dem.sources.raster import open_band
-from gridding.grid import Window
+from gridding.grid import Singles, Window
 from sunsky.errors import InputError
 
 if TYPE_CHECKING:
@@ -50,8 +51,9 @@ def open_source(
     files, others = find_files(paths)
     pieces = _open_heights(files, variable)
     if len(files) > len(paths):
-        # The user gave no order. Where files overlap, those named as heights are to count.
+        # The user gave no order. Where files overlap, bare ground counts before other heights.
         pieces.sort(key=lambda piece: HEIGHT_NAMES.isdisjoint(_words(piece.name)))
+        pieces.sort(key=lambda piece: "dtm" not in _words(piece.name))
 
     kept = {piece.name for piece in pieces}
     others = [PurePath(file.name).name for file in files if file.name not in kept] + others
@@ -72,8 +74,6 @@ def _open_heights(files: list[DemFile], variable: str | None) -> list[Piece]:
             refusals.append(refusal)
     if not pieces:
         raise InputError(str(refusals[0]))
-    if not all(piece.is_8_bit for piece in pieces):
-        pieces = [piece for piece in pieces if not piece.is_8_bit]
     return _without_derived(pieces)
 
 
@@ -100,34 +100,42 @@ def _is_companion(name: str) -> bool:
 
 
 def _without_derived(pieces: list[Piece]) -> list[Piece]:
-    """Drop what its name or its few values show to be other data, where likelier heights lie."""
+    """Drop what looks like other data, if a likelier file is its rival for the same ground."""
     west, south, east, north = np.transpose([piece.bounds for piece in pieces])
-    covers = []  # for each piece, the others that hold its middle
-    for i in range(len(pieces)):
-        x = (west[i] + east[i]) / 2
-        y = (south[i] + north[i]) / 2
-        holding = (west < x) & (x < east) & (south < y) & (y < north)
-        covers.append([j for j in np.flatnonzero(holding) if j != i])
-
-    involved = {j for i, others in enumerate(covers) if others for j in (i, *others)}
-    suspect = {
-        i: is_named_as_other_data(pieces[i].name) or _holds_codes(pieces[i]) for i in involved
-    }
-    return [
-        piece
-        for i, piece in enumerate(pieces)
-        if not suspect.get(i) or all(suspect[j] for j in covers[i])
-    ]
+    areas = (east - west) * (north - south)
+    systems = np.array([str(piece.crs) for piece in pieces])
+    is_suspect = functools.cache(lambda i: _is_suspect(pieces[i]))
+    kept = []
+    for i, piece in enumerate(pieces):
+        across = np.minimum(east, east[i]) - np.maximum(west, west[i])
+        down = np.minimum(north, north[i]) - np.maximum(south, south[i])
+        overlapping = across.clip(0) * down.clip(0) > 0.25 * np.minimum(areas, areas[i])
+        rivals = [j for j in np.flatnonzero(overlapping | (systems != systems[i])) if j != i]
+        if not (rivals and is_suspect(i)) or all(map(is_suspect, rivals)):
+            kept.append(piece)
+    return kept
 
 
-def _holds_codes(piece: Piece) -> bool:
-    """Whether the middle of a raster has only a few small whole numbers, as a mask or count has."""
+def _is_suspect(piece: Piece) -> bool:
+    """Whether a raster's name, type or values are those of a mask, a count or a picture."""
+    if piece.is_8_bit or is_named_as_other_data(piece.name):
+        return True
     height, width = piece.window.shape
     middle = Window(height // 2, width // 2, 1, 1).grown(_SAMPLE_SIDE // 2)
     values = piece.values.read(middle.overlap(piece.window) or piece.window)
     distinct = np.unique(values[np.isfinite(values)])
-    return (
-        0 < distinct.size <= _MOST_CODES
-        and bool(np.isin(distinct, range(256)).all())
-        and distinct.max() > 0
-    )
+    holds_codes = distinct.size <= _MOST_CODES and np.isin(distinct, range(256)).all()
+    return bool(holds_codes and distinct.any()) or is_like_shading(values)
+
+
+def is_like_shading(values: Singles) -> bool:
+    """Whether values (rows, columns) span the greys from 0 to 255, and are rougher than land.
+
+    Shading jumps from light to dark at every crest, where heights change little.
+    """
+    steps = np.diff(values)
+    steps = steps[np.isfinite(steps)]
+    known = values[np.isfinite(values)]
+    if not steps.size or known.min() < 0 or not 200 < known.max() <= 255:
+        return False
+    return bool(np.median(known) > 100 and steps.std() > 0.2 * known.std())

@@ -43,7 +43,11 @@ DOWNLOADS = {
     ),
     "names that say nothing": (
         "z9.tif",
-        {"a.tif": (ROWS % 3, "int16"), "b.tif": ([NOISE] * 3, "uint8"), "c.tif": (NOISE, "uint8")},
+        {
+            "a.tif": (ROWS % 3, "int16"),
+            "b.tif": ([NOISE] * 3, "uint8"),
+            "c.tif": (NOISE, "float32"),
+        },
     ),
 }
 
@@ -103,6 +107,20 @@ def test_overlapping_files_are_compared(tmp_path, apart_m, disagree):
     warnings = " ".join(opened(tmp_path)[0].warnings)
     assert ("b.tif overlap and disagree, typically by 48 m" in warnings) == disagree
     assert bool(warnings) == disagree
+
+
+def test_bare_ground_counts_before_a_surface_and_a_mask_in_another_system_is_no_obstacle(tmp_path):
+    save(tmp_path / "x_dsm.tif", PLANE_M + 3)
+    save(tmp_path / "x_dtm.tif", PLANE_M)
+    save(tmp_path / "water.tif", 1, Affine(0.001, 0, 9, 0, -0.001, 45), crs="EPSG:4326")
+    assert_read_quietly(tmp_path)
+
+
+def test_an_8_bit_tile_of_lowland_beside_others_is_kept(tmp_path):
+    heights_m = np.hstack([COLUMNS + 100, COLUMNS + 200])
+    save(tmp_path / "a.tif", heights_m[:, 100:], UTM @ Affine.translation(100, 0), dtype="int16")
+    save(tmp_path / "b.tif", heights_m[:, :100], dtype="uint8")
+    assert_read_quietly(tmp_path, heights_m)
 
 
 def test_a_damaged_tile_is_not_passed_over(tmp_path):

@@ -145,6 +145,11 @@ def test_what_cannot_be_land_is_refused(tmp_path, values, profile, cause):
         opened(save(tmp_path / "dem.tif", values, **profile))
 
 
+def test_low_hills_on_coarse_cells_are_not_taken_for_shading(tmp_path):
+    heights_m = SHADING - 20
+    assert_read_quietly(save(tmp_path / "dem.tif", heights_m, UTM @ Affine.scale(30)), heights_m)
+
+
 def test_no_real_dem_is_warned_of(shared):
     paths = sorted((shared / "data/dem").rglob("*.*"))
     assert len(paths) >= 10

@@ -6,7 +6,7 @@ from affine import Affine
 from numpy.testing import assert_array_equal
 
 from gridding.grid import Window
-from tests.gridding.dem.ground import opened, save
+from tests.gridding.dem.ground import RISE_M, opened, save
 
 KILOMETRES = Affine(1000, 0, 400_000, 0, -1000, 5_800_000)
 ROWS, COLUMNS = np.mgrid[:60, :600]
@@ -60,6 +60,10 @@ def test_a_plain_that_lies_wholly_at_zero_is_land(tmp_path):
     dem, mapped_m = opened(save(tmp_path / "dem.tif", 0))
     assert not mapped_m.any()
     assert not dem.sea_share()[0].any()
+
+
+def test_a_slope_that_ends_at_zero_has_no_sea(tmp_path):
+    assert np.isfinite(opened(save(tmp_path / "dem.tif", RISE_M))[1]).all()
 
 
 def test_the_coasts_of_france(shared):
