@@ -34,16 +34,16 @@ from sunsky.replacement import UNFINISHED, locked
 from sunsky.work import Progress, no_progress
 
 _EPOCH = np.datetime64("1900-01-01")
-_BYTES_PER_VALUE = 1.6
+_BYTES_PER_VALUE = {".nc": 1.8, ".zarr": 2.4}
 """Of global radiation in the Alps. Plains take less, and reflected radiation more."""
 _ARRAYS_OF_A_PERIOD = 4
 
 
-def expected_bytes(job: SeriesJob) -> float:
+def expected_bytes(job: SeriesJob, path: Path) -> float:
     """About how large the cube will be on disk."""
     cells = sum(np.isfinite(job.dem.mapped(tile)).sum() for tile in _plan(job).tiles)
     steps = sum(map(len, job.parts(np.arange(job.step_count))))
-    return _BYTES_PER_VALUE * float(cells) * steps * len(job.layers)
+    return _BYTES_PER_VALUE[path.suffix.lower()] * float(cells) * steps * len(job.layers)
 
 
 def lazy_series(job: SeriesJob) -> xarray.Dataset:

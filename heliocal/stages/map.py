@@ -133,7 +133,7 @@ def review_map(climate: Climate, dem: Dem, settings: Settings, notes: Sequence[s
     if extrapolated >= _MUCH_EXTRAPOLATED:
         warnings.append(
             f"About {100 * extrapolated:.0f} % of the map lies far from the stations or beyond "
-            "their heights, where the errors do not hold: see uncertainty/extrapolation."
+            "their heights, where the errors do not hold: see maps/uncertainty/extrapolation."
         )
     snow = climate.calibration.snow
     if snow and settings.albedo is None:

@@ -149,7 +149,7 @@ def _review_gaps(job: SeriesJob, step: Step) -> None:
 
 
 def _announce_size(job: SeriesJob, step: Step, path: Path) -> None:
-    size = expected_bytes(job)
+    size = expected_bytes(job, path)
     height, width = job.dem.shape
     steps = f"{job.step_count:,} {step}{'s' * (job.step_count > 1)}"
     tell([f"{steps} of {height:,} by {width:,} cells: {path} will take about {_in_words(size)}."])
