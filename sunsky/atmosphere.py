@@ -29,13 +29,33 @@ DEFAULTS = {
 
 
 class Atmosphere(NamedTuple):
-    """The air above a place. Fields are numbers, or arrays that broadcast together."""
+    """The air above a place. Fields are numbers, or arrays that broadcast together.
+
+    Parameters
+    ----------
+    pressure_hpa : array_like
+        Pressure at the ground.
+    water_cm : array_like
+        Precipitable water.
+    aerosol_depth : array_like
+        Optical depth at 550 nm.
+    ozone_cm : array_like
+        The ozone column: 0.34 cm is 340 Dobson units.
+    scattering_albedo : array_like
+        The aerosol's single-scattering albedo.
+    ground_albedo : array_like
+        From 0 to 1.
+
+    Examples
+    --------
+    >>> hazy = Atmosphere.standard(500)._replace(aerosol_depth=0.6)
+    >>> round(hazy.pressure_hpa), hazy.aerosol_depth
+    (955, 0.6)
+    """
 
     pressure_hpa: ArrayLike
     water_cm: ArrayLike
-    """Precipitable water."""
     aerosol_depth: ArrayLike
-    """Optical depth at 550 nm."""
     ozone_cm: ArrayLike = 0.34
     scattering_albedo: ArrayLike = SCATTERING_ALBEDO["rural"]
     ground_albedo: ArrayLike = GROUND_ALBEDO
@@ -45,5 +65,7 @@ class Atmosphere(NamedTuple):
         """The default air at an elevation. Put in what was measured with ``_replace``."""
         height_m: Floats = np.asarray(elevation_m, dtype=float)
         return cls(
-            pressure_hpa(height_m), 1.42 * np.exp(-height_m / 2200), 0.15 * np.exp(-height_m / 2000)
+            pressure_hpa=pressure_hpa(height_m),
+            water_cm=1.42 * np.exp(-height_m / 2200),
+            aerosol_depth=0.15 * np.exp(-height_m / 2000),
         )

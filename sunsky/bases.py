@@ -1,6 +1,7 @@
 """The four base radiations on open, flat ground: for an instant, a day, a month or a year.
 
-Arguments, and the fields of the atmosphere, broadcast together.
+Arguments, and the fields of the atmosphere, broadcast together. The model is Iqbal's (1983)
+model C as Shi, Qiu and Zeng (2013) use it, with the aerosol of Bird and Hulstrom (1981).
 """
 
 from collections.abc import Sequence
@@ -26,7 +27,13 @@ _QUICK_DAYS = leggauss(3)
 
 
 class Radiation(NamedTuple):
-    """Radiation on a horizontal surface, in the unit that the function returning it names."""
+    """Radiation on a horizontal surface, in the unit that the function returning it names.
+
+    Examples
+    --------
+    >>> Radiation(direct=12.0, diffuse=3.0).total
+    15.0
+    """
 
     direct: Floats
     diffuse: Floats
@@ -51,6 +58,7 @@ class Transmittance(NamedTuple):
 
 
 def known_base(name: str) -> Base:
+    """The name, if it is that of a base; else an `InputError`."""
     if name not in BASES:
         raise InputError(f"{name!r} is not a base radiation. Choose from {', '.join(BASES)}.")
     return name
@@ -61,12 +69,12 @@ def transmittance(base: Base, sin_height: ArrayLike, atmosphere: Atmosphere) -> 
     if known_base(base) == "extraterrestrial":
         whole = np.ones(np.broadcast(sin_height, *atmosphere).shape)
         return Transmittance(whole, 0 * whole, 0 * whole)
-    mass = air.air_mass(sin_height)
-    pressure_mass = mass * np.asarray(atmosphere.pressure_hpa) / air.SEA_LEVEL_HPA
-    rayleigh = air.rayleigh_transmittance(pressure_mass)
-    unabsorbed = air.gas_transmittance(pressure_mass)
+    mass = air.air_mass(sin_height)  # mr
+    pressure_mass = mass * np.asarray(atmosphere.pressure_hpa) / air.SEA_LEVEL_HPA  # ma
+    rayleigh = air.rayleigh_transmittance(pressure_mass)  # τr
+    unabsorbed = air.gas_transmittance(pressure_mass)  # τg, and then τg τo τw τaa
     unabsorbed = unabsorbed * air.ozone_transmittance(mass * np.asarray(atmosphere.ozone_cm))
-    unscattered = np.ones_like(mass)
+    unscattered = np.ones_like(mass)  # τas
     if base != "dry-clean":
         unabsorbed = unabsorbed * air.water_transmittance(mass * np.asarray(atmosphere.water_cm))
     if base == "clear-sky":
@@ -85,7 +93,28 @@ def transmittance(base: Base, sin_height: ArrayLike, atmosphere: Atmosphere) -> 
 def base_instant_w_m2(
     base: Base, sun_height_deg: ArrayLike, day: ArrayLike, atmosphere: Atmosphere
 ) -> Radiation:
-    """Irradiance with the sun at a height, on a day of the year. Zero at night."""
+    """Irradiance with the sun at a height, on a day of the year. Zero at night.
+
+    Parameters
+    ----------
+    base : {"extraterrestrial", "dry-clean", "wet-clean", "clear-sky"}
+        No air; molecules and ozone; those with water vapour; those with aerosol.
+    sun_height_deg : array_like
+        Above the horizon.
+    day : array_like
+        Day of the year, counted from 1.
+    atmosphere : Atmosphere
+
+    Returns
+    -------
+    Radiation
+        Direct, diffuse and total on open, level ground, in W m-2.
+
+    Examples
+    --------
+    >>> base_instant_w_m2("clear-sky", 60, 172, Atmosphere.standard()).total.round(-1).item()
+    890.0
+    """
     sine = np.maximum(np.sin(np.radians(sun_height_deg)), 0)
     above_w_m2 = sun.normal_irradiance_w_m2(day) * sine
     share = transmittance(base, sine, atmosphere).over_ground(atmosphere.ground_albedo)
@@ -95,7 +124,28 @@ def base_instant_w_m2(
 def base_day_mj(
     base: Base, latitude_deg: ArrayLike, day: ArrayLike, atmosphere: Atmosphere
 ) -> Radiation:
-    """Irradiation over a day of the year, in MJ m-2."""
+    """Irradiation over a day of the year, in MJ m-2.
+
+    Parameters
+    ----------
+    base : {"extraterrestrial", "dry-clean", "wet-clean", "clear-sky"}
+        No air; molecules and ozone; those with water vapour; those with aerosol.
+    latitude_deg : array_like
+        North is positive.
+    day : array_like
+        Day of the year, counted from 1.
+    atmosphere : Atmosphere
+
+    Returns
+    -------
+    Radiation
+        Direct, diffuse and total on open, level ground, in MJ m-2.
+
+    Examples
+    --------
+    >>> base_day_mj("dry-clean", 30, 15, Atmosphere.standard([0, 4000])).total.round(1)
+    array([18. , 18.7])
+    """
     sunset = sun.sunset_angle_rad(latitude_deg, day)
     total_mj = np.zeros(1)
     for node, weight in zip(*_EXACT_HOURS, strict=True):
@@ -117,14 +167,53 @@ def _sum_of_days(
 def base_month_mj(
     base: Base, latitude_deg: ArrayLike, month: int, atmosphere: Atmosphere
 ) -> Radiation:
-    """Irradiation over a month (1 to 12) of a normal year, in MJ m-2: the sum of its days."""
+    """Irradiation over a month (1 to 12) of a normal year, in MJ m-2: the sum of its days.
+
+    Parameters
+    ----------
+    base : {"extraterrestrial", "dry-clean", "wet-clean", "clear-sky"}
+        No air; molecules and ozone; those with water vapour; those with aerosol.
+    latitude_deg : array_like
+        North is positive.
+    month : int
+    atmosphere : Atmosphere
+
+    Returns
+    -------
+    Radiation
+        Direct, diffuse and total on open, level ground, in MJ m-2.
+
+    Examples
+    --------
+    >>> base_month_mj("extraterrestrial", 30.67, 1, Atmosphere.standard()).total.round().item()
+    650.0
+    """
     if month not in range(1, 13):
         raise InputError(f"There is no month {month}. Give a number from 1 to 12.")
     return _sum_of_days(base, latitude_deg, MONTHS[month - 1].days, atmosphere)
 
 
 def base_year_mj(base: Base, latitude_deg: ArrayLike, atmosphere: Atmosphere) -> Radiation:
-    """Irradiation over a normal year under one atmosphere, in MJ m-2."""
+    """Irradiation over a normal year under one atmosphere, in MJ m-2.
+
+    Parameters
+    ----------
+    base : {"extraterrestrial", "dry-clean", "wet-clean", "clear-sky"}
+        No air; molecules and ozone; those with water vapour; those with aerosol.
+    latitude_deg : array_like
+        North is positive.
+    atmosphere : Atmosphere
+
+    Returns
+    -------
+    Radiation
+        Direct, diffuse and total on open, level ground, in MJ m-2.
+
+    Examples
+    --------
+    >>> base_year_mj("wet-clean", 45, Atmosphere.standard()).total.round(-2).item()
+    7400.0
+    """
     return _sum_of_days(base, latitude_deg, range(1, 366), atmosphere)
 
 
@@ -138,7 +227,8 @@ def period_transmittance(
     """
     middle = np.array([[np.mean(period.days)] for period in periods])
     half_span = np.array([[len(period.days) // 2] for period in periods])
-    sums, whole = np.zeros(1), np.zeros(1)
+    sums = np.zeros(1)  # grows to (3, periods, places)
+    whole = np.zeros(1)
     for day_node, day_weight in zip(*_QUICK_DAYS, strict=True):
         day = middle + half_span * day_node
         sunset = sun.sunset_angle_rad(latitude_deg, day)
@@ -146,9 +236,8 @@ def period_transmittance(
             sine = np.maximum(sun.sin_sun_height(latitude_deg, day, sunset * (node + 1) / 2), 0)
             # The floor leaves polar night the share of a sun on the horizon, not 0/0.
             energy = np.maximum(day_weight * weight * sunset * sine, 1e-12)
-            sums = sums + energy * np.stack(
-                np.broadcast_arrays(*transmittance(base, sine, atmosphere))
-            )
+            shares = np.broadcast_arrays(*transmittance(base, sine, atmosphere))
+            sums = sums + energy * np.stack(shares)
             whole = whole + energy
     return Transmittance(*(sums / whole))
 
@@ -157,5 +246,20 @@ def wang_b(vapour_pressure_hpa: ArrayLike) -> Floats:
     """Ångström's b for the dry-clean base, from mean humidity, as Wang and Shen quote it.
 
     They give neither a nor the unit; vapour pressure in hPa was the usage of the time.
+
+    Parameters
+    ----------
+    vapour_pressure_hpa : array_like
+        Its long-term mean.
+
+    Returns
+    -------
+    array
+        b, which has no unit.
+
+    Examples
+    --------
+    >>> wang_b(11.1).round(2).item()
+    0.65
     """
     return 0.55 + 1.11 / np.asarray(vapour_pressure_hpa, dtype=float)

@@ -30,13 +30,25 @@ class Period(NamedTuple):
 
 
 def one_day(date: datetime.date) -> Period:
-    """The period that is a single date."""
+    """The period that is a single date.
+
+    Examples
+    --------
+    >>> one_day(datetime.date(2024, 2, 29))
+    Period(name='2024-02-29', month=2, days=range(60, 61), year=2024)
+    """
     day = date.timetuple().tm_yday
     return Period(date.isoformat(), date.month, range(day, day + 1), date.year)
 
 
 def one_month(year: int, month: int) -> Period:
-    """A real month, with its leap day if it has one."""
+    """A real month, with its leap day if it has one.
+
+    Examples
+    --------
+    >>> len(one_month(2024, 2).days)
+    29
+    """
     first = datetime.date(year, month, 1).timetuple().tm_yday
     length = calendar.monthrange(year, month)[1]
     return Period(f"{year:04d}-{month:02d}", month, range(first, first + length), year)

@@ -47,10 +47,45 @@ def base_maps(
 ) -> "xarray.Dataset":
     """A base radiation on flat ground and over terrain, for twelve months or one ``date``.
 
-    Humidity, visibility and ozone come from the settings, else from ``records``, else by default.
-    With ``out``, statistics.csv and by_elevation.csv are written beside the maps.
+    Parameters
+    ----------
+    dem : path, list of paths or xarray.DataArray
+        An elevation model, its tiles or their folder.
+    kind : {"extraterrestrial", "dry-clean", "wet-clean", "clear-sky"}
+        No air; molecules and ozone; those with water vapour; those with aerosol.
+    records, stations : paths or DataFrames, optional
+        Station records of humidity, visibility or ozone, and the stations' positions. Settings
+        win over them, and what neither gives takes a default.
+    date : str or datetime.date, optional
+        One day, such as "2003-01-15", in place of the twelve months and the year.
+    out : path, optional
+        A folder to write the maps to. Without it they are kept in memory. With it, Shi's
+        tables are written too, as statistics.csv and by_elevation.csv.
+    progress : callable, optional
+        Called with the name of a stage, the steps of it that are done, and their total.
+    **settings
+        Those of the atmosphere, such as ``aerosol_depth``, and of the elevation model and maps.
+
+    Returns
+    -------
+    xarray.Dataset
+        Radiation by period in MJ m-2, on the slope and on open, flat ground. The wet-clean base
+        adds ``water_vapour_effect``.
+
+    References
+    ----------
+    Shi, Qiu and Zeng (2013) for the first three bases; Wang and Shen (2012) for the clear sky.
+
+    Examples
+    --------
+    >>> from data_samples import SIERRA_NEVADA_DEM
+    >>> maps = base_maps(SIERRA_NEVADA_DEM, "dry-clean", date="2003-06-21", resolution=600)
+    >>> round(float(maps.global_horizontal.mean()))
+    38
     """
-    chosen, base, periods = settle(settings), known_base(kind), periods_of(date)
+    chosen = settle(settings)
+    base = known_base(kind)
+    periods = periods_of(date)
     opened = opened_dem(dem, chosen)
     network = None
     if records is not None:

@@ -8,9 +8,10 @@ import pytest
 from numpy.testing import assert_allclose
 
 from sunsky import sun
-from sunsky.beam import SEA_LEVEL_DEPTH
+from sunsky.atmosphere import Atmosphere
+from sunsky.beam import beam_depth
 from sunsky.errors import InputError
-from sunsky.periods import one_month
+from sunsky.periods import MONTHS, one_month
 from tests.gridding.terrains import PlainSky, middle, plane, radiation_maps, write_surface
 
 MANNHEIM_DEG = 49.51
@@ -89,7 +90,7 @@ def mannheim_hours(shared):
 def test_the_clear_beam_weight_is_closer_to_mannheim(tmp_path, mannheim_hours, surface, incidence):
     path = write_surface(tmp_path / "dem.tif", surface, MANNHEIM_DEG)
     clear, paper = (
-        middle(radiation_maps(path, PlainSky(depth=depth))) for depth in (SEA_LEVEL_DEPTH, 0)
+        middle(radiation_maps(path, PlainSky(depth=depth))) for depth in (beam_depth("clear-sky", [MANNHEIM_DEG], MONTHS, Atmosphere.standard(96)), 0)
     )
     months, beam, towards = mannheim_hours
     tilted = beam / towards[2] * np.maximum(incidence(*towards), 0)
