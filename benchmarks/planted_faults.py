@@ -1,10 +1,11 @@
 """How many planted faults quality control finds, and how many other values it takes with them.
 
-    python -m benchmarks.planted_faults [--networks NAME ...] [--faults 100] [--seed 1]
+    python -m benchmarks.planted_faults [--networks NAME ...] [--faults 60] [--seed 1]
 
 In each trial a fifth of a real network's pyranometers get a fault of one kind, at a random date.
 A fault is found if qc.csv lists most of its values, or for a drift most of its last year's.
 Values that were listed before anything was planted do not count.
+A second table counts the real faults of Brazil.
 """
 
 import argparse
@@ -15,7 +16,9 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.networks import DATA, require_data
+from calib.spatial.sites import Sites
 from stations import Network, ReadOptions, read_network
+from stations.astronomy import possible
 
 _SWISS = DATA / "switzerland"
 NETWORKS = {
@@ -124,10 +127,33 @@ def plant(
     return records.assign(global_mj=values.round(2)), is_touched, judged
 
 
+def dim_brazilian_months() -> None:
+    """Real faults, picked by a rule of thumb that shares no code with quality control."""
+    records, stations = as_they_come(DATA / "brazil", None)
+    records["top_mj"] = possible(records, stations)[0]
+    records["dropped"] = checked(records[_USED], stations)[0]
+    months = records.groupby(["station", records["date"].dt.to_period("M")], observed=True)
+    is_dropped = months["dropped"].mean().unstack() > 0.5
+    sites = Sites.of(stations.set_index("station").loc[is_dropped.index])
+    nearest = np.argsort(sites.distances_km(sites))[:, 1:6]
+    print(f"\nBrazil: {records['dropped'].mean():.2%} of the radiation is dropped.")
+    print("| Clearness against the five nearest | Days | Months | Stations | Dropped |")
+    print("|---|---|---|---|---|")
+    for share, fewest_days in ((0.6, 1), (0.6, 20), (0.66, 20)):
+        clearness = months["global_mj"].sum() / months["top_mj"].sum()
+        clearness = clearness.where(months.size() >= fewest_days).unstack()
+        around = np.array([clearness.iloc[rows].median() for rows in nearest])
+        is_dim = (clearness < share * around).to_numpy()
+        print(
+            f"| under {share:.0%} | {fewest_days} or more | {is_dim.sum()} | "
+            f"{is_dim.any(axis=1).sum()} | {is_dropped.to_numpy()[is_dim].mean():.0%} |"
+        )
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--networks", nargs="+", choices=NETWORKS, default=list(NETWORKS))
-    parser.add_argument("--faults", type=int, default=100, help="at least so many of each kind")
+    parser.add_argument("--faults", type=int, default=60, help="at least so many of each kind")
     parser.add_argument("--seed", type=int, default=1)
     arguments = parser.parse_args()
     require_data()
@@ -159,6 +185,7 @@ def main() -> None:
                 shares = " | ".join(f"{share:.2%}" for share in np.mean(others, axis=0))
                 count = f"{found} of {len(outcomes)} ({found / len(outcomes):.0%})"
                 print(f"| {name} | {label} | {count} | {excluded} | {shares} |", flush=True)
+    dim_brazilian_months()
 
 
 if __name__ == "__main__":

@@ -43,6 +43,8 @@ def read_network(
 
     ``records`` and ``stations`` are files, folders, archives or DataFrames. A station list that
     lies among the records is used too. ``Network.notes`` says how each file was understood.
+    ``background`` is called with the table of stations, and gives quality control a grid's normal
+    clearness there, as (12, stations).
     """
     options = options or ReadOptions()
     report = progress or no_progress

@@ -42,10 +42,12 @@ def _months_far_from_usual(series: Series, name: str) -> Mask:
         expected = np.where(np.isnan(by_sunshine), expected, by_sunshine)
     is_usable = (values > 0) & (expected > 0) & series.is_lit
     level = np.log(series.monthly_ratio(values, expected, is_usable, FEWEST_DAYS))
-    excess = level - _usual_level(level)
 
     bound = np.log(_SUNSHINE_FACTOR if name == "sunshine_h" else _RADIATION_FACTOR)
     is_slipped = np.zeros(len(level), bool)
+    if not np.fmax.reduce(level) - np.fmin.reduce(level) > bound:
+        return is_slipped
+    excess = level - _usual_level(level)
     for sign in (1, -1):
         # An unbroken stretch of months that are off goes whole, if enough of them are far off.
         is_off = sign * excess > bound / 2
@@ -58,8 +60,6 @@ def _months_far_from_usual(series: Series, name: str) -> Mask:
 def _usual_level(level: Floats) -> Floats:
     """The median of each calendar month, or of all months where there are under three years."""
     known = np.sort(level[~np.isnan(level)])
-    if not len(known):
-        return level
     # Of two years that disagree, the one nearer the expected is the sound one.
     overall = min((known[int(share * len(known))] for share in (0.3, 0.5, 0.7)), key=abs)
     yearly = by_year(level)

@@ -18,7 +18,7 @@ HIGH_SUN_MJ = 24.0
 
 _NEIGHBOURS = 7
 _FEWEST_NEIGHBOURS = 3
-_CANDIDATES = 24
+_CANDIDATES = 25
 _FARTHEST_KM = 600.0
 _KM_PER_M_OF_HEIGHT = 0.1
 
@@ -39,24 +39,25 @@ class Neighbours:
             ]
         )
         placed = np.flatnonzero(~np.isnan(longitude))
-        self._nearest = {}
-        if len(placed):
-            tree = KDTree(points_km[placed])
-            _, found = tree.query(tree.data, _CANDIDATES + 1, distance_upper_bound=_FARTHEST_KM)
-            for own, others in enumerate(found):
-                others = others[(others < len(placed)) & (others != own)]
-                if len(others) >= _FEWEST_NEIGHBOURS:
-                    self._nearest[placed[own]] = placed[others]
+        tree = KDTree(points_km[placed])
+        _, found = tree.query(tree.data, _CANDIDATES, distance_upper_bound=_FARTHEST_KM)
+        self._nearest = np.full((len(stations), _CANDIDATES), -1)
+        """Rows of other stations, nearest first; -1 for none."""
+        self._nearest[placed] = np.append(placed, -1)[found]
+        self._nearest[self._nearest == np.arange(len(stations))[:, np.newaxis]] = -1
 
     def median(self, values: Floats) -> Floats:
         """For each column of (stations, n), the median at the nearest that have a value."""
-        medians = np.full_like(values, np.nan)
-        for station, others in self._nearest.items():
-            around = values[others]
-            rank = np.cumsum(~np.isnan(around), axis=0)
+        medians = np.empty_like(values)
+        or_none = np.pad(values, [(0, 1), (0, 0)], constant_values=np.nan)
+        stations_at_once = 1 + 20_000 // values.shape[1]
+        for start in range(0, len(values), stations_at_once):
+            rows = slice(start, start + stations_at_once)
+            around = or_none[self._nearest[rows]]  # (stations, candidates, n)
+            rank = np.cumsum(~np.isnan(around), axis=1, dtype=np.int8)
             around[rank > _NEIGHBOURS] = np.nan
-            is_enough = rank[-1] >= _FEWEST_NEIGHBOURS
-            medians[station, is_enough] = median(around[:, is_enough], axis=0)
+            is_enough = rank[:, -1] >= _FEWEST_NEIGHBOURS
+            medians[rows] = np.where(is_enough, median(around, axis=1), np.nan)
         return medians
 
 

@@ -22,7 +22,7 @@ from stations.options import ReadOptions
 
 
 @app.command()
-@with_settings(ReadOptions, DEM_READING)
+@with_settings(ReadOptions, DEM_READING, ("background", "background_unit"))
 def check(
     records: Records, out: Out, stations: Stations = None, dem: Dem = None, **settings: Any
 ) -> None:

@@ -156,3 +156,10 @@ def test_a_monthly_mean_that_is_stuck():
     stuck = table["date"].between("2003-01", "2003-03")
     table.loc[stuck, "global_mj"] = 17.28 * np.array([31, 28, 31])
     assert verdicts(table) == {("S0", "stuck_value", "dropped"): months("2003-01", "2003-03")}
+
+
+def test_stations_with_a_latitude_alone_have_no_neighbours():
+    table = spoil(invented_network(years=3), "2002-04-01", "2002-06-30", 0.6)
+    sensors = read_network(table.assign(longitude=np.nan)).sensors
+    assert sensors["ratio_to_neighbours"].isna().all()
+    assert list(sensors["date"][sensors["rule"] != ""]) == months("2002-04", "2002-06")
