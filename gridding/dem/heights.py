@@ -1,11 +1,13 @@
 """From a DEM's stored numbers to metres: its scale, its unit and the fills it does not declare."""
 
 import dataclasses
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import NDArray
 
+from gridding.dem.shores import are_cliffs, shore_profiles_m
 from gridding.dem.sources.piece import Piece, Values
 from gridding.dem.sources.units import METRES_PER
 from gridding.grid import Singles, Window
@@ -16,8 +18,8 @@ HIGHEST_LAND_M = 8900
 LOWEST_LAND_M = -450
 _DEEPEST_SEA_M = -11100
 
-_LOW_FILLS = np.float32([-32768, -32767, -9999.9, -9999, -8888, -999.9, -999, -500, -99.9, -99])
-_HIGH_FILLS = np.float32([9999, 32767, 65535, 99999])
+_LOW_FILLS = np.array([-32768, -32767, -9999.9, -9999, -8888, -999.9, -999, -500, -99.9, -99], "f4")
+_HIGH_FILLS = (9999, 32767, 65535, 99999)
 _SMEARED_FILLS = (-32768, -32767, -999, 32767, 65535)
 _ALWAYS_A_FILL = -9999
 # A usual fill value is a height after all if other heights come this close to it.
@@ -27,8 +29,6 @@ _GAP_BELOW_A_FILL_M = 200
 _MOST_FILLS = 5
 # Bilinear and cubic resampling blend a fill into the cells this near to it.
 _SMEAR_CELLS = 3
-_SHORE_CLIFF_M = 10
-_HIGHEST_BANK_M = 300
 _SURVEY_SIDE = 1024
 _SURVEY_WINDOWS = 48
 
@@ -66,7 +66,7 @@ class _Metres:
         found = np.isnan(stored)
         for fill in self.fills:  # resampling leaves a fill off by its last digit
             with np.errstate(over="ignore"):
-                low, high = np.sort(np.float32(fill) * np.float32([1 - 1e-6, 1 + 1e-6]))
+                low, high = np.sort(np.float32(fill) * np.array([1 - 1e-6, 1 + 1e-6], "f4"))
             found |= (stored >= low) & (stored <= high)
         return found
 
@@ -116,7 +116,7 @@ def _find_rule(pieces: list[Piece], unit: str, options: GridOptions, survey: Sur
     )
     given = [] if options.dem_nodata is None else [options.dem_nodata]
     extremes = np.unique(np.concatenate([_extremes(sample) for sample in samples]))
-    extremes = extremes[~np.isin(extremes, np.float32(given))]
+    extremes = extremes[~np.isin(extremes, np.array(given, "f4"))]
     is_fill = _are_fills(extremes, rule.scaled_m(extremes))
     fills = extremes[is_fill][:8].tolist()
     rule = dataclasses.replace(rule, fills=(*given, *fills, _ALWAYS_A_FILL))
@@ -144,26 +144,36 @@ def _find_rule(pieces: list[Piece], unit: str, options: GridOptions, survey: Sur
             f"The DEM does not declare {listed} as nodata; such cells are left out."
         )
     survey.lowest_m = min(survey.lowest_m, float(real_m.min(initial=0)))
-    survey.has_sea_floor |= too_deep
+    survey.has_sea_floor |= bool(too_deep)
 
-    shores = []
-    below_zero = 0
-    for sample in samples:
-        if not rule.scaled_m(np.nanmin(sample, initial=np.inf)) > 0:
-            heights_m = rule.convert(sample)
-            below_zero += np.count_nonzero(heights_m < 0)
-            survey.has_zeros |= bool((heights_m == 0).any())
-            shores.append(_shore_profiles_m(heights_m))
-    survey.share_below_zero = below_zero / sum(sample.size for sample in samples)
-    shores_m = np.hstack([np.empty((3, 0)), *shores])
-    if options.sea != "land" and _are_cliffs(shores_m):
-        survey.warnings.append(
-            f"{first.name} falls in cliffs of about {np.median(shores_m[0]):.0f} m to a border of "
-            "zeros, as a DEM does that was clipped with 0 as its fill. The zeros are taken as "
-            "nodata: --dem-nodata 0 confirms that, and --sea land keeps them as ground."
-        )
-        rule = dataclasses.replace(rule, fills=(*rule.fills, -first.offset / first.scale))
+    if not real_m.min(initial=1) > 0:
+        samples_m = (rule.convert(sample) for sample in samples)
+        if _survey_low_ground(samples_m, first.name, options.sea != "land", survey):
+            return dataclasses.replace(rule, fills=(*rule.fills, -first.offset / first.scale))
     return rule
+
+
+def _survey_low_ground(
+    samples_m: Iterable[Singles], name: str, zero_may_be_fill: bool, survey: Survey
+) -> bool:
+    """Add to ``survey`` what lies at or below 0 m. Returns whether the zeros are a fill."""
+    shores = [np.empty((3, 0), np.float32)]
+    shares_below_zero = []
+    for heights_m in samples_m:
+        shares_below_zero.append(np.mean(heights_m < 0))
+        if (heights_m == 0).any():
+            survey.has_zeros = True
+            shores.append(shore_profiles_m(heights_m))
+    survey.share_below_zero = float(np.mean(shares_below_zero))
+    shores_m = np.hstack(shores)
+    if not (zero_may_be_fill and are_cliffs(shores_m)):
+        return False
+    survey.warnings.append(
+        f"{name} falls in cliffs of about {np.median(shores_m[0]):.0f} m to a border of zeros, as "
+        "a DEM does that was clipped with 0 as its fill. The zeros are taken as nodata: "
+        "--dem-nodata 0 confirms that, and --sea land keeps them as ground."
+    )
+    return True
 
 
 def _extremes(sample: Singles, count: int = 16) -> Singles:
@@ -201,8 +211,8 @@ def _is_smeared(samples: list[Singles], rule: _Metres) -> bool:
         odd = ~is_land & ~is_fill
         if odd.any():
             seam = _near(is_fill, rule.margin) & _near(is_land & ~is_fill, rule.margin)
-            impossible += np.count_nonzero(odd)
-            in_seam += np.count_nonzero(odd & seam)
+            impossible += int(odd.sum())
+            in_seam += int((odd & seam).sum())
         if impossible - in_seam > _SURVEY_SIDE**2 / 10:  # a sea floor, or a wrong unit
             return False
     return in_seam > 0.9 * impossible
@@ -212,28 +222,3 @@ def _near(mask: NDArray[np.bool_], cells: int) -> NDArray[np.bool_]:
     from scipy.ndimage import maximum_filter  # slow to import
 
     return maximum_filter(mask, size=2 * cells + 1)
-
-
-def _shore_profiles_m(heights_m: Singles) -> Singles:
-    """Where three zeros in a row meet land: the next three heights, of shape (3, shores).
-
-    The banks of a basin, whose zeros do not reach the edge, count only if they are very high.
-    """
-    profiles = []
-    for view in (heights_m, heights_m[:, ::-1], heights_m.T, heights_m.T[:, ::-1]):  # four ways
-        zero = view == 0
-        is_land = view > 0
-        rows, columns = np.nonzero(zero[:, :-5] & zero[:, 1:-4] & zero[:, 2:-3] & is_land[:, 3:-2])
-        found_m = view[rows, columns + np.array([[3], [4], [5]])]
-        from_the_edge = columns + 3 == is_land.argmax(axis=1)[rows]
-        profiles.append(found_m[:, from_the_edge | (found_m[0] > _HIGHEST_BANK_M)])
-    profiles_m = np.hstack(profiles)
-    return profiles_m[:, np.isfinite(profiles_m).all(axis=0)]
-
-
-def _are_cliffs(shores_m: Singles) -> bool:
-    """Whether the first step from 0 dwarfs those behind it, on more of a shore than any coast's."""
-    behind_m = np.abs(np.diff(shores_m, axis=0)).max(axis=0)
-    is_cliff = shores_m[0] > _SHORE_CLIFF_M + 5 * behind_m
-    # Level ground behind is a wall or a building, which no clipping makes.
-    return bool(behind_m.any()) and is_cliff.mean() > 1 / 3

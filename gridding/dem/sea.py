@@ -120,5 +120,5 @@ def _squares(mask: Mask, side: int) -> Mask:
 
 
 def _all_in_squares(mask: Mask, side: int) -> Mask:
-    by_row = _squares(mask, side).all(axis=1)
+    by_row = np.logical_and.reduce(_squares(mask, side), axis=1)
     return np.logical_and.reduce([by_row[..., i] for i in range(side)])  # quicker than all(axis=2)

@@ -56,7 +56,7 @@ def _unzipped(file: Path) -> Iterator[dict[str, Path]]:
         return
     with tempfile.TemporaryDirectory() as folder:
         copies: dict[PurePosixPath, Path] = {}
-        sources = {}
+        sources: dict[str, Path] = {}
         try:
             with zipfile.ZipFile(file) as archive:
                 if sum(member.file_size for member in archive.infolist()) > _MOST_UNPACKED_BYTES:

@@ -146,6 +146,7 @@ def _name_field(attributes: dict[str, list[str]], preferred: Sequence[str]) -> s
             return filled[field.lower()]
     named = [field for field in filled.values() if _NAME_LIKE.search(field)]
     worded = [field for field in filled.values() if re.search(r"[^\d.e+-]", attributes[field][0])]
+    worded = [field for field in worded if len(set(attributes[field])) == len(attributes[field])]
     candidates = named or worded or [filled[key] for key in filled.keys() & {"id"}]
     return max(candidates, key=lambda field: len(set(attributes[field])), default=None)
 

@@ -36,7 +36,7 @@ def periods_of(date: str | datetime.date | None) -> Sequence[Period]:
     return MONTHS if date is None else (day_of(date),)
 
 
-def made(job: "Job", folder: str | Path | None, progress: Progress | None) -> "xarray.Dataset":
+def make_maps(job: "Job", folder: str | Path | None, progress: Progress | None) -> "xarray.Dataset":
     """A job's maps. In a folder they stay on disk until they are used."""
     from gridding.io import reading  # numba is slow to import
     from gridding.run import engine

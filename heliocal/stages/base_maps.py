@@ -13,7 +13,7 @@ from calib.prepare.placing import placed
 from gridding.io.statistics import summarise
 from gridding.jobs.base import BaseJob, CloudlessSky
 from gridding.options import GridOptions
-from heliocal.inputs.elevation import DemSource, made, opened_dem, periods_of
+from heliocal.inputs.elevation import DemSource, make_maps, opened_dem, periods_of
 from heliocal.inputs.records import Tables, read_records
 from heliocal.messages import tell, warn
 from heliocal.settings import Settings, settle
@@ -95,7 +95,7 @@ def base_maps(
     sky = CloudlessSky(base, air, periods, chosen.part(FitOptions))
     job = BaseJob(opened, sky, chosen.part(GridOptions))
     tell(job.notes)
-    maps = made(job, out, progress)
+    maps = make_maps(job, out, progress)
     if out is not None and (names := [name for name in _SUMMARISED if name in maps]):
         tables = zip(
             ("statistics.csv", "by_elevation.csv"), summarise(maps, names, opened), strict=True

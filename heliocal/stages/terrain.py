@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from gridding.jobs.terrain import TerrainJob
 from gridding.options import GridOptions
-from heliocal.inputs.elevation import DemSource, made, opened_dem, periods_of
+from heliocal.inputs.elevation import DemSource, make_maps, opened_dem, periods_of
 from heliocal.settings import Settings, settle
 from sunsky.work import Progress
 
@@ -54,7 +54,7 @@ def terrain(
     >>> round(float(maps.sunlit_hours.max()))
     9
     """
-    return made(terrain_job(dem, date, settle(settings)), out, progress)
+    return make_maps(terrain_job(dem, date, settle(settings)), out, progress)
 
 
 def terrain_job(dem: DemSource, date: str | datetime.date | None, settings: Settings) -> TerrainJob:

@@ -92,7 +92,7 @@ def _walk(
 
 
 def _walk_archive(
-    archive: DemFile, opener: Callable[[], IO[bytes]], others: list[str], depth: int
+    archive: DemFile, opener: Callable[[], Any], others: list[str], depth: int
 ) -> Iterator[DemFile]:
     list_members = _in_zip if archive.name.lower().endswith(".zip") else _in_tar
     try:
