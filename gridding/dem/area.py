@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from gridding.grid import Grid, Window
 from gridding.options import GridOptions
+from gridding.polygons import Polygons, read_polygons
 from sunsky.errors import InputError
 
 
@@ -42,8 +43,6 @@ def choose_area(grid: Grid, options: GridOptions, name: str) -> Area:
     if options.bounds:
         window = _cut(window, _box_on(grid, options.bounds), "--bounds", grid, name)
     if options.polygon:
-        from gridding.polygons import read_polygons  # pyogrio is slow to import
-
         outline = shapely.union_all(read_polygons(options.polygon).on(grid))
         window = _cut(window, outline, f"The polygon {options.polygon}", grid, name)
     return Area(window, outline)
@@ -51,8 +50,6 @@ def choose_area(grid: Grid, options: GridOptions, name: str) -> Area:
 
 def _box_on(grid: Grid, bounds: tuple[float, float, float, float]) -> shapely.Geometry:
     """A box, in degrees if it can be and else in the grid's system, as columns and rows."""
-    from gridding.polygons import Polygons
-
     west, south, east, north = bounds
     in_degrees = (np.abs(bounds) <= (360, 90, 360, 90)).all()
     if in_degrees and west - east > 180:  # over the date line

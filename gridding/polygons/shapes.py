@@ -12,7 +12,6 @@ from numpy.typing import NDArray
 from shapely.affinity import affine_transform, translate
 
 from gridding.grid import Grid
-from gridding.polygons.files import FORMATS, read_features
 from sunsky.errors import InputError
 from sunsky.sun import EARTH_RADIUS_KM
 
@@ -121,7 +120,18 @@ def read_polygons(
     -------
     Polygons
         One for each feature. Outlines that cross themselves are mended.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = Path(folder, "field.geojson")
+    ...     _ = path.write_text(shapely.to_geojson(shapely.box(116, 39, 117, 40)))
+    ...     read_polygons(path).in_degrees()[0].bounds
+    (116.0, 39.0, 117.0, 40.0)
     """
+    from gridding.polygons.files import FORMATS, read_features  # pyogrio is slow to import
+
     path = Path(path)
     stated_crs, geometries, attributes = read_features(path, lines)
     shapes = shapely.from_wkb(geometries, on_invalid="fix")
