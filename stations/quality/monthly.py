@@ -76,17 +76,3 @@ class Months:
             for table, name in zip(tables, names, strict=True):
                 table[row, columns] = getattr(part, name)[0, is_known]
         return cls(stations, numbers, *tables)
-
-
-def median(values: Floats, axis: int = -1) -> Floats:
-    """As `numpy.nanmedian`, but many times faster on short rows, and silent on empty ones."""
-    ordered = np.sort(values, axis)
-    count = np.sum(~np.isnan(values), axis, keepdims=True)
-    lower = np.take_along_axis(ordered, (count - 1) // 2, axis)
-    upper = np.take_along_axis(ordered, count // 2, axis)
-    return np.squeeze(lower + upper, axis) / 2
-
-
-def by_year(values: Floats) -> Floats:
-    """(..., months) as (..., years, 12)."""
-    return values.reshape(*values.shape[:-1], -1, 12)

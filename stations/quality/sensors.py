@@ -9,9 +9,10 @@ from scipy.ndimage import binary_opening
 from stations import periods
 from stations.network import SENSOR_COLUMNS
 from stations.parse.table import Mask
+from stations.quality.averages import median
 from stations.quality.drift import SUSPECT_SHIFT, find_shifts, shade_allowance
-from stations.quality.monthly import Months, median
-from stations.quality.witnesses import WITNESSES, log_ratios
+from stations.quality.monthly import Months
+from stations.quality.witnesses import log_ratios
 from sunsky.sun import Floats
 
 # All sizes are logs of a ratio: 0.2 is 18 % too low, or 22 % too high.
@@ -20,14 +21,13 @@ _FAILING_HIGH = np.log(1.4)  # snow and bright cloud can add much
 _SUSPECT_LEVEL = 0.2
 _DIM_WINTER_MJ = 7.0
 _LEVEL_WEIGHTS = {"neighbours": 1.0, "clear_days": 3.0, "sunshine": 2.0, "temperature": 0.2}
+"""How well each witness knows the level of a sound sensor."""
 _STATIONS_AT_ONCE = 500
 
 
 class Verdicts(NamedTuple):
-    """Each array is (stations, months)."""
-
     failures: dict[str, Mask]
-    """By rule. No month fails more than one."""
+    """(stations, months) for each rule. No month fails more than one."""
     table: pd.DataFrame
     """The rows of sensors.csv."""
 
@@ -50,7 +50,8 @@ def judge_sensors(months: Months, stations: pd.DataFrame, background: Floats | N
         "sensor_shift": is_shifted & ~is_failing,
         "sensor_level": is_off_level & ~is_shifted & ~is_failing,
     }
-    return Verdicts(failures, _table(months, stations, ratios | {"gain": gain}, failures))
+    columns = {f"ratio_to_{name}": ratio for name, ratio in ratios.items()} | {"gain": gain}
+    return Verdicts(failures, _table(months, stations, columns, failures))
 
 
 def _shifted(ratios: dict[str, Floats], top_mj: Floats) -> tuple[Floats, Mask, Mask]:
@@ -58,8 +59,9 @@ def _shifted(ratios: dict[str, Floats], top_mj: Floats) -> tuple[Floats, Mask, M
     weights = np.float32([_LEVEL_WEIGHTS[name] for name in ratios])
     shifts = find_shifts(np.stack(list(ratios.values())), weights, top_mj)
     size = np.abs(shifts.gain)
-    seen = shifts.witnessed * np.sign(shifts.gain)
-    margin = 2 * shifts.witnessed_error
+    # (witnesses, stations, months): how much of the shift each sees, and how much it might err.
+    seen = np.stack([own.mean for own in shifts.by_witness]) * np.sign(shifts.gain)
+    margin = np.stack([2 * own.standard_error for own in shifts.by_witness])
     agreeing = np.sum((seen > size / 3) & (seen > margin), axis=0)
     is_denied = np.any((seen < size / 3) & (seen < size - margin), axis=0)
 
@@ -123,7 +125,5 @@ def _table(
         "clearness": months.clearness[rows, columns].astype(float),
         "rule": np.array(["", *failures])[rule[rows, columns]],
     }
-    for name in logs:
-        column = f"ratio_to_{name}" if name in WITNESSES else name
-        table[column] = np.exp(logs[name][rows, columns], dtype=float)
+    table |= {name: np.exp(log[rows, columns], dtype=float) for name, log in logs.items()}
     return pd.DataFrame(table, columns=list(SENSOR_COLUMNS)).astype(SENSOR_COLUMNS).round(3)

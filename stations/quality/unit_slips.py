@@ -3,7 +3,8 @@
 import numpy as np
 
 from stations.parse.table import Mask
-from stations.quality.monthly import FEWEST_DAYS, by_year, median
+from stations.quality.averages import by_year, median
+from stations.quality.monthly import FEWEST_DAYS
 from stations.quality.rules import above_day_length, above_extraterrestrial, physical_limits
 from stations.quality.series import Series
 from stations.variables import RADIATION, TEMPERATURES

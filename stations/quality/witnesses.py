@@ -9,10 +9,10 @@ import numpy as np
 import pandas as pd
 from scipy.spatial import KDTree
 
-from stations.quality.monthly import Months, by_year, median
+from stations.quality.averages import by_year, median
+from stations.quality.monthly import Months
 from sunsky.sun import EARTH_RADIUS_KM, Floats
 
-WITNESSES = ("neighbours", "clear_days", "sunshine", "temperature", "background")
 HIGH_SUN_MJ = 24.0
 """With this much extraterrestrial radiation in a day, mountains cast little shade."""
 
