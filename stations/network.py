@@ -51,6 +51,8 @@ class Network:
     """Every month of the stations whose pyranometer was doubted: ``station``, ``date``, its
     ``clearness``, its ratio to what each witness expects, the sensor's ``gain`` against its own
     sound level, and the ``rule`` that the month failed, or ""."""
+    warnings: tuple[str, ...] = ()
+    """Those of the notes that say something may have been misread or missed."""
 
     def __repr__(self) -> str:
         counts = len(self.stations), len(self.records), len(self.qc)

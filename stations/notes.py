@@ -18,11 +18,16 @@ class Notes:
 
     def __init__(self) -> None:
         self._files: dict[str, list[str]] = {}
+        self._warnings: dict[str, list[str]] = {}
         self._cautions: list[str] = []
 
     def about(self, file: str, text: str) -> None:
         """Say something of a file."""
         self._files.setdefault(text, []).append(file)
+
+    def warn(self, file: str, text: str) -> None:
+        """Say that something in a file may have been misread or missed."""
+        self._warnings.setdefault(text, []).append(file)
 
     def caution(self, text: str, stations: Sequence[str]) -> None:
         """Say something of some stations, if there are any."""
@@ -32,7 +37,11 @@ class Notes:
     def lines(self) -> tuple[str, ...]:
         """All that was said."""
         about = [f"{some_of(files, 1)}: {text}" for text, files in self._files.items()]
-        return (*about, *self._cautions)
+        return (*about, *self.warnings(), *self._cautions)
+
+    def warnings(self) -> tuple[str, ...]:
+        """Those of the lines that the user should act on."""
+        return tuple(f"{some_of(files, 1)}: {text}" for text, files in self._warnings.items())
 
 
 def add_cautions(
@@ -49,7 +58,9 @@ def add_cautions(
         "Sunshine at {} is computed from radiation, so a fit of one to the other looks too good.",
         ids[stations["sunshine_derived"]],
     )
-    dropped = qc[(qc["action"] == "dropped") & (qc["rule"] != "direct_normal")]
+    dropped = qc[qc["action"] == "dropped"]
+    if (dropped["rule"] == "direct_normal").any():  # which has a caution of its own
+        dropped = dropped[dropped["variable"] != "direct_mj"]
     for (name, rule), count in dropped.groupby(["variable", "rule"]).size().items():
         if count > (records[name].count() if name in records else 0):
             notes.caution(f"Most values of {name} were dropped as {{}}: see qc.csv.", [rule])

@@ -21,8 +21,10 @@ class ReadOptions(BaseModel):
     """Our name for a column, and its header or its position counted from 1. "" ignores it."""
     units: dict[str, str] = {}
     """Our name for a column, and the unit that the file has it in, such as "0.1 h"."""
-    date_order: Literal["dmy", "mdy", "ymd"] | None = None
-    """The order of day, month and year in dates such as 03/04/2019."""
+    date_order: Literal["dmy", "mdy", "ymd", "yyddd", "serial"] | None = None
+    """The order of day, month and year in dates such as 03/04/2019, or what 13156 stands for."""
+    stamps: Literal["start", "end"] | None = None
+    """Whether a row's time is the start or the end of the period that it covers."""
     decimal_mark: Literal[".", ","] | None = None
     """The decimal mark, for files whose numbers all look like 1,234."""
     missing: tuple[float | str, ...] = ()

@@ -41,6 +41,11 @@ def _calendar() -> _Calendar:
     )
 
 
+def today() -> int:
+    """Today's day number."""
+    return int(np.datetime64("today", "D").astype(int))
+
+
 def month_number(days: Days) -> NDArray[np.int32]:
     """Months since January 1970, so that January is 0 modulo 12."""
     return _calendar().month.take(days - FIRST_DAY)

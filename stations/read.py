@@ -1,9 +1,10 @@
 """From the user's files to a network: the steps of reading, in order."""
 
-from collections import defaultdict
 from collections.abc import Callable, Sequence
+from functools import cache
 from itertools import count
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -13,13 +14,13 @@ from stations.assemble.batches import Batch, Reading
 from stations.assemble.conversion import convert
 from stations.assemble.intake import Input, Intake, Taken, each_input
 from stations.assemble.merging import Records, drop_rejected, merge
+from stations.assemble.naming import name_stations, record_spans
 from stations.assemble.positions import check_against_seasons, check_against_sunshine, settle_places
-from stations.columns.station_details import Place
-from stations.columns.station_ids import Register
 from stations.files.archives import files_in
 from stations.network import Network
 from stations.notes import add_cautions
 from stations.options import ReadOptions
+from stations.parse.table import look_up
 from stations.qc_log import Findings, joined, qc_table
 from stations.quality.control import control_quality
 from stations.units import our_unit
@@ -49,8 +50,11 @@ def read_network(
     options = options or ReadOptions()
     report = progress or no_progress
     intake = _take_in(records, stations, options, report)
-    claims = _claims(intake)
-    table, doubts = settle_places(claims, _spans([taken.batch for taken in intake.taken]))
+    claims = name_stations(intake)
+    spans = record_spans([taken.batch for taken in intake.taken])
+    if intake.taken:
+        claims = {station: claims[station] for station in spans}
+    table, doubts = settle_places(claims, spans)
     ids = pd.Index(table["station"].array)
     latitudes = table["latitude"].to_numpy(float)
     findings = Findings(ids)
@@ -59,7 +63,9 @@ def read_network(
         rows = ids.get_indexer(batch.ids).astype(np.int32)
         convert(batch, latitudes[rows], options)
         intake.notes.about(batch.name, _description(taken))
-        batch.station = rows[batch.station]
+        for warning in [*batch.warnings, *_future_dates(batch)]:
+            intake.notes.warn(batch.name, warning)
+        batch.station = look_up(rows, batch.station)
         drop_rejected(batch, findings)
     merged = merge([taken.batch for taken in intake.taken], findings)
     doubts += check_against_sunshine(table, merged) or check_against_seasons(table, merged)
@@ -74,7 +80,10 @@ def read_network(
     qc = joined(qc_table(doubts), findings.table())
     frame = _frame(merged, ids)
     add_cautions(intake.notes, table, frame, qc)
-    return Network(table, frame, qc, intake.notes.lines(), tuple(intake.sources), sensors)
+    notes = intake.notes
+    return Network(
+        table, frame, qc, notes.lines(), tuple(intake.sources), sensors, notes.warnings()
+    )
 
 
 def _take_in(
@@ -128,43 +137,12 @@ def _keep_wanted_rows(intake: Intake) -> None:
     raise InputError(f"{batch.name} has no values: {cause}. Check the export, and --columns.")
 
 
-def _claims(intake: Intake) -> dict[str, tuple[list[Place], list[Place], list[Place]]]:
-    """For each station: what the given lists, its own records, and the other lists say of it."""
-    register = Register((place.station, place.name) for place in (*intake.listed, *intake.found))
-    claims: dict[str, tuple[list[Place], list[Place], list[Place]]]
-    claims = defaultdict(lambda: ([], [], []))
-    unnamed = [taken for taken in intake.taken if not taken.batch.ids]
-    for taken, label in zip(
-        unnamed, register.labels_for([(t.title, t.labels) for t in unnamed]), strict=True
-    ):
-        taken.batch.ids = [label]
-        taken.batch.remarks.append("station named after the title, sheet or file")
-        taken.places[:] = [place._replace(station=label) for place in taken.places]
-    renamed = register.ids_for({label for taken in intake.taken for label in taken.batch.ids})
-    for taken in intake.taken:
-        taken.batch.ids = [renamed[label] for label in taken.batch.ids]
-    own = [place for taken in intake.taken for place in taken.places]
-    for kind, places in enumerate((intake.listed, own, intake.found)):
-        for place in places:
-            claims[renamed.get(place.station, place.station)][kind].append(place)
-    if not intake.taken:
-        return claims
-    return {station: claims[station] for station in _spans([t.batch for t in intake.taken])}
-
-
-def _spans(batches: Sequence[Batch]) -> dict[str, tuple[int, int]]:
-    """The first and last day of each station that has records."""
-    spans: dict[str, tuple[int, int]] = {}
-    for batch in batches:
-        first = np.full(len(batch.ids), periods.LAST_DAY, np.int32)
-        last = np.full(len(batch.ids), periods.FIRST_DAY, np.int32)
-        np.minimum.at(first, batch.station, batch.days)
-        np.maximum.at(last, batch.station, batch.days)
-        for station, start, end in zip(batch.ids, first.tolist(), last.tolist(), strict=True):
-            if start <= end:
-                earlier = spans.get(station, (start, end))
-                spans[station] = min(start, earlier[0]), max(end, earlier[1])
-    return spans
+def _future_dates(batch: Batch) -> list[str]:
+    """Projections are dated so, but records are not."""
+    if not len(batch.days) or batch.days.max() <= periods.today() + 1:
+        return []
+    last = np.datetime64(int(batch.days.max()), "D")
+    return [f"Values are dated in the future, up to {last}. Check the dates, or pass --years."]
 
 
 def _description(taken: Taken) -> str:
@@ -187,17 +165,30 @@ def _is_ours(name: str, reading: Reading) -> bool:
 
 
 def _frame(records: Records, ids: pd.Index) -> pd.DataFrame:
+    """The records that hold a value, as a table. ``records`` is emptied to spare memory."""
     is_filled = np.zeros(len(records.days), bool)
-    for values in records.values.values():
-        is_filled |= ~np.isnan(values)
+    present = set()
+    for name, values in records.values.items():
+        if (is_given := ~np.isnan(values)).any():
+            is_filled |= is_given
+            present.add(name)
     rows = slice(None) if is_filled.all() else is_filled
-    columns = {
+    days = records.days[rows]
+    columns: dict[str, Any] = {
         "station": pd.Categorical.from_codes(records.station[rows], ids),
-        "date": periods.dates_of(records.days[rows]),
+        "date": periods.dates_of(days),
         "step": pd.Categorical.from_codes(records.steps[rows], STEPS),
     }
     for name in list(records.values):
-        values = records.values.pop(name)[rows]
-        if name in ALWAYS_PRESENT or not np.isnan(values).all():
-            columns[name] = values
+        values = records.values.pop(name)
+        if name in present:
+            columns[name] = values[rows]
+        elif name in ALWAYS_PRESENT:
+            columns[name] = _no_values(len(days))
     return pd.DataFrame(columns, copy=False)
+
+
+@cache
+def _no_values(rows: int) -> pd.Series:
+    """A column of NaN that takes no memory. While this one lives, pandas copies it to write."""
+    return pd.Series(np.broadcast_to(np.nan, rows), copy=False)

@@ -19,8 +19,8 @@ class Unit(NamedTuple):
     basis: Basis = "plain"
 
 
-_AREA = "(?:(?:per|每)?(?:m2|m|sqm|平方米|米2))?"
-_DEGREES = "(?:deg(?:rees?)?|o|º)?"
+_AREA = "(?:(?:per|每)?(?:m2|mm|m|sqm|平方米|米2|squaremet(?:er|re)s?|kvadratmeter))?"
+_DEGREES = "(?:deg(?:rees?)?|grader|grados|grad|o|º)?"
 _PERCENT = "%|pct|percent(?:age)?|百分比|百分率|百分数"
 _FRACTION = "fraction|ratio|01"
 
@@ -30,20 +30,23 @@ _UNITS: dict[str, dict[Unit, str]] = {
         Unit("MJ/m2"): f"(?:mj|megajoules?|兆焦耳?){_AREA}",
         Unit("kWh/m2", 3.6): f"(?:kwh|kwhr|千瓦时){_AREA}",
         Unit("W/m2", 1e-6, basis="per_second"): f"(?:w|watts?|瓦特?){_AREA}",
-        Unit("J/cm2", 0.01): "(?:j|joules?|焦耳?)(?:per|每)?(?:cm2|平方厘米|厘米2)",
+        Unit("J/cm2", 0.01): "(?:j|joules?|焦耳?)(?:per|每)?(?:cm2|cmsq|sqcm|平方厘米|厘米2)",
         Unit("kJ/m2", 1e-3): f"(?:kj|千焦耳?){_AREA}",
-        Unit("Wh/m2", 3.6e-3): f"(?:wh|瓦时){_AREA}",
+        Unit("Wh/m2", 3.6e-3): f"(?:whr?|瓦时){_AREA}",
         Unit("J/m2", 1e-6): f"(?:j|joules?|焦耳?){_AREA}",
         Unit("cal/cm2", 0.04184): "(?:cal|卡)(?:cm2|平方厘米|厘米2)|ly|langleys?",
         Unit("kcal/cm2", 41.84): "(?:kcal|千卡)(?:cm2|平方厘米|厘米2)",
+        Unit("W/m2 over daylight", 1e-6, basis="per_daylight_second"): "wm2overdaylight",
         Unit("kW/m2", 1e-3, basis="per_second"): f"(?:kw|千瓦){_AREA}",
     },
     "sunshine": {
-        Unit("h"): "h|hrs?|hours?|小时|时|std|stunden|heures?",
-        Unit("min", 1 / 60): "mins?|minutes?|minuten|mn|分钟|分",
+        Unit(
+            "h"
+        ): "h|hrs?|hours?|小[时時]|时|時間|std|stunden|heures?|horas?|ore|uur|timm?(?:ar|er)",
+        Unit("min", 1 / 60): "mins?|minut(?:es?|en|er|os|i)|mn|分钟|分",
         Unit("%", 0.01, basis="of_daylight"): _PERCENT,
         Unit("fraction", basis="of_daylight"): _FRACTION,
-        Unit("s", 1 / 3600): "s|secs?|seconds?|秒",
+        Unit("s", 1 / 3600): "s|secs?|second(?:s|es?)?|sekund(?:e[nr]?)?|segundos|秒",
     },
     "temperature": {
         Unit("°C"): f"{_DEGREES}(?:c|celsius|centigrade)|摄氏度|度|deg(?:rees?)?",
@@ -57,7 +60,7 @@ _UNITS: dict[str, dict[Unit, str]] = {
         Unit("m", 1000): "m",
     },
     "pressure": {
-        Unit("hPa"): "hpa|mb|mbar|millibars?|百帕|毫巴",
+        Unit("hPa"): "hpa|mb|mbars?|millibars?|百帕|毫巴",
         Unit("kPa", 10): "kpa|千帕",
         Unit("Pa", 0.01): "pa|帕",
         Unit("mmHg", 1.333224): "mmhg",
@@ -73,7 +76,7 @@ _UNITS: dict[str, dict[Unit, str]] = {
     "water": {Unit("cm"): "cm|厘米|gcm2", Unit("mm", 0.1): "mm|毫米|kgm2"},
     "ozone": {Unit("DU"): "du|dobson(?:units?)?", Unit("cm", 1000): "cm|atmcm|cmatm"},
     "height": {
-        Unit("m"): "(?:m|met(?:er|re)s?)(?:asl|amsl|asealevel|üm)?|米",
+        Unit("m"): "(?:m|met(?:er|re)s?)(?:asl|amsl|msl|asealevel|üm|överhavet)?|米",
         Unit("ft", 0.3048): "ft|feet|英尺",
         Unit("km", 1000): "km",
     },
@@ -86,7 +89,8 @@ _UNITS: dict[str, dict[Unit, str]] = {
 }
 _TOTALS = ("radiation", "sunshine", "precipitation")
 _MULTIPLE = re.compile(r"(?:[x×]?(0\.0*1|10*(?![\d.])|0+1(?=\D)))?(.*)")
-_PER_DAY = re.compile(r"(.+?)(?:per|每)?(?:d|day|天|日)1?")
+_PER_DAY = re.compile(r"(.+?)(?:per|每)?(?:d|day|dia|jour|tag|天|日)1?")
+_PER_HOUR = re.compile(r"(.+?)(?:per|每)?(?:h|hr|hour)1?")
 _PER_MONTH = re.compile(r"(.+?)(?:per|每)?(?:month|mon|mo|月)1?")
 
 
@@ -123,6 +127,13 @@ def per_day(unit: Unit) -> Unit:
     return unit._replace(name=f"{unit.name}/day", basis="per_day")
 
 
+def summed_over(unit: Unit, interval_min: int) -> Unit:
+    """The unit of a sum of rows, each of which covers this many minutes."""
+    if unit.basis != "per_second":
+        return unit
+    return Unit(unit.name, unit.factor * 60 * interval_min)
+
+
 @lru_cache(maxsize=4096)
 def parse_unit(text: str, quantity: str) -> Unit | None:
     """The unit that a text such as "0.01 MJ m-2 d-1" names, or None."""
@@ -151,5 +162,8 @@ def _over_period(key: str, quantity: str) -> Unit | None:
         return unit
     if (daily := _PER_DAY.fullmatch(key)) and (unit := _spelled(daily[1], quantity)):
         return per_day(unit) if unit.basis == "plain" else unit
+    if (hourly := _PER_HOUR.fullmatch(key)) and (unit := _spelled(hourly[1], quantity)):
+        is_rate = quantity == "radiation" and unit.basis == "plain"
+        return Unit(f"{unit.name}/h", unit.factor / 3600, basis="per_second") if is_rate else None
     monthly = _PER_MONTH.fullmatch(key)
     return _spelled(monthly[1], quantity) if monthly else None

@@ -95,8 +95,8 @@ class PlaceTable:
         if name == "date" or texts.str.len().max() > 4:
             column = Column.of(self.headers[name], list(texts))
             table = Table(self.name, [column], self.cells.index.to_numpy())
-            distinct, rows, _ = parse_stamps(table, column, self.options.date_order)
-            parts = distinct[rows, :3]
+            stamps = parse_stamps(table, column, self.options.date_order)
+            parts = stamps.parts[stamps.codes, :3]
         else:
             month = [month_named(text.removesuffix(".0")) or 0 for text in texts]
             day = np.nan_to_num(self._as_written("day"), nan=-1) if "day" in self.headers else 0

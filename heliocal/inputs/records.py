@@ -11,7 +11,7 @@ from calib.spatial.background import Background
 from calib.spatial.sites import Sites
 from calib.stored import Array
 from heliocal.inputs.elevation import DemSource, opened_dem
-from heliocal.messages import tell
+from heliocal.messages import tell, warn
 from heliocal.settings import Settings
 from stations.assemble.positions import check_against_dem
 from stations.network import Network
@@ -80,7 +80,8 @@ def read_records(
         sites = Sites.of(network.stations)
         require_near(dem, sites)
         network = check_against_dem(network, ground_m(dem, sites.latitude_deg, sites.longitude_deg))
-    tell(network.notes)
+    tell(note for note in network.notes if note not in network.warnings)
+    warn(network.warnings)
     return Inputs(network, dem, backgrounds)
 
 

@@ -11,15 +11,17 @@ from stations import periods
 from stations.astronomy import possible_at
 from stations.columns.dates import Times
 from stations.columns.layout import Layout, Named
-from stations.parse.numbers import parse_duration_h, parse_numbers
+from stations.parse.numbers import Numbers, parse_duration_h, parse_numbers
 from stations.parse.table import Column, Indices, Mask
 from stations.periods import Days
-from stations.providers.catalogue import CMA_DOUBTFUL
+from stations.providers.services import cma
 from stations.units import Unit, squeeze
 from stations.variables import MOST_DAYS_MISSING, VARIABLES
 from sunsky.sun import Floats
 
-_TRACE = re.compile(r"t|tr|trace|微量|微|<\s*0[.,][01]5?", re.IGNORECASE)
+_TRACE = re.compile(
+    r"t|tr\.?|traces?|ip|inap|spur|tra[cç]o|tce|微量|微|<\s*0[.,][01]5?", re.IGNORECASE
+)
 _KOREA_LATITUDE_DEG = 36.0
 
 
@@ -54,8 +56,16 @@ class Batch:
     readings: dict[str, Reading]
     rejections: list[Rejection] = field(default_factory=list)
     remarks: list[str] = field(default_factory=list)
-    is_summed: bool = False
-    """Whether we made its days from hours."""
+    warnings: list[str] = field(default_factory=list)
+    interval_min: int = 0
+    """The length of the rows that we summed to its days. 0 if the file gave them."""
+    is_guess: bool = False
+    """Whether the spelling of its dates allowed another reading."""
+
+    @property
+    def is_summed(self) -> bool:
+        """Whether we made its days from hours."""
+        return self.interval_min > 0
 
     def keep(self, rows: Mask) -> None:
         """Leave out all other rows."""
@@ -69,62 +79,92 @@ class Batch:
 
 def read_batch(layout: Layout, times: Times, ids: tuple[list[str], Indices] | None) -> Batch:
     """The numbers of a table of records, with the provider's verdict on each."""
-    table = layout.table
     provider = layout.provider
-    distinct, station = ids or ([], np.zeros(len(table.rows), np.int32))
-    batch = Batch(table.name, distinct, station, times.days, times.steps, {})
+    distinct, station = ids or ([], np.zeros(len(times.days), np.int16))
+    batch = Batch(layout.table.name, distinct, station, times.days, times.steps, {})
+    batch.is_guess = times.is_guess
+    batch.remarks += times.remarks
     if layout.decimal_mark == ",":
         batch.remarks.append("decimal commas")
     codes: set[float] = set()
     for name in layout.variables:
         named = layout.named[name]
-        if named.is_extreme and (times.steps != periods.DAY).any():
-            batch.remarks.append(f"{named.column.header!r} not used, being the month's extreme")
+        header = named.column.header
+        if named.field.is_extreme and (times.steps != periods.DAY).any():
+            batch.remarks.append(f"{header!r} not used, being the month's extreme")
             continue
-        values, found = _numbers(layout, name)
+        values, found, marked = _numbers(layout, name, named)
+        is_doubtful = _is_doubtful(layout, named)
+        if spare := layout.headed(named.field.spare):
+            header = _use_spare(layout, batch, name, spare, values, is_doubtful)
         codes.update(found)
-        if np.isnan(values).all():
-            if not provider:
-                batch.remarks.append(f"{named.column.header!r} has no values")
+        if marked:
+            batch.remarks.append(f"marks left off values such as {marked!r}")
+        if np.isnan(values[:100]).all() and np.isnan(values).all():
+            if not layout.is_declared:
+                batch.remarks.append(f"{header!r} has no values")
             continue
         assert named.unit is not None
         batch.readings[name] = Reading(
-            named.column.header, values, named.unit, named.is_unit_stated, named.unread
+            header, values, named.unit, named.is_unit_stated, named.unread
         )
-        if named.flags:
-            doubtful = provider.doubtful if provider else CMA_DOUBTFUL
-            is_doubtful = np.isin(_plain(layout, named.flags), doubtful)
+        if is_doubtful.any():
             batch.rejections.append(Rejection(name, "provider_flag", is_doubtful))
-        if named.counts:
-            batch.rejections.append(_too_few_days(batch, name, _plain(layout, named.counts)))
-    if provider and provider.part_month_signs:
+        if counts := layout.headed(named.field.day_count):
+            batch.rejections.append(_too_few_days(batch, name, _plain(layout, counts)))
+    if provider and provider.part_month_signs and (times.steps != periods.DAY).any():
         is_part = _part_months(layout, batch, *provider.part_month_signs)
         batch.rejections += [
             Rejection(name, "incomplete_month", is_part) for name in batch.readings
         ]
-    if codes and not provider:
+    if codes and not layout.is_declared:
         batch.remarks.append(f"{', '.join(f'{code:g}' for code in sorted(codes))} read as missing")
     return batch
 
 
-def _numbers(layout: Layout, name: str) -> tuple[Floats, tuple[float, ...]]:
-    named = layout.named[name]
-    provider = layout.provider
+def _numbers(layout: Layout, name: str, named: Named) -> Numbers:
     mark = layout.decimal_mark
-    missing = (*layout.options.missing, *(provider.missing if provider else ()))
-    values, codes = parse_numbers(
+    declared = layout.provider.missing if layout.provider else ()
+    numbers = parse_numbers(
         layout.table,
         named.column,
         mark,
-        missing,
-        usual_codes=provider is None,
+        (*layout.options.missing, *declared),
+        usual_codes=not layout.is_declared,
         other_form=lambda text: _other_form(text, name, named, mark),
     )
-    if named.trace is not None:
-        values[values == named.trace] = 0
+    values = numbers.values
+    for zero in named.field.zeros:
+        values[named.column.is_empty() if zero == "" else values == zero] = 0
+    if multiplier := layout.headed(named.field.times):
+        values *= _plain(layout, multiplier)
     if name == "precipitation_mm":
         values = _without_rain_codes(values, named)
-    return values, codes
+    return numbers._replace(values=values)
+
+
+def _is_doubtful(layout: Layout, named: Named) -> Mask:
+    """The rows whose quality code says not to use them."""
+    flags = layout.headed(named.field.flag)
+    if flags is None:
+        return np.zeros(len(named.column.codes), bool)
+    codes = layout.provider.doubtful if layout.provider else ()
+    return flags.where(rf"0*(?:{'|'.join(map(str, codes or cma.DOUBTFUL))})(?:[.,]0+)?")
+
+
+def _use_spare(
+    layout: Layout, batch: Batch, name: str, spare: Column, values: Floats, is_doubtful: Mask
+) -> str:
+    """Take a second column's values and flags on the days when it has more. Gives the headers."""
+    assert layout.provider is not None
+    first = layout.named[name]
+    second = first._replace(column=spare, field=layout.provider.fields[first.field.spare])
+    others = _numbers(layout, name, second).values
+    _, day = np.unique((batch.station.astype(np.int64) << 32) + batch.days, return_inverse=True)
+    is_fuller = (np.bincount(day, ~np.isnan(others)) > np.bincount(day, ~np.isnan(values)))[day]
+    values[is_fuller] = others[is_fuller]
+    is_doubtful[is_fuller] = _is_doubtful(layout, second)[is_fuller]
+    return f"{first.column.header} or {spare.header}" if is_fuller.any() else first.column.header
 
 
 def _other_form(text: str, name: str, named: Named, mark: str) -> float | None:
@@ -132,8 +172,14 @@ def _other_form(text: str, name: str, named: Named, mark: str) -> float | None:
     assert named.unit is not None
     if name == "precipitation_mm" and _TRACE.fullmatch(text):
         return 0.0
-    if name == "sunshine_h" and named.unit.name == "h" and ":" in text:
-        return parse_duration_h(text)
+    if (
+        name == "sunshine_h"
+        and named.unit.name == "h"
+        and (hours := parse_duration_h(text)) is not None
+    ):
+        return hours
+    if re.fullmatch(r"-?[\d.]+ ?\]", text):  # JMA's mark of a value that rests on too little
+        return np.nan
     parts = re.fullmatch(rf"([-+]?\d+(?:[{mark}]\d+)?)\s*(\D.*)", text)
     if parts and squeeze(parts[2]) == squeeze(named.unit.name):
         return float(parts[1].replace(mark, "."))
@@ -164,11 +210,10 @@ def _too_few_days(batch: Batch, name: str, counts: Floats) -> Rejection:
 
 def _part_months(layout: Layout, batch: Batch, mean: str, percentage: str) -> Mask:
     """KMA counts no days. A part month has no mean temperature, or too few possible hours."""
-    by_key = {squeeze(column.header): column for column in layout.table.columns}
     is_part = np.zeros(len(batch.days), bool)
-    if column := by_key.get(squeeze(mean)):
+    if column := layout.headed(mean):
         is_part |= column.is_empty()
-    if (column := by_key.get(squeeze(percentage))) and "sunshine_h" in batch.readings:
+    if (column := layout.headed(percentage)) and "sunshine_h" in batch.readings:
         _, whole_month_h = possible_at([_KOREA_LATITUDE_DEG], 0, batch.days, True)
         expected_h = _plain(layout, column) / 100 * whole_month_h
         is_part |= batch.readings["sunshine_h"].values < 0.93 * expected_h

@@ -11,19 +11,20 @@ import numpy as np
 
 from stations import periods
 from stations.assemble.batches import Batch, Reading
-from stations.assemble.plausibility import Evidence, candidates, is_possible, is_usual
+from stations.assemble.plausibility import Evidence, candidates, is_dim, is_possible, is_usual
 from stations.astronomy import possible_at
 from stations.columns.vocabulary import quantity_of
 from stations.options import ReadOptions
 from stations.parse.table import Indices
-from stations.units import Unit, our_unit, parse_unit, per_day
-from stations.variables import ALWAYS_PRESENT, TEMPERATURES
+from stations.units import Unit, our_unit, parse_unit, per_day, summed_over
+from stations.variables import ALWAYS_PRESENT, SOLAR, TEMPERATURES
 from sunsky.errors import InputError
 from sunsky.sun import Floats
 
 DECIMALS = 4
 _SPREAD = np.sort(np.arange(1500) * (5**0.5 - 1) / 2 % 1)
 _LEAST_TO_INFER = 10
+_WIDEST_MEAN_RANGE_C = 21
 # What a day can hold at the brightest latitudes, for stations whose own is unknown.
 _NOMINAL_MJ = 42.0
 _NOMINAL_H = 16.0
@@ -44,15 +45,18 @@ def convert(batch: Batch, latitudes_deg: Floats, options: ReadOptions) -> None:
         return
     for name, reading in batch.readings.items():
         batch.readings[name] = reading._replace(unit=_with_settings(batch, name, reading, options))
-    rows = _sample(np.arange(len(batch.days), dtype=np.int32))
-    shared = None
+    rows = _sample(len(batch.days))
+    shared = _periods(batch, rows, latitudes_deg)
+    judged_deg = latitudes_deg
+    if _opposes_the_sun(batch, shared):
+        judged_deg = -latitudes_deg  # or a sound unit would be blamed
+        shared = _periods(batch, rows, judged_deg)
     for names in _judged_together(batch):
-        is_given = ~np.isnan(batch.readings[names[0]].values)
-        if is_given[rows].mean() > 0.5:  # columns that are mostly full share one sample
-            shared = shared or _periods(batch, rows, latitudes_deg)
+        values = batch.readings[names[0]].values
+        if np.isnan(values[rows]).mean() < 0.5:  # columns that are mostly full share one sample
             _settle_unit(batch, names, shared, options)
-        elif is_given.any():
-            own = _periods(batch, _sample(np.flatnonzero(is_given)), latitudes_deg)
+        elif len(given := np.flatnonzero(~np.isnan(values))):
+            own = _periods(batch, given[_sample(len(given))], judged_deg)
             _settle_unit(batch, names, own, options)
     whole = None
     for name, reading in batch.readings.items():
@@ -61,16 +65,58 @@ def convert(batch: Batch, latitudes_deg: Floats, options: ReadOptions) -> None:
             _require_latitudes(batch, reading, whole)
         values = _in_our_unit(reading.values, reading.unit, whole)
         batch.readings[name] = reading._replace(values=values.round(DECIMALS, out=values))
+    _drop_monthly_extremes(batch, options)
 
 
-def _sample(rows: Indices) -> Indices:
-    """Spread by the golden ratio, since every twelfth row could be a December."""
-    return rows if len(rows) <= len(_SPREAD) else rows[(_SPREAD * len(rows)).astype(np.intp)]
+def _sample(count: int) -> Indices:
+    """Some of so many rows, spread by the golden ratio, since every twelfth could be a December."""
+    return np.arange(count) if count <= len(_SPREAD) else (_SPREAD * count).astype(np.intp)
+
+
+def _opposes_the_sun(batch: Batch, covered: _Periods) -> bool:
+    """Whether radiation is highest when the sun is lowest. With dates in doubt, the run stops."""
+    reading = batch.readings.get("global_mj")
+    if reading is None:
+        return False
+    values = reading.values[covered.rows]
+    known = (values > 0) & np.isfinite(covered.top_mj)
+    top_mj = (covered.top_mj / covered.days)[known]
+    if known.sum() < _LEAST_TO_INFER or top_mj.max() < 1.6 * top_mj.min():
+        return False
+    is_high_sun = top_mj > top_mj.mean()
+    is_long = np.ptp(batch.days[covered.rows][known]) > 120
+    low_sun, high_sun = (np.median(values[known][rows]) for rows in (~is_high_sun, is_high_sun))
+    if not is_long or low_sun < 1.4 * high_sun:
+        return False
+    if batch.is_guess:
+        raise InputError(
+            f"{batch.name}: {reading.header!r} is highest when the sun is lowest. Check the "
+            "latitude's sign, and say how the dates are written with --date-order."
+        )
+    return True
+
+
+def _drop_monthly_extremes(batch: Batch, options: ReadOptions) -> None:
+    """The warmest and coldest moments of a month lie further apart than any climate's days do."""
+    names = ("tmax_c", "tmin_c")
+    if (batch.steps == periods.DAY).any() or not set(names) <= batch.readings.keys():
+        return
+    highest, lowest = (batch.readings[name] for name in names)
+    ranges_c = highest.values - lowest.values
+    ranges_c = ranges_c[~np.isnan(ranges_c)]
+    is_named = highest.header == "tmax_c" or "tmax_c" in options.columns
+    if not is_named and len(ranges_c) >= 6 and np.median(ranges_c) > _WIDEST_MEAN_RANGE_C:
+        del batch.readings["tmax_c"], batch.readings["tmin_c"]
+        batch.warnings.append(
+            f"{highest.header!r} and {lowest.header!r} are not used: they lie "
+            f"{np.median(ranges_c):.0f} °C apart, as the extremes of a month do. If they are means "
+            "of the daily extremes, name them with --columns."
+        )
 
 
 def _with_settings(batch: Batch, name: str, reading: Reading, options: ReadOptions) -> Unit:
     unit = reading.unit
-    if options.daylight_mean and unit.basis == "per_second" and not batch.is_summed:
+    if options.daylight_mean and unit.basis == "per_second":
         return _over_daylight(unit)
     if options.monthly_values and _may_be_means(batch, name, unit):
         return per_day(unit) if options.monthly_values == "daily_means" else unit
@@ -107,39 +153,51 @@ def _settle_unit(
             top_mj=_NOMINAL_MJ * covered.days, daylight_h=_NOMINAL_H * covered.days
         )
 
+    seasons = len(np.unique(periods.month_number(batch.days[covered.rows]) % 12))
+
     def evidence(unit: Unit) -> Evidence:
         values = {
-            n: _in_our_unit(batch.readings[n].values[covered.rows], unit, covered) for n in names
+            name: _in_our_unit(batch.readings[name].values[covered.rows], unit, covered)
+            for name in names
         }
-        return Evidence(values, covered.days, covered.top_mj, covered.daylight_h, is_placed)
+        is_stated = lead.is_unit_stated and unit == lead.unit
+        sun = covered.days, covered.top_mj, covered.daylight_h
+        return Evidence(values, *sun, is_placed, has_summer=seasons >= 11, is_stated=is_stated)
 
+    def likely_units() -> list[Unit]:
+        others = _alternatives(batch, name, lead.unit, options)
+        return [other for other in others if is_usual(evidence(other))]
+
+    name = names[0]
     unit = lead.unit
-    remark = ""
-    if (akin := _unit_of_kin(batch, names[0])) and is_possible(evidence(akin)):
+    reason = "since no other unit fits the values"
+    if (akin := _unit_of_kin(batch, name)) and is_possible(evidence(akin)):
         unit = akin
-        remark = "like the other columns"
+        reason = "like the other columns"
     elif not is_possible(evidence(unit)):
-        may_be_means = _may_be_means(batch, names[0], unit) and not options.monthly_values
-        others = _alternatives(batch, names[0], lead.unit, options)
-        likely = [other for other in others if is_usual(evidence(other))]
-        is_free = not lead.is_unit_stated and not lead.unread and len(given) >= _LEAST_TO_INFER
+        likely = likely_units()
+        may_be_means = _may_be_means(batch, name, unit) and not options.monthly_values
+        is_enough = len(given) >= _LEAST_TO_INFER
+        is_free = not lead.is_unit_stated and not lead.unread and is_enough
         if may_be_means and per_day(unit) in likely and (lead.is_unit_stated or len(likely) == 1):
             unit = per_day(unit)
-        elif is_free and len(likely) == 1 and (is_placed or quantity_of(names[0]) != "radiation"):
+        elif is_free and len(likely) == 1 and (is_placed or quantity_of(name) != "radiation"):
             unit = likely[0]
-        elif not lead.is_unit_stated and names[0] not in (*ALWAYS_PRESENT, *TEMPERATURES):
-            del batch.readings[names[0]]
-            batch.remarks.append(
-                f"{lead.header!r} left out: give its unit with --units {names[0]}="
-            )
+        elif not lead.is_unit_stated and name not in (*ALWAYS_PRESENT, *TEMPERATURES):
+            del batch.readings[name]
+            batch.remarks.append(f"{lead.header!r} left out: give its unit with --units {name}=")
             return
-        elif likely or (not lead.is_unit_stated and len(given) >= _LEAST_TO_INFER):
-            raise _wrong_unit(batch, names, given, likely)
-        remark = "since no other unit fits the values"
+        elif likely or (not lead.is_unit_stated and is_enough):
+            raise InputError(f"{batch.name}, {_wrong_unit(batch, names, given, likely, 'cannot')}")
+        elif is_enough and name in SOLAR:
+            batch.warnings.append(f"In {_wrong_unit(batch, names, given, [], 'can hardly')}")
+    elif name == "global_mj" and not lead.is_unit_stated and is_dim(evidence(unit)):
+        # A few dull days are possible, but the same numbers may be bright days in another unit.
+        batch.warnings.append(f"In {_wrong_unit(batch, names, given, likely_units(), 'may not')}")
     if unit != lead.unit:
-        for name in names:
-            batch.readings[name] = batch.readings[name]._replace(unit=unit)
-        batch.remarks.append(f"{' and '.join(names)} taken to be in {unit.name}, {remark}")
+        for each in names:
+            batch.readings[each] = batch.readings[each]._replace(unit=unit)
+        batch.remarks.append(f"{' and '.join(names)} taken to be in {unit.name}, {reason}")
 
 
 def _unit_of_kin(batch: Batch, name: str) -> Unit | None:
@@ -156,19 +214,24 @@ def _unit_of_kin(batch: Batch, name: str) -> Unit | None:
         )
     # Rain and vapour pressure are plausible at ten times their size, so physics cannot tell.
     if name in ("precipitation_mm", "vapour_pressure_hpa") and not reading.is_unit_stated:
-        in_tenths = any(other.unit.name in ("0.1 °C", "0.1 h") for other in batch.readings.values())
-        if in_tenths and quantity and not (reading.values % 1 > 0).any():
+        others = {other.unit.name for other in batch.readings.values()}
+        if others & {"0.1 °C", "0.1 h"} and not (reading.values % 1 > 0).any():
             return parse_unit("0.1", quantity)
+        if quantity == "precipitation" and "°F" in others:
+            return parse_unit("in", quantity)
+        if quantity == "precipitation" and "K" in others and 0.002 < np.nanmax(reading.values) < 1:
+            return parse_unit("m", quantity)  # as in reanalyses
     return None
 
 
 def _alternatives(batch: Batch, name: str, current: Unit, options: ReadOptions) -> list[Unit]:
     quantity = quantity_of(name)
     assert quantity is not None
-    units = (
-        [_over_daylight(current)] if current.basis == "per_second" and not batch.is_summed else []
-    )
+    units = [_over_daylight(current)] if current.basis == "per_second" else []
     units += [current, our_unit(quantity), *candidates(quantity)]
+    if batch.is_summed:
+        units = [summed_over(unit, batch.interval_min) for unit in units]
+        units = [unit for unit in units if unit.basis != "of_daylight"]
     means = [per_day(unit) for unit in units if _may_be_means(batch, name, unit)]
     if options.monthly_values == "daily_means":
         units = [unit for unit in units if per_day(unit) not in means]
@@ -180,8 +243,8 @@ def _alternatives(batch: Batch, name: str, current: Unit, options: ReadOptions) 
 
 
 def _wrong_unit(
-    batch: Batch, names: Sequence[str], given: Floats, likely: list[Unit]
-) -> InputError:
+    batch: Batch, names: Sequence[str], given: Floats, likely: list[Unit], verb: str
+) -> str:
     lead = batch.readings[names[0]]
     low, high = np.quantile(given, (0.05, 0.95))
 
@@ -197,9 +260,9 @@ def _wrong_unit(
         else f"Give its unit with --units {names[0]}=UNIT, its missing code with --missing, "
         f"or leave it out with --columns {names[0]}="
     )
-    return InputError(
-        f"{batch.name}, column {lead.header or names[0]!r}: values of {low:g} to {high:g} "
-        f"cannot be {names[0]} in {lead.unit.name}. {remedy}"
+    return (
+        f"column {lead.header or names[0]!r}: values of {low:g} to {high:g} "
+        f"{verb} be {names[0]} in {lead.unit.name}. {remedy}"
     )
 
 
@@ -211,8 +274,8 @@ def _periods(batch: Batch, rows: Indices | slice, latitudes_deg: Floats) -> _Per
 
 
 def _in_our_unit(values: Floats, unit: Unit, covered: _Periods | None) -> Floats:
-    values = values * unit.factor
-    values += unit.offset
+    if unit.factor != 1 or unit.offset:
+        values = values * unit.factor + unit.offset
     if covered is None or unit.basis == "plain":
         return values
     if unit.basis in ("per_day", "per_second"):

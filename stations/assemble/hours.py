@@ -1,7 +1,8 @@
 """Hours, or minutes, to days.
 
 Radiation and sunshine need every hour of daylight, precipitation every hour, and the other
-variables five sixths of the day. Days are those of the file's own clock.
+variables five sixths of the day. Days are those of the file's own clock, unless its midnight falls
+in daylight.
 """
 
 from dataclasses import replace
@@ -12,6 +13,7 @@ from stations import periods
 from stations.assemble.batches import Batch, Reading
 from stations.columns.vocabulary import quantity_of
 from stations.parse.table import Indices, Mask
+from stations.units import summed_over
 from sunsky.errors import InputError
 from sunsky.sun import Floats
 
@@ -23,41 +25,53 @@ _DUSK_SHARE = {"radiation": 0.25, "sunshine": 0.6}
 """Times that a month never records are night, if it is this dim in the first and last it does."""
 
 
-def sum_to_days(batch: Batch, minutes: Indices, stamps_end_period: bool) -> Batch:
-    """A batch of days in the same units. Days with too few hours have no value."""
-    moments = batch.days.astype(np.int64) * _DAY_MIN + minutes
-    interval = _interval_min(batch, moments)
-    if stamps_end_period or (minutes.max() == _DAY_MIN and minutes.min() > 0):
-        moments -= 1
-    first = int(moments.min() // _DAY_MIN)
-    keys, row = np.unique(
-        (batch.station.astype(np.int64) << 32) + moments // _DAY_MIN - first, return_inverse=True
-    )
-    station = (keys >> 32).astype(np.int32)
-    days = (keys % 2**32 + first).astype(np.int32)
-    slot = moments % _DAY_MIN // interval
-    _, month = np.unique((keys >> 32 << 32) + periods.month_number(days), return_inverse=True)
+def sum_to_days(batch: Batch, minutes: Indices, stamps: str | None) -> Batch:
+    """A batch of days. Days with too few hours have no value.
+
+    ``minutes`` is each row's time of day, and ``stamps`` whether that is known to be the "start"
+    or the "end" of the row's period.
+    """
     for rejection in batch.rejections:
         batch.readings[rejection.variable].values[rejection.rows] = np.nan
+    moments = batch.days.astype(np.int64) * _DAY_MIN + minutes
+    interval = _interval_min(batch, moments)
+    stamps = stamps or _stamps_by_the_clock(moments, minutes, interval)
+    remarks = [
+        *batch.remarks,
+        f"{interval}-minute rows brought to days, each stamp taken as the {stamps} of its period",
+    ]
+    moments -= stamps == "end"
+    if shift_h := _hours_to_local_time(batch, moments):
+        moments += 60 * shift_h
+        remarks.append(f"clock moved by {shift_h:+d} h, since its midnight falls in daylight")
+
+    # A grid of (station and day, time of day) for each variable.
+    first = int(moments.min() // _DAY_MIN)
+    keys = (batch.station.astype(np.int64) << 32) + moments // _DAY_MIN - first
+    keys, row = np.unique(keys, return_inverse=True)
+    slot = moments % _DAY_MIN // interval
+    shape = (len(keys), _DAY_MIN // interval)
+    days = (keys % 2**32 + first).astype(np.int32)
+    _, month = np.unique((keys >> 32 << 32) + periods.month_number(days), return_inverse=True)
+
     readings = dict(batch.readings)
-    remarks = [*batch.remarks, f"{interval}-minute rows brought to days"]
     if "tmean_c" in readings and not {"tmax_c", "tmin_c"} & set(readings) and interval <= 60:
         readings |= dict.fromkeys(("tmax_c", "tmin_c"), readings["tmean_c"])
     for name, reading in readings.items():
-        grid = _by_day_and_slot(reading.values, row, slot, (len(keys), _DAY_MIN // interval))
+        grid = _by_day_and_slot(reading.values, row, slot, shape)
         values = _daily(name, reading, grid, month)
         if (np.isnan(values) & ~np.isnan(grid).all(axis=1)).any():
             remarks.append("days with hours missing left empty")
-        readings[name] = reading._replace(values=values)
+        readings[name] = reading._replace(values=values, unit=summed_over(reading.unit, interval))
     return replace(
         batch,
-        station=station,
+        station=(keys >> 32).astype(np.int32),
         days=days,
         steps=np.full(len(keys), periods.DAY, np.int8),
         readings=readings,
         rejections=[],
         remarks=list(dict.fromkeys(remarks)),
-        is_summed=True,
+        interval_min=interval,
     )
 
 
@@ -70,6 +84,27 @@ def _interval_min(batch: Batch, moments: Indices) -> int:
             "Bring them to hours or days first."
         )
     return interval
+
+
+def _stamps_by_the_clock(moments: Indices, minutes: Indices, interval: int) -> str:
+    """Whole days whose stamps end their periods run from 01:00 to 24:00, or to the next 00:00."""
+    has_hour_24 = minutes.max() == _DAY_MIN and minutes.min() > 0
+    spans_whole_days = moments.min() % _DAY_MIN == interval and moments.max() % _DAY_MIN == 0
+    return "end" if has_hour_24 or spans_whole_days else "start"
+
+
+def _hours_to_local_time(batch: Batch, moments: Indices) -> int:
+    """What brings the sun's noon to 12:00, if the clock's days would cut the daylight in two."""
+    reading = batch.readings.get("global_mj") or batch.readings.get("sunshine_h")
+    if reading is None:
+        return 0
+    hours = moments % _DAY_MIN // 60
+    light = np.bincount(hours, np.maximum(np.nan_to_num(reading.values), 0), minlength=24)
+    is_lit = light > _NIGHT_SHARE * light.max()
+    if not (is_lit[0] and is_lit[-1]) or (~is_lit).sum() < 3:
+        return 0
+    noon_rad = np.angle(np.sum(light * np.exp(2j * np.pi * (np.arange(24) + 0.5) / 24)))
+    return round(12 - noon_rad * 12 / np.pi % 24)
 
 
 def _by_day_and_slot(values: Floats, row: Indices, slot: Indices, shape: tuple[int, int]) -> Floats:
@@ -93,7 +128,6 @@ def _daily(name: str, reading: Reading, grid: Floats, month: Indices) -> Floats:
         present &= ~(grid < -0.05 * np.nanmax(grid, initial=0))
         total = np.where(present, np.maximum(grid, 0), 0).sum(axis=1)
         is_whole = (present | is_night).all(axis=1) & present.any(axis=1)
-        total /= grid.shape[1] if reading.unit.basis == "per_second" else 1
         if reading.unit.basis == "of_daylight":
             raise InputError(
                 f"{reading.header!r} gives sunshine as a share of each hour. State the hour as "

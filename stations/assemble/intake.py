@@ -1,21 +1,23 @@
 """Each table that the user gives, sorted into records, a station list, or neither."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from os import PathLike
 from pathlib import Path
 from typing import NamedTuple, TypeAlias
 
+import numpy as np
 import pandas as pd
 
-from stations import periods
 from stations.assemble.batches import Batch, read_batch
 from stations.assemble.hours import sum_to_days
-from stations.columns.dates import read_times
+from stations.assemble.overlooked import overlooked_columns
+from stations.columns.dates import Times, read_times
 from stations.columns.layout import Layout, find_column
+from stations.columns.preamble import titled_facts
 from stations.columns.shapes import tidy_layouts
 from stations.columns.station_details import Place, read_places
-from stations.columns.station_ids import station_ids
+from stations.columns.station_ids import Nameless, is_no_station_column, station_ids
 from stations.columns.text_tables import tables_in, without_stray_rows
 from stations.files.archives import files_in, open_file, result_folders
 from stations.files.workbooks import frame_table
@@ -34,8 +36,7 @@ class Taken(NamedTuple):
     batch: Batch
     places: list[Place]
     provider: str
-    title: Sequence[str]
-    labels: Sequence[str]
+    clues: Nameless
 
 
 @dataclass
@@ -135,22 +136,28 @@ class Intake:
         table = layout.table
         provider = layout.provider
         times = read_times(layout)
+        if is_no_station_column(layout, times):
+            layout = _without_station_column(layout)
         ids = station_ids(layout, times.days)
         places, remarks = read_places(layout, ids, times.days)
         batch = read_batch(layout, times, ids)
+        batch.warnings += overlooked_columns(layout, times)
         if times.minutes is not None:
-            batch = sum_to_days(batch, times.minutes, bool(provider and provider.stamps_end_hour))
+            stamps = self.options.stamps or (provider.hour_stamps if provider else None)
+            batch = sum_to_days(batch, times.minutes, stamps)
         batch.remarks[:0] = [*table.remarks, *remarks]
-        if unused := [] if provider else [c.header for c in layout.unused if c.header]:
+        unused = [column.header for column in layout.unused if column.header]
+        if unused and not layout.is_declared:
             batch.remarks.append(f"not used: {some_of(unused, 8)}")
         name = provider.name if provider else ""
-        self.taken.append(Taken(batch, places, name, table.title, table.labels))
+        self.taken.append(Taken(batch, places, name, _clues(layout, places)))
 
     def _add_list(self, layout: Layout, is_given: bool) -> None:
         ids = station_ids(layout)
         since = None
-        if ids and len(ids[0]) < len(ids[1]) and layout.has_dates:
-            since = _dates_if_readable(layout)
+        # A list's dates only order a station's positions; without them, the rows' order does.
+        if ids and len(ids[0]) < len(ids[1]) and (times := _times_if_readable(layout)):
+            since = times.days
         places, remarks = read_places(layout, ids, since)
         # A list has a row for each position. This has one for each date, of something unknown.
         if layout.has_dates and not is_given and 2 * len(places) <= len(layout.table.rows):
@@ -174,10 +181,25 @@ def each_input(given: Input | Sequence[Input] | None) -> Iterator[Input]:
         yield from given
 
 
-def _dates_if_readable(layout: Layout) -> periods.Days | None:
-    """A list's dates only order a station's positions; without them, the rows' order does."""
+def _without_station_column(layout: Layout) -> Layout:
+    named = {name: entry for name, entry in layout.named.items() if name != "station"}
+    return replace(layout, named=named | ({"station": named["name"]} if "name" in named else {}))
+
+
+def _clues(layout: Layout, places: list[Place]) -> Nameless:
+    facts = titled_facts(layout.table, layout.provider)
+    station, name = (
+        next((each[key].strip() for each in facts if each.get(key)), "")
+        for key in ("station", "name")
+    )
+    placed = (place for place in places if not np.isnan(place.latitude + place.longitude))
+    position = next((f"{place.latitude:g}_{place.longitude:g}" for place in placed), "")
+    return Nameless(station, name, position, layout.table.labels, layout.variables)
+
+
+def _times_if_readable(layout: Layout) -> Times | None:
     try:
-        return read_times(layout).days
+        return read_times(layout) if layout.has_dates and len(layout.table.rows) else None
     except InputError:
         return None
 
@@ -198,6 +220,10 @@ def _what_is_lacking(layout: Layout, as_list: bool) -> str:
     else:
         name = "sunshine_h"
         lacking = "no column of radiation, sunshine or temperature that we know"
+    if name == "sunshine_h" and (
+        hints := list(overlooked_columns(layout, _times_if_readable(layout)))
+    ):
+        return f"{table.name} has {lacking}. {' '.join(hints[:4])}"
     if not any(table.headers):
         return (
             f"{table.name} has no header. Add one, or give each column's position, "
@@ -206,7 +232,8 @@ def _what_is_lacking(layout: Layout, as_list: bool) -> str:
     headers = some_of([header[:40] for header in table.headers if header], 12)
     is_wide = name == "sunshine_h" and len(table.columns) > 2 and layout.has_dates
     wide = " If each column is a station, say what they hold with --wide-variable." * is_wide
+    others = " or --columns global_mj=HEADER" * (name == "sunshine_h")
     return (
         f"{table.name} has {lacking}. Its headers are: {headers}. "
-        f"Name the column with --columns {name}=HEADER.{wide}"
+        f"Name the column, as in --columns {name}=HEADER{others}.{wide}"
     )

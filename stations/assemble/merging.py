@@ -1,7 +1,7 @@
 """Many tables to one: a row for each station, date and step."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -25,6 +25,7 @@ class Records(NamedTuple):
     days: Days
     steps: NDArray[np.int8]
     values: dict[str, Floats]
+    """A variable that no table has is a read-only row of NaN, which takes no memory."""
 
 
 def drop_rejected(batch: Batch, findings: Findings) -> None:
@@ -57,17 +58,7 @@ def merge(batches: Sequence[Batch], findings: Findings) -> Records:
 
     Days that we summed from hours only fill the gaps in days that a file gives.
     """
-    keys = np.concatenate([_keys(batch) for batch in batches] or [np.zeros(0, np.int64)])
-    rows = None
-    if (keys[1:] <= keys[:-1]).any():
-        keys, rows = _distinct(keys)
-    records = Records(
-        (keys >> 24).astype(np.int32),
-        ((keys >> 2) % 2**22 + periods.FIRST_DAY).astype(np.int32),
-        (keys % 4).astype(np.int8),
-        {},
-    )
-    del keys
+    records, rows = _distinct_rows(batches)
     ends = np.cumsum([len(batch.days) for batch in batches])
     for name in VARIABLES:
         layers: dict[bool, list[tuple[Indices | slice, Floats]]] = {False: [], True: []}
@@ -76,7 +67,9 @@ def merge(batches: Sequence[Batch], findings: Findings) -> Records:
                 span = slice(end - len(batch.days), end)
                 place = span if rows is None else rows[span]
                 layers[batch.is_summed].append((place, batch.readings.pop(name).values))
-        if name in ALWAYS_PRESENT or any(layers.values()):
+        if name in ALWAYS_PRESENT and not any(layers.values()):
+            records.values[name] = np.broadcast_to(np.nan, len(records.days))
+        elif any(layers.values()):
             values = _lay_down(name, layers[False], records, findings)
             if layers[True]:
                 summed = _lay_down(name, layers[True], records, findings)
@@ -85,20 +78,29 @@ def merge(batches: Sequence[Batch], findings: Findings) -> Records:
     return records
 
 
-def _keys(batch: Batch) -> NDArray[np.int64]:
-    keys = batch.station.astype(np.int64) << 24
-    keys += (batch.days - periods.FIRST_DAY) * 4 + batch.steps
-    return keys
-
-
-def _distinct(keys: NDArray[np.int64]) -> tuple[NDArray[np.int64], Indices]:
-    """As np.unique with its inverse, in less memory, and fast on runs that are in order."""
-    order = np.argsort(keys, kind="stable")
+def _distinct_rows(batches: Sequence[Batch]) -> tuple[Records, Indices | None]:
+    """Records with no values yet, and where each row of the batches goes. None if it stays."""
+    station = _joined([batch.station for batch in batches], np.int32)
+    days = _joined([batch.days for batch in batches], np.int32)
+    steps = _joined([batch.steps for batch in batches], np.int8)
+    is_same_station = station[1:] == station[:-1]
+    if ((station[1:] > station[:-1]) | (is_same_station & (days[1:] > days[:-1]))).all():
+        return Records(station, days, steps, {}), None
+    keys = station.astype(np.int64) << 24
+    keys += (days - periods.FIRST_DAY) * 4 + steps
+    order = np.argsort(keys, kind="stable")  # fast on runs that are in order
     keys = keys[order]
     is_first = np.r_[True, keys[1:] != keys[:-1]]
-    rows = np.empty(len(keys), np.int32)
+    del keys
+    rows = np.empty(len(order), np.int32)
     rows[order] = np.cumsum(is_first, dtype=np.int32) - 1
-    return keys[is_first], rows
+    firsts = order[is_first]
+    return Records(station[firsts], days[firsts], steps[firsts], {}), rows
+
+
+def _joined(parts: list[Indices], dtype: type[np.integer]) -> NDArray[Any]:
+    whole = parts[0] if len(parts) == 1 else np.concatenate([np.zeros(0, dtype), *parts])
+    return whole.astype(dtype, copy=False)
 
 
 def _lay_down(

@@ -31,6 +31,10 @@ class Evidence(NamedTuple):
     daylight_h: Floats
     is_placed: bool
     """If not, the sun's figures are the highest that they could be."""
+    has_summer: bool
+    """Whether it covers the whole year, and so has bright days wherever the station is."""
+    is_stated: bool
+    """Whether the file or the user gave the unit on trial."""
 
 
 class _Window(NamedTuple):
@@ -60,6 +64,7 @@ _WINDOWS = {
     "ozone_du": _Window(70, 200, 550, 700),
     "albedo": _Window(0, 0.05, 1, 1),
 }
+_DIM_CLEARNESS = 0.23
 _ENOUGH_DAYS = 60
 _ENOUGH_MONTHS = 10
 """With fewer, all may be overcast, and low values prove little."""
@@ -106,6 +111,12 @@ def is_usual(evidence: Evidence) -> bool:
     return bool(least <= high <= window.usual_most and not is_mixed)
 
 
+def is_dim(evidence: Evidence) -> bool:
+    """Whether no day of some is brighter than a clear day in kWh, read as MJ, would be."""
+    clearness = _scaled("global_mj", evidence)
+    return len(clearness) >= 5 and bool(clearness.max() < _DIM_CLEARNESS)
+
+
 def _never_passes_100_h(evidence: Evidence) -> bool:
     """Summers with under 100 hours in every month are percentages."""
     is_summer = (
@@ -130,7 +141,9 @@ def _leniency(name: str, evidence: Evidence, scaled: Floats) -> float:
         return 1
     is_monthly = evidence.days.min() > 1
     if len(scaled) >= (_ENOUGH_MONTHS if is_monthly else _ENOUGH_DAYS):
-        return 1 if evidence.is_placed else 0.25
+        return 1 if evidence.is_placed or evidence.has_summer else 0.25
+    if name == "global_mj" and evidence.is_placed and len(scaled) >= 20 and not evidence.is_stated:
+        return _DIM_CLEARNESS / _WINDOWS[name].least
     if name == "global_mj" and (is_monthly or len(scaled) >= 5):
         return 0.25 if evidence.is_placed else 0.06
     return 0.2 if is_monthly and len(scaled) >= 3 else 0.01

@@ -1,7 +1,6 @@
 """Columns of latitude, longitude and elevation, in the many ways that they are written."""
 
 import re
-import unicodedata
 from collections.abc import Callable
 from dataclasses import replace
 from itertools import product
@@ -12,7 +11,7 @@ import numpy as np
 from stations.columns.layout import Layout
 from stations.columns.vocabulary import meaning_of
 from stations.parse.numbers import parse_angle, parse_numbers
-from stations.parse.table import Column, Indices, Mask, Table
+from stations.parse.table import Column, Indices, Mask
 from stations.units import squeeze
 from stations.variables import POSITION
 from sunsky.errors import InputError
@@ -22,15 +21,6 @@ _ESTIMATED_HEIGHT = 100000
 """CMA adds this to elevations, in tenths of a metre, that were not surveyed."""
 # 999 m and 8888 ft are real heights, and CMA's 32766 is 3276.6 m, so the usual codes do not hold.
 _CODES = (-999, -999.9, -9999, -99999, 999999)
-_TITLED = {
-    "latitude": r"\blat(?:itude)?\b|纬度",
-    "longitude": r"\blon(?:g|gitude)?\b|经度",
-    "elevation_m": r"\b(?:elevation|altitude)\b|(?:海拔|拔海)(?:高度)?",
-}
-_TITLED_VALUE = (
-    r"\s*[:=]?\s*([-+]?\d+(?:\.\d+)?"
-    r"(?:\s*[°度](?:\s*[\d.]+\s*(?:′′|['′分\"秒]))*)?(?:\s*[NSEW]\b)?)"
-)
 _PARTS_OF_DEGREE = {60: r"(.+?)(?:min|minutes?|分)", 3600: r"(.+?)(?:sec|seconds?|秒)"}
 
 
@@ -45,7 +35,7 @@ class Coordinates(NamedTuple):
 
 
 def read_coordinates(layout: Layout, rows: Indices) -> Coordinates:
-    """The positions on these rows of a table, or the one in its title."""
+    """The positions on these rows of a table."""
     reader = _Reader(layout, rows)
     latitude = reader.angle("latitude")
     longitude = reader.angle("longitude")
@@ -82,7 +72,7 @@ class _Reader:
 
     def angle(self, name: str) -> Floats:
         if not (named := self._layout.named.get(name)) or not named.unit:
-            return self._titled(name)
+            return np.full(len(self._rows), np.nan)
         values = self._numbers(named.column, (32766, -99, 999), parse_angle)
         sizes = np.abs(values[~np.isnan(values)])
         if not len(sizes):
@@ -110,7 +100,7 @@ class _Reader:
 
     def height(self) -> Floats:
         if not (named := self._layout.named.get("elevation_m")) or not named.unit:
-            return self._titled("elevation_m")
+            return np.full(len(self._rows), np.nan)
         factor = named.unit.factor
         values = self._numbers(named.column, (), _parse_metres)
         # Records cut from CMA's files keep its DDMM, and often its tenths of a metre.
@@ -160,20 +150,6 @@ class _Reader:
                 extra += np.nan_to_num(np.abs(self._numbers(column, (), parse_angle))) / size
                 self.remarks.append(f"{column.header!r} added to {name}")
         return extra
-
-    def _titled(self, name: str) -> Floats:
-        is_one_station = len(self._rows) == 1 and not self._layout.provider
-        value = _from_title(self._table, name) if is_one_station else np.nan
-        return np.full(len(self._rows), value)
-
-
-def _from_title(table: Table, name: str) -> float:
-    title = unicodedata.normalize("NFKC", "\n".join(table.title))
-    found = re.search(f"(?:{_TITLED[name]}){_TITLED_VALUE}(\\s*f(?:ee)?t)?", title, re.IGNORECASE)
-    if not found or (value := parse_angle(found[1])) is None:
-        return np.nan
-    value *= 0.3048 if found[2] else 1
-    return value if POSITION[name].lowest <= value <= POSITION[name].highest else np.nan
 
 
 def _parse_metres(text: str) -> float | None:

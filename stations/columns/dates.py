@@ -1,5 +1,7 @@
 """Text to dates: one column in any usual spelling, or columns of year, month and day."""
 
+import re
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -7,12 +9,28 @@ from numpy.typing import NDArray
 
 from stations import periods
 from stations.columns.layout import Layout
-from stations.parse.date_spellings import depends_on_order, month_named, plain_digits, split_clock
+from stations.columns.preamble import legend_of
+from stations.parse.date_spellings import (
+    depends_on_order,
+    full_year,
+    month_named,
+    plain_digits,
+    split_clock,
+)
 from stations.parse.stamps import Parts, day_numbers, parse_stamps
-from stations.parse.table import Column, Indices, Mask, Table, matches
+from stations.parse.table import Column, Indices, Mask, Table, look_up, matches
 from stations.periods import DAY, MONTH, NORMAL, Days
 from stations.variables import STEPS
 from sunsky.errors import InputError
+
+_NOON_MIN = 720
+_PERIOD_START = re.compile(r"från|from|start|begin|von|d[ée]but|desde", re.IGNORECASE)
+_PATTERNS = {
+    "yyddd": r"\b(?:yyddd|yrdoy)\b",
+    "dmy": r"\b(?:dd?|tt|jj)\W?mm?\W?(?:yy|jj|aa)",
+    "mdy": r"\bmm?\W?dd?\W?yy",
+    "ymd": r"\byy\W?mm\W?dd",
+}
 
 
 class Times(NamedTuple):
@@ -22,38 +40,93 @@ class Times(NamedTuple):
     steps: NDArray[np.int8]
     minutes: Indices | None = None
     """Of the day, for rows that are shorter than one."""
+    remarks: tuple[str, ...] = ()
+    is_guess: bool = False
+    """Whether the dates' spelling allowed another reading."""
 
 
 def read_times(layout: Layout) -> Times:
     """The day of each row, and whether the row covers that day, its month or less."""
     table = layout.table
     whole = _date_column(layout)
+    minutes = None
+    guess = ""
     if whole:
-        parts, codes, minutes = parse_stamps(table, whole, layout.options.date_order)
-        days = day_numbers(parts).take(codes)
-        steps = _written_steps(parts).take(codes)
-        if (bad := days < periods.FIRST_DAY).any():
-            raise table.fault(
-                whole, bad, "is not a date. Write days as 2019-04-03, months as 2019-04."
-            )
+        parts, codes, minutes, guess = parse_stamps(table, whole, _date_order(layout, whole))
+        days = look_up(day_numbers(parts), codes)
+        steps = look_up(_written_steps(parts), codes)
+        _require_dates(table, whole, days, guess)
     else:
         days, steps = _from_parts(layout)
-        minutes = np.zeros(len(days), np.int32)
+    remarks = [f"dates read as {guess}"] if guess else []
+
     clock = layout.column("time")
     if clock and clock is not whole and not clock.is_empty().all():
         minutes = _clock_minutes(table, clock)
     if column := layout.column("minute"):
-        minutes = minutes + _whole_numbers(table, column, 0, 59)
-    if _is_shorter_than_days(layout, days, minutes):
-        return Times(days, steps, minutes)
+        minutes = _whole_numbers(table, column, 0, 60) + (0 if minutes is None else minutes)
+    if minutes is not None and _is_shorter_than_days(layout, days, minutes):
+        return Times(days, steps, minutes, tuple(remarks), bool(guess))
+
+    if reason := _why_stamps_end_days(layout, days):
+        # A day that ends in the morning had its sun on the day before.
+        days = days - ((steps == DAY) & (True if minutes is None else minutes < _NOON_MIN))
+        remarks.append(f"each stamp taken to end its period, {reason}")
+    elif minutes is not None:
+        remarks.append("each row taken to be of the date in its stamp (else pass --stamps end)")
     is_month = _stated_months(layout)
     if is_month is None:
-        is_month = _are_months(table, days[steps == DAY])
+        is_month = _are_months(table, days if (steps == DAY).all() else days[steps == DAY])
     if np.any(is_month):
         steps = np.where(is_month & (steps == DAY), MONTH, steps).astype(np.int8)
         days = np.where(steps == DAY, days, periods.first_day(periods.month_number(days)))
     steps[days < periods.FIRST_DAY + 365] = NORMAL
-    return Times(days, steps)
+    return Times(days, steps, None, tuple(remarks), bool(guess))
+
+
+def _date_order(layout: Layout, column: Column) -> str | None:
+    """From the settings, the provider, or a pattern such as DD/MM/YYYY in the header or legend."""
+    if stated := layout.options.date_order or (layout.provider and layout.provider.date_order):
+        return stated
+    words = f"{column.header} {legend_of(layout.table, column.header)}"
+    spelled = (order for order, pattern in _PATTERNS.items() if re.search(pattern, words, re.I))
+    return next(spelled, None)
+
+
+def _require_dates(table: Table, column: Column, days: Days, guess: str) -> None:
+    if (bad := days < periods.FIRST_DAY).any():
+        raise table.fault(
+            column, bad, "is not a date. Write days as 2019-04-03, months as 2019-04."
+        )
+    if guess and (ahead := days > periods.today() + 366).any():
+        raise table.fault(
+            column,
+            ahead,
+            f"lies in the future if read as {guess}. Write dates as 2019-04-03, "
+            "or say how they are written with --date-order.",
+        )
+
+
+def _why_stamps_end_days(layout: Layout, days: Days) -> str:
+    """The evidence that a daily row is stamped when its day is over. Empty if there is none."""
+    if layout.options.stamps:
+        return "as --stamps says" if layout.options.stamps == "end" else ""
+    # The times at which the day's extremes occurred show which day a row is of.
+    for column in layout.unused:
+        if len(days) and re.fullmatch(r"\d+[-/.]\d+[-/.]\d+[ T]\d\d?:\d\d.*", column.cell(0)):
+            with suppress(InputError):
+                events = parse_stamps(layout.table, column, layout.options.date_order)
+                lag = days - day_numbers(events.parts)[events.codes]
+                if (lag == 1).mean() > 0.8 and not _PERIOD_START.search(column.header):
+                    return f"since the times in {column.header!r} fall on the day before"
+                if (lag == 0).mean() > 0.8 and not _is_morning(events.minutes):
+                    return ""
+    is_declared = layout.provider and layout.provider.day_stamps == "end"
+    return "as this logger writes them" if is_declared else ""
+
+
+def _is_morning(minutes: Indices | None) -> bool:
+    return minutes is not None and bool(np.median(minutes) < _NOON_MIN)
 
 
 def _date_column(layout: Layout) -> Column | None:
@@ -85,7 +158,10 @@ def _from_parts(layout: Layout) -> tuple[Days, NDArray[np.int8]]:
     day = layout.column("day") or layout.column("date")
     ordinal = layout.column("day_of_year")
     parts = np.zeros((len(table.rows), 3), np.int32)
-    parts[:, 0] = _whole_numbers(table, year, 1600, 2199) if year else 1
+    if year and year.where(r"\d\d?").all() and year.where(r"\d\d").any():
+        parts[:, 0] = full_year(_whole_numbers(table, year, 0, 99))
+    else:
+        parts[:, 0] = _whole_numbers(table, year, 1600, 2199) if year else 1
     if year and not (month and day) and (ordinal := ordinal or day):
         days = (
             periods.first_day((parts[:, 0] - 1970) * 12)
@@ -125,7 +201,7 @@ def _whole_numbers(table: Table, column: Column, lowest: int, highest: int) -> I
 
 def _clock_minutes(table: Table, column: Column) -> Indices:
     minutes = np.full(len(column.texts), -1, np.int32)
-    texts = [text.removesuffix(".0") for text in column.texts.to_pylist()]
+    texts = [re.sub(r"\.0$|(?<=\d) ?(?:UTC|Z)$", "", text) for text in column.texts.to_pylist()]
     is_hhmm = any(text.isdecimal() and len(text) > 2 for text in texts)
     for index, text in enumerate(texts):
         if text.isdecimal() and len(text) < 5:
@@ -157,7 +233,9 @@ def _stated_months(layout: Layout) -> Mask | bool | None:
 
 def _are_months(table: Table, days: Days) -> bool:
     """Dates that all begin, all end or all halve a month stand for months."""
-    distinct = np.flatnonzero(np.bincount(days - days.min())) + days.min() if len(days) else days
+    if (np.diff(days[:100]) == 1).any():
+        return False
+    distinct = np.unique(days)
     months = periods.month_number(distinct)
     if len(distinct) < 2 or (np.diff(distinct) == 1).any():
         return False

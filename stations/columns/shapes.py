@@ -3,12 +3,13 @@
 import re
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import accumulate
 
 import numpy as np
-import pyarrow as pa
 import pyarrow.compute as pc
 
 from stations.columns.layout import Layout, name_columns
+from stations.columns.vocabulary import meaning_of
 from stations.columns.wide import lengthened
 from stations.options import ReadOptions
 from stations.parse.numbers import NO_VALUE
@@ -27,14 +28,40 @@ _MERGED = ("station", "name", "year", "month")
 
 def tidy_layouts(table: Table, options: ReadOptions, as_list: bool) -> Iterator[Layout]:
     """The table's named columns. A wide table that holds several variables gives one for each."""
-    layout = name_columns(table, options)
-    if as_list or layout.provider or not len(table.rows):
-        yield layout
+    if as_list or not len(table.rows):
+        yield name_columns(table, options)
         return
-    for long in lengthened(_filled_down(layout)):
-        if long.variables and long.has_dates:
-            long = _without_empty_rows(_with_year(long))
-        yield long
+    for part in _by_station_on_top(table):
+        layout = name_columns(part, options)
+        if layout.provider and layout.provider.skipped_rows:
+            is_record = ~part.columns[0].where(layout.provider.skipped_rows)
+            layout = name_columns(part.take(is_record), options)
+        if layout.is_declared:
+            yield layout
+            continue
+        for long in lengthened(_filled_down(layout)):
+            is_records = long.variables and long.has_dates
+            yield _without_empty_rows(_with_year(long)) if is_records else long
+
+
+def _by_station_on_top(table: Table) -> Iterator[Table]:
+    """A table for each station that the row above the header names over its own columns."""
+    above = list(table.title_rows[-1]) if table.title_rows else []
+    first = next((index for index, cell in enumerate(above) if cell), 0)
+    names = list(accumulate(above, lambda left, cell: cell or left))
+    names += names[-1:] * (len(table.columns) - len(names))
+    groups: dict[str, list[Column]] = {}
+    for name, column in list(zip(names, table.columns, strict=False))[first:]:
+        groups.setdefault(name, []).append(column)
+    headers = [{column.header for column in columns} for columns in groups.values()]
+    is_repeated = len(groups) == 1 and len(above) > first + 1 and all(above[first:])
+    is_alike = len(groups) > 1 and bool(set.intersection(*headers) - {""})
+    if not first or not (is_repeated or is_alike) or any(map(meaning_of, groups)):
+        yield table
+        return
+    for name, columns in groups.items():
+        station = Column.filled("station", name, len(table.rows))
+        yield replace(table, columns=[*table.columns[:first], *columns, station])
 
 
 def _filled_down(layout: Layout) -> Layout:
@@ -73,7 +100,7 @@ def _is_merged(column: Column, layout: Layout, name: str) -> bool:
     """Merged cells leave most of a column empty. A stray empty cell is a fault."""
     empty = column.is_empty()
     is_key = name != "name" or column is layout.column("station")
-    return bool(is_key and len(empty) and not empty[0] and empty.mean() >= 0.5)
+    return bool(is_key and empty.any() and not empty[0] and empty.mean() >= 0.5)
 
 
 def _fill_down(column: Column) -> Column:
@@ -94,7 +121,7 @@ def _with_year(layout: Layout) -> Layout:
     is_dated = "day" in layout.named or any(re.search(r"^\d{4}$|\d{4}年", text) for text in texts)
     if len(years) != 1 or not is_dated or layout.named["month"].column.where(r".*\d{4}.*").any():
         return layout
-    year = Column("year", np.zeros(len(table.rows), np.int32), pa.array(list(years)))
+    year = Column.filled("year", years.pop(), len(table.rows))
     table = replace(table, columns=[*table.columns, year])
     return name_columns(table.remarking("year taken from the title, sheet or file name"), options)
 

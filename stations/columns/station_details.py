@@ -1,6 +1,6 @@
 """What one table says about its stations: names, positions, and since when."""
 
-import re
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -8,7 +8,8 @@ import numpy as np
 from stations import periods
 from stations.columns.coordinates import read_coordinates
 from stations.columns.layout import Layout
-from stations.columns.station_ids import tidy_label
+from stations.columns.preamble import position_number, titled_facts
+from stations.columns.station_ids import loosely, tidy_label
 from stations.parse.table import Column, Indices
 from stations.periods import Days
 from stations.variables import POSITION
@@ -32,7 +33,7 @@ def read_places(
     layout: Layout, ids: tuple[list[str], Indices] | None, days: Days | None
 ) -> tuple[list[Place], list[str]]:
     """A place for each station and position in the table, and remarks on how they were read."""
-    distinct, station = ids or ([""], np.zeros(len(layout.table.rows), np.int32))
+    distinct, station = ids or ([""], np.zeros(len(layout.table.rows), np.int16))
     described = [layout.column(name) for name in ("name", "region", *POSITION)]
     rows = _first_rows(station, [column for column in described if column], days)
     position = read_coordinates(layout, rows)
@@ -48,34 +49,37 @@ def read_places(
         position.was_swapped.tolist(),
         strict=True,
     )
-    return [*map(Place._make, places), *_titled_places(layout, distinct)], position.remarks
+    return [*_titled_places(layout, distinct), *map(Place._make, places)], position.remarks
 
 
-def _titled_places(layout: Layout, ids: list[str]) -> list[Place]:
-    pattern = layout.provider.titled_place if layout.provider else ""
-    lines = (re.fullmatch(pattern, line) for line in layout.table.title if pattern)
-    return [
-        Place(
-            line["station"],
-            line["name"],
-            latitude=float(line["latitude"]),
-            longitude=float(line["longitude"]),
-            elevation_m=float(line["elevation_m"]),
-        )
-        for line in lines
-        if line and line["station"] in ids
-    ]
+def _titled_places(layout: Layout, ids: list[str]) -> Iterator[Place]:
+    """What the title says of each station. With one station, all it says is of that one."""
+    facts = titled_facts(layout.table, layout.provider)
+    listed = {loosely(each["station"]) for each in facts if each.get("station")}
+    for station in ids:
+        is_only = len(ids) == 1 and (len(listed) < 2 or not station)
+        own = [f for f in facts if is_only or loosely(f.get("station", "")) == loosely(station)]
+        position = {}
+        for name in POSITION:
+            numbers = (position_number(name, each[name]) for each in own if each.get(name))
+            position[name] = next((number for number in numbers if number is not None), np.nan)
+        if position["longitude"] > 180:
+            position["longitude"] -= 360
+        if own:
+            name = next((each["name"].strip() for each in own if each.get("name")), "")
+            yield Place(station, name)._replace(**position)
 
 
 def _first_rows(station: Indices, columns: list[Column], days: Days | None) -> Indices:
     """The rows at which the station, or what is said of it, changes."""
+    if not columns:
+        starts = np.flatnonzero(np.r_[len(station) > 0, station[1:] != station[:-1]])
+        return starts[np.unique(station[starts], return_index=True)[1]]
     order = np.arange(len(station))
-    if days is not None and len(order) > 1 and columns:
+    if days is not None and len(order) > 1:
         key = (station.astype(np.int64) << 32) + days
         if (key[1:] < key[:-1]).any():
             order = np.argsort(key, kind="stable")
-    elif not columns:
-        return np.unique(station, return_index=True)[1]
     changes = np.zeros(len(order), bool)
     for codes in (station, *(column.codes for column in columns)):
         changes |= np.diff(codes[order], prepend=-1) != 0

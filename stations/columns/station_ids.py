@@ -5,27 +5,27 @@ import unicodedata
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from itertools import filterfalse
+from typing import NamedTuple
 
 import numpy as np
 import pyarrow.compute as pc
 
+from stations.columns.dates import Times
 from stations.columns.layout import Layout
-from stations.columns.vocabulary import meaning_of
+from stations.columns.vocabulary import meaning_of, quantity_of
 from stations.parse.date_spellings import plain_digits
-from stations.parse.table import Column, Indices
+from stations.parse.table import Column, Indices, code_type, look_up
 from stations.periods import Days
 from stations.storage import unescape
+from stations.units import squeeze
+from stations.variables import VARIABLES
+from sunsky.errors import InputError
 
-_TITLED_ID = re.compile(
-    r"(?:区站号|台站号|站号|站点编号"
-    r"|\bstation(?:[ _]?(?:id|number|no\.?))(?=\W)|\bstation(?=\s*[:=]))"
-    r"\s*[:=]?\s*([A-Za-z0-9][\w-]*)",
-    re.IGNORECASE,
-)
 _WMO_NUMBER = re.compile(r"(?<![\d.])\d{5}(?![\d.])")
 _PLAIN_LABEL = re.compile(r"(?:sheet|feuil|tabelle|工作表)\s*\d*|data|records|数据", re.IGNORECASE)
 _SPAN = re.compile(r"(?<!\d)(?:1[89]|20)\d\d(?:\d\d){0,2}(?!\d)年?")
 _BETWEEN_WORDS = re.compile(r"[\s_.,()\[\]（）-]+")
+_VAGUE_HEADERS = ("id", "code", "编号")
 UNNAMED = "station"
 """The id of a station that nothing names."""
 
@@ -41,10 +41,45 @@ def station_ids(layout: Layout, days: Days | None = None) -> tuple[list[str], In
     texts = [_tidy(text, digits) for text in column.texts.to_pylist()]
     # Of spellings that differ only as typing does, the most frequent is the id.
     usual: dict[str, str] = {}
-    for index in np.argsort(-np.bincount(column.codes), kind="stable"):
+    has_twins = len(set(map(_as_typed, texts))) < len(set(texts))
+    counts = np.bincount(column.codes) if has_twins else np.zeros(len(texts))
+    for index in np.argsort(-counts, kind="stable"):
         usual.setdefault(_as_typed(texts[index]), texts[index])
     ids, codes = np.unique([usual[_as_typed(text)] for text in texts], return_inverse=True)
-    return ids.tolist(), codes.astype(np.int32)[column.codes]
+    return ids.tolist(), look_up(codes.astype(code_type(len(ids))), column.codes)
+
+
+def is_no_station_column(layout: Layout, times: Times) -> bool:
+    """Whether the column taken for stations changes along what is a single unbroken record.
+
+    That is so of a count of rows headed "id", and of a quality mark headed "code". Under a header
+    that plainly says "station", the run stops.
+    """
+    column = layout.column("station")
+    if column is None or "station" in layout.options.columns or len(column.texts) < 2:
+        return False
+    days = (
+        times.days if times.minutes is None else times.days.astype(np.int64) * 1440 + times.minutes
+    )
+    if len(days) > np.ptp(days) + 1 or len(np.unique(days)) < len(days):
+        return False  # two rows share a date
+    places = (layout.column(name) for name in ("latitude", "longitude"))
+    if any(place and len(place.texts) > 1 for place in places):
+        return False
+    order = np.argsort(days)
+    is_change = np.diff(column.codes[order]) != 0
+    is_restless = is_change.sum() > max(len(column.texts) - 1, len(days) / 4)
+    is_restless |= len(column.texts) > len(days) / 2
+    if squeeze(column.header) in _VAGUE_HEADERS:
+        is_seamless = np.diff(times.days[order])[is_change].max(initial=0) <= 31
+        return bool(len(days) > 2 and (is_restless or is_seamless))
+    if is_restless and len(days) >= 12:
+        raise InputError(
+            f"{layout.table.name}: the column {column.header!r} changes from one date to the next, "
+            "so it can hardly name stations. Pass --columns station= to ignore it, or "
+            f"--columns station={layout.table.columns.index(column) + 1} if it does."
+        )
+    return False
 
 
 def _positions_as_ids(layout: Layout, days: Days | None) -> Column | None:
@@ -82,6 +117,18 @@ def loosely(label: str) -> str:
     return label.lstrip("0") if label.isdecimal() and int(label) else label
 
 
+class Nameless(NamedTuple):
+    """What may name the station of a table that has no column for one."""
+
+    station: str
+    """From the title, as are the next two. Empty if it gives none."""
+    name: str
+    position: str
+    labels: Sequence[str]
+    """The names of the sheet and the file."""
+    variables: Sequence[str]
+
+
 class Register:
     """The stations of the lists, found by id or by name."""
 
@@ -111,24 +158,40 @@ class Register:
                 fullest[station] = label
         return fullest | {label: fullest[station] for label, station in listed.items()}
 
-    def labels_for(self, tables: Sequence[tuple[Sequence[str], Sequence[str]]]) -> list[str]:
-        """The stations of tables with no column for one, given their titles and their names."""
-        stated = [self._stated(title, names) for title, names in tables]
+    def labels_for(self, tables: Sequence[Nameless]) -> list[str]:
+        """The stations of tables that have no column for one."""
+        stated = [self._stated(table) for table in tables]
         if len(self._ids) == 1 and not any(stated):
             return [*self._ids] * len(tables)
-        return [
-            station or next(filter(None, map(_own_words, names)), UNNAMED)
-            for station, (_, names) in zip(stated, tables, strict=True)
+        labels = [
+            station or table.name or next(filter(None, map(_own_words, table.labels)), UNNAMED)
+            for station, table in zip(stated, tables, strict=True)
         ]
+        # Downloads for several points may differ in nothing but the position in their titles.
+        positions: dict[str, set[str]] = {}
+        for label, table in zip(labels, tables, strict=True):
+            positions.setdefault(label, set()).update(filter(None, [table.position]))
+        for index, table in enumerate(tables):
+            if len(positions[labels[index]]) > 1 and not (stated[index] or table.name):
+                labels[index] = table.position or labels[index]
+        # Files that nothing tells apart but their variables are one station's.
+        variables = [name for table in tables for name in table.variables]
+        is_described = any(stated) or any(table.name or table.position for table in tables)
+        has_one_each = all(len({*map(quantity_of, table.variables)}) == 1 for table in tables)
+        if tables and not is_described and has_one_each and len(set(variables)) == len(variables):
+            words = [label.split("_") for label in labels]
+            shared = [word for word in words[0] if all(word in other for other in words)]
+            return ["_".join(shared) or UNNAMED] * len(tables)
+        return labels
 
-    def _stated(self, title: Sequence[str], names: Sequence[str]) -> str | None:
-        if titled := _TITLED_ID.search(unicodedata.normalize("NFKC", " ".join(title))):
-            return titled[1]
-        for name in filterfalse(_PLAIN_LABEL.fullmatch, names):
+    def _stated(self, table: Nameless) -> str | None:
+        if titled := table.station or (table.name and self.find(table.name)):
+            return titled
+        for name in filterfalse(_PLAIN_LABEL.fullmatch, table.labels):
             words = [name, *_BETWEEN_WORDS.split(name), *re.findall(r"\d{4,}|\D+", name)]
             if listed := next(filter(None, map(self.find, words)), None):
                 return listed
-            if number := _WMO_NUMBER.search(name):
+            if not table.name and (number := _WMO_NUMBER.search(name)):
                 return number[0]
         return None
 
@@ -138,10 +201,20 @@ def _own_words(label: str) -> str:
     if meaning_of(label) or _PLAIN_LABEL.fullmatch(label):
         return ""
     words = [word for word in _BETWEEN_WORDS.split(label) if word]
-    kept = [word for word in words if not _SPAN.fullmatch(word) and not _is_variable(word)]
+    kept = [word for word in words if not _SPAN.fullmatch(word)]
+    # A variable's words stand at either end: "Oslo_max_temp", "global_radiation_Oslo".
+    for size in range(len(kept) - 1, 0, -1):
+        if _is_variable("_".join(kept[-size:])):
+            kept = kept[:-size]
+            break
+        if _is_variable("_".join(kept[:size])):
+            kept = kept[size:]
+            break
+    else:
+        kept = [word for word in kept if not _is_variable(word)]
     return label if kept == words else "_".join(kept)
 
 
-def _is_variable(word: str) -> bool:
-    meaning = meaning_of(word)
-    return meaning is not None and "_" in meaning.name
+def _is_variable(words: str) -> bool:
+    meaning = meaning_of(words)
+    return meaning is not None and meaning.name in VARIABLES

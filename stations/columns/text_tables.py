@@ -8,22 +8,27 @@ from pathlib import Path, PurePath
 import numpy as np
 import pandas as pd
 import pyarrow as pa
-import pyarrow.compute as pc
 
 from stations.columns.layout import header_judge
 from stations.files.archives import Source, files_in, is_workbook, open_file
 from stations.files.delimited import split_text
-from stations.files.workbooks import split_workbook
+from stations.files.workbooks import json_table, split_workbook
 from stations.options import ReadOptions
 from stations.parse.encoding import to_utf8
 from stations.parse.header_row import HEAD_ROWS, Judge
 from stations.parse.numbers import decimal_mark, parse_numbers
-from stations.parse.table import Column, Mask, NotATableError, Table
+from stations.parse.table import Column, Mask, NotATableError, Table, matches
+from stations.providers.catalogue import headerless_layout
+from stations.providers.declaration import Headerless
 from sunsky.errors import InputError
 from sunsky.sun import Floats
 
+_OPENING_BYTES = 2**14
+_MOST_FOOTNOTES = 60
 _TOTALS = r"(?:grand )?totals?:?|average:?|summe|合计|总计|小计|平均值?"
-_SUFFIXES = re.compile(r"(\.(csv|tsv|txt|dat|tab|xls[xmb]?|ods|gz|bz2|xz))+$", re.IGNORECASE)
+_SUFFIXES = re.compile(
+    r"(\.(csv|tsv|txt|dat|tab|met|wth|json|\d{3}|xls[xmb]?|ods|gz|bz2|xz))+$", re.IGNORECASE
+)
 
 
 def read_cells(path: Path | str, options: ReadOptions | None = None) -> pd.DataFrame:
@@ -74,6 +79,7 @@ def tables_in(source: Source, options: ReadOptions) -> Iterator[Table]:
         tables = split_workbook(source.content, source.name, judge)
     else:
         tables = iter([_text_table(source, options, judge)])
+    source.release()
     stem = _SUFFIXES.sub("", PurePath(source.name).name)
     for table in tables:
         yield without_stray_rows(replace(table, labels=(*table.labels, stem)))
@@ -82,7 +88,8 @@ def tables_in(source: Source, options: ReadOptions) -> Iterator[Table]:
 def _text_table(source: Source, options: ReadOptions, judge: Judge) -> Table:
     def familiar(text: str) -> int:
         lines = [line for line in text.splitlines()[:HEAD_ROWS] if not line.isascii()]
-        return max((judge(re.split(r"[,;|\s]+", line)) for line in lines[:20]), default=0)
+        rows = (re.split(gaps, line) for line in lines[:20] for gaps in (r"[,;|\s]+", r"[,;|\t]"))
+        return max(map(judge, rows), default=0)
 
     content, encoding = to_utf8(source.content, source.name, options.encoding, familiar)
     if re.match(rb"\s*<(!doctype|html|\?xml|table)", content[:200], re.IGNORECASE):
@@ -90,30 +97,75 @@ def _text_table(source: Source, options: ReadOptions, judge: Judge) -> Table:
             f"{source.name} is a web page or XML, not a table. If Excel opens it, save it from "
             "there as xlsx; otherwise download it again."
         )
-    table = split_text(content, source.name, judge)
+    opening = re.sub("\r\n?", "\n", content[:_OPENING_BYTES].decode(errors="ignore"))
+    if re.match(r'\s*(\[\s*)?\{\s*"', opening):
+        table = json_table(content, source.name)
+    elif known := headerless_layout(PurePath(source.name).name, opening):
+        layout, title_lines = known
+        table = _with_headers(split_text(content, source.name, judge, title_lines), layout)
+    else:
+        table = split_text(content, source.name, judge)
     return table if encoding == "UTF-8" else table.remarking(encoding)
+
+
+def _with_headers(table: Table, layout: Headerless) -> Table:
+    """A table that has no header, under those that its provider declares."""
+    headers = ["" if word == "-" else word for word in layout.headers.split() if word != "..."]
+    spare = len(table.columns) - len(headers)
+    if spare < 0 or (spare and not layout.headers.endswith("...")):
+        raise InputError(
+            f"{table.name} has {len(table.columns)} columns, where files of its kind have "
+            f"{len(headers)}. Rename it, and give the columns by position: --columns station=1."
+        )
+    columns = list(map(Column.headed, table.columns, headers + [""] * spare))
+    table = without_stray_rows(replace(table, columns=columns))
+    if not layout.rows_are_months:
+        return table
+    if len(table.rows) != 12:
+        raise InputError(f"{table.name} has {len(table.rows)} rows, and needs one for each month.")
+    return replace(
+        table, columns=[*table.columns, Column.of("month", [str(month) for month in range(1, 13)])]
+    )
 
 
 def without_stray_rows(table: Table) -> Table:
     """Without empty rows, repeats of the header, and lines of prose such as a footnote."""
     if not len(table.rows) or len(table.columns) < 2:
         return table
-    filled = np.zeros(len(table.rows), np.int16)
+    filled = np.full(len(table.rows), len(table.columns), np.int16)
     for column in table.columns:
-        filled += ~column.is_empty()
+        if (empty := column.is_empty()).any():
+            filled -= empty
     first = table.columns[0]
     is_prose = filled == 1
     if is_prose.any():
         is_prose[is_prose] = first.take(is_prose).where(r"(?s).*\pL.*|\D+")
-    if pc.any(pc.starts_with(first.texts, "#")).as_py():
-        is_prose |= first.where(r"#([^N\d].*)?")
-    is_prose |= first.where(_TOTALS)
+    if not matches(first.texts, r"\d[^\pL]*").all():
+        is_prose |= first.where(rf"#([^N\d].*)?|[*!].*|{_TOTALS}")
+        is_prose[len(is_prose) - _closing_sentences(table) :] = True
     stray = (filled == 0) | _repeats_header(table) | is_prose
     if is_prose.any():
-        table = table.remarking(
-            f"rows of text or totals skipped, from row {table.rows[is_prose][0]}"
+        rows = np.flatnonzero(is_prose)
+        lines = (", ".join(filter(None, table.row(row))) for row in rows[-_MOST_FOOTNOTES:])
+        table = replace(table, footnotes=list(lines)).remarking(
+            f"rows of text or totals skipped, from row {table.rows[rows[0]]}"
         )
     return table.take(~stray) if stray.any() else table
+
+
+def _closing_sentences(table: Table) -> int:
+    """How many rows at the end are text that holds the separator, below rows with numbers."""
+    starts_with_digit = table.columns[0].cell(0)[:1].isdigit()
+    for count in range(min(_MOST_FOOTNOTES, len(table.rows))):
+        first, *others = table.row(len(table.rows) - 1 - count)
+        is_sentence = bool(re.match(r"[^\W\d].*(\s|:$)", first))
+        has_number = any(re.fullmatch(r"[-+−]?[\d.,:/ T-]*\d\W?", cell) for cell in others)
+        is_sparse = sum(map(bool, others)) <= len(others) / 2
+        if (first and not is_sentence) or (
+            has_number and not (starts_with_digit and is_sparse and first)
+        ):
+            return count
+    return 0
 
 
 def _repeats_header(table: Table) -> Mask:

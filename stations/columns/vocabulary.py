@@ -6,15 +6,17 @@ from collections.abc import Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
+from stations.columns.descriptions import is_something_else, named_by
 from stations.units import Unit, our_unit, parse_unit, squeeze
 from stations.variables import MEASURES, VARIABLES
 
-_STATION = "(?:station|stations|stn|sta|site|wmo)"
+_STATION = "(?:stations?|stn|sta|site|wmo|climate|klimat|location)"
 _RADIATION = "(?:solar|horizontal|shortwave)*(?:radiation|rad|irradiation|irradiance|exposure)"
 _ZH_RADIATION = "(?:辐射|辐照|輻射)(?:曝辐量|曝幅量|日?总量|月总量|量|度|强度)?"
 _AIR = "(?:air)?(?:temperature|temp|tem|tair|ta|t)(?:2m)?"
 _ZH_AIR = "(?:空?气温度?|温度|氣溫)"
 _RAIN = "(?:precipitation|precip|prcp|prec|pre)"
+_ZONE = "(?:(?:utc|gmt|lst|local)\\d*)?"
 _MEAN = "(?:mean|avg|average|ave)"
 
 
@@ -22,55 +24,67 @@ def _temperature(words: str, chinese: str) -> str:
     return f"{words}{_AIR}|{_AIR}{words}|{chinese}(?:{_ZH_AIR}|温)|{_ZH_AIR}{chinese}值?"
 
 
+def _mean_of_days(extreme: str) -> str:
+    """In a monthly table this outranks the bare extreme, which may be that of the whole month."""
+    return f"(?:{_MEAN}(?:daily)?|平均日?)(?:{extreme})|(?:{extreme})(?:{_MEAN}|平均值?)"
+
+
 # Our name, its spellings once squeezed, and the unit that they imply. Of two columns that hold
 # one thing, the one spelled earlier here is used.
 _SPELLINGS: tuple[tuple[str, str, str], ...] = (
-    ("station", f"{_STATION}(?:id|no|nr|num|number|code|abbr|idc|idd)|stid|v01301|v01000", ""),
+    ("station", f"{_STATION}(?:id|no|nr|num|number|nummer|code|abbr)|stid|insi|fmisid", ""),
     ("station", "(?:区|台|气象|观测|测)?站点?(?:号|编号|代码|编码|id)|區?站號", ""),
-    ("station", f"{_STATION}|(?:台|气象|测)?站点?|지점(?:번호)?", ""),
+    ("station", "stations?|stn|sta|site|wmo|(?:台|气象|测)?站点?|지점(?:번호)?", ""),
+    ("station", "[a-z]+station(?:number|id)?|stasjon|estaci[oó]n|esta[cç][aã]o|stazione", ""),
     ("station", "id|code|编号", ""),
-    ("name", f"{_STATION}name|name|staname", ""),
-    ("name", "(?:台|气象|测)?站点?名称?|名称|지점명|nom", ""),
+    ("name", f"{_STATION}(?:name|namn)|name|staname", ""),
+    ("name", "(?:台|气象|测)?站点?名称?|名称|지점명|nom|nombre|nome|navn", ""),
     ("name", "location|city|城市|地点", ""),
     ("region", "region|区域|分区|气候区", ""),
-    ("latitude", f"{_STATION}?(?:latitude|lat)s?|纬度|北纬|緯度|위도|breite|v05001", ""),
-    ("longitude", f"{_STATION}?(?:longitude|long?|lng)s?|经度|东经|經度|경도|länge|v06001", ""),
-    ("elevation_m", f"{_STATION}?(?:elevation|elev|altitude|alti?)|v07001", ""),
+    ("latitude", f"{_STATION}?(?:latitude?|lat)s?|纬度|北纬|緯度|위도|breite|latitudine", ""),
+    ("longitude", f"{_STATION}?(?:longitude?|long?|lng)s?|经度|东经|[經経]度|경도|länge", ""),
+    ("longitude", "longitudine", ""),
+    ("elevation_m", f"{_STATION}?(?:elevation|elev|altitude?|alti?)", ""),
     ("elevation_m", "(?:观测场|测站|台站)?(?:海拔|拔海)(?:高度)?|(?:测站|台站)高度|高程", ""),
-    ("elevation_m", f"{_STATION}?(?:height|hght|hgt)|ele|höhe|高度|dem|z", ""),
-    ("date", "(?:obs|observation)?(?:date|datetime|timestamp)|datum|fecha|yyyymm(?:dd)?|ymd", ""),
+    ("elevation_m", f"{_STATION}?(?:height|hght|hgt)|ele|höhe|höjd|高度|dem|z", ""),
+    ("date", "representativ(?:tdygn|månad)|observationperiod", ""),
+    ("date", f"(?:obs|observation|local|valid)?(?:date|datetime|timestamp){_ZONE}|validtime", ""),
+    ("date", "datum(?:tid)?(?:utc)?|fecha|data(?:medicao)?|dato|дата", ""),
+    ("date", "yyyymm(?:dd)?|ymd|y+ddd|yrdoy", ""),
     ("date", "yearmonth|(?:观测|资料)?日期(?:时间)?|年月日?|일시|날짜", ""),
-    ("year", "year|yr|yyyy|yy|年份?|年度|jahr|année|annee|년|v04001", ""),
-    ("month", "month|mon|mo|mm|月份?|monat|mois|월|v04002", ""),
-    ("day", "day|dy|dd|dayofmonth|日|tag|jour|일|v04003", ""),
+    ("year", "year|yr|yyyy|yy|年份?|年度|jahr|ann[ée]e|a[ñn]o|anno|jaar|år|rok|год|년", ""),
+    ("month", "month|mon|mo|mm|月份?|monat|mois|m[eê]s|mese|maand|månad|месяц|월", ""),
+    ("day", "day|dy|dd|dayofmonth|日|tag|jour|d[ií]a|giorno|dag|день|일", ""),
     ("day_of_year", "doy|dayofyear|julianday|jday|yday|日序数?|儒略日|年积日", ""),
-    ("time", "(?:obs|local)?time|hour|hr|hh|(?:观测|资料)?时间|时次?|小时|时刻|period|v04004", ""),
+    ("time", f"(?:(?:obs|local)?time|hour|hr|hh){_ZONE}", ""),
+    ("time", f"(?:hora(?:medicao)?|heure|tid|zeit|uhrzeit){_ZONE}", ""),
+    ("time", "(?:观测|资料)?时间|时次?|小时|时刻|period", ""),
     ("minute", "minute|分钟?", ""),
     ("step", "step", ""),
-    ("global_mj", f"global(?:solar|horizontal|{_RADIATION})?|ghi|globalstrahlung", ""),
-    ("global_mj", f"(?:水平面)?(?:太阳总|总太阳|总|總){_ZH_RADIATION}|v14311", ""),
+    ("global_mj", f"global(?:solar|horizontal|{_RADIATION})?|ghi", ""),
+    ("global_mj", f"(?:水平面)?(?:太阳总|总太阳|总|總){_ZH_RADIATION}", ""),
     ("global_mj", f"{_RADIATION}|solar|srad|rs|rg|gsr|glob?|(?:太阳)?{_ZH_RADIATION}", ""),
-    ("global_mj", "allskysfcswdwn|rayonnementglobal", ""),
     ("diffuse_mj", f"diffuse(?:sky)?(?:solar|horizontal|{_RADIATION})?|dhi|diff?", ""),
-    ("diffuse_mj", f"(?:水平面)?(?:太阳|天空)?散射?{_ZH_RADIATION}|散射|diffusstrahlung", ""),
+    ("diffuse_mj", f"(?:水平面)?(?:太阳|天空)?散射?{_ZH_RADIATION}|散射", ""),
     ("direct_mj", f"(?:direct|beam)(?:solar|horizontal|{_RADIATION})?|bhi", ""),
     ("direct_mj", f"(?:水平面)?(?:太阳)?直[接射]?{_ZH_RADIATION}|直射", ""),
     ("direct_normal", f"dni|bni|(?:direct|beam)normal(?:{_RADIATION})?", ""),
     ("direct_normal", f"(?:法向|垂直面)(?:太阳)?直[接射]{_ZH_RADIATION}", ""),
     ("sunshine_h", "(?:bright|actual)?sun(?:shine)?(?:duration|dur)?|ssd|ssh", ""),
-    ("sunshine_h", "(?:实际|总)?日照(?:总?时数|时间|时长|時數)?|ensoleillement|v14032", ""),
-    ("sunshine_h", "(?:bright)?sun(?:shine)?hours|hoursofsun(?:shine)?|sonnenscheindauer", ""),
+    ("sunshine_h", "(?:实际|总)?日照(?:总?时数|时间|时长|時數)?", ""),
+    ("sunshine_h", "(?:bright)?sun(?:shine)?hours|hoursofsun(?:shine)?|sunh", ""),
     ("sunshine_h", "日照(?:百分率|百分比|率)|(?:percent(?:age)?(?:of)?(?:possible)?)sunshine", "%"),
     ("sunshine_h", "tsun", "min"),
     ("sunshine_h", "relativesunshine(?:duration)?|sunshinerate|相对日照", "fraction"),
-    ("tmax_c", f"(?:{_MEAN}(?:daily)?|平均日?)(?:{_temperature('max(?:imum)?', '最高')})", ""),
-    ("tmax_c", _temperature("(?:max|maximum|high)", "最高") + "|tx|tasmax|v12011", ""),
-    ("tmin_c", f"(?:{_MEAN}(?:daily)?|平均日?)(?:{_temperature('min(?:imum)?', '最低')})", ""),
-    ("tmin_c", _temperature("(?:min|minimum|low)", "最低") + "|tn|tasmin|v12012", ""),
-    ("tmean_c", _temperature(_MEAN, "平均") + "|tm|v12001", ""),
+    ("tmax_c", _mean_of_days(_temperature("max(?:imum)?", "最高")), ""),
+    ("tmax_c", _temperature("(?:max|maximum|high)", "最高") + "|tx|tasmax|maxtp", ""),
+    ("tmin_c", _mean_of_days(_temperature("min(?:imum)?", "最低")), ""),
+    ("tmin_c", _temperature("(?:min|minimum|low)", "最低") + "|tn|tasmin|mintp", ""),
+    ("tmean_c", _temperature(_MEAN, "平均") + "|tm|tmed|tmoy", ""),
     ("tmean_c", f"(?:air)?(?:temperature|temp|tem)|tair|t2m|tas|{_ZH_AIR}", ""),
     ("precipitation_mm", f"{_RAIN}(?:time)?2020|2020时?(?:累计)?降水量?", ""),
-    ("precipitation_mm", f"{_RAIN}|rain(?:fall)?|rr|降[水雨]量?|雨量", ""),
+    ("precipitation_mm", f"{_RAIN}|rr|降水量?", ""),
+    ("precipitation_mm", "rain(?:fall)?|降?雨量|降雨", ""),
     ("pressure_hpa", f"(?:station|air|surface)?(?:pressure|pres|prs)|pa{_MEAN}|(?:本站)?气压", ""),
     ("humidity_pct", "(?:relative|rel)?humidity|rhu?|rh2m|(?:相对)?湿度", ""),
     ("vapour_pressure_hpa", "(?:water|actual)?vapou?rpressure|vap|vp|ea|水[汽气]压", ""),
@@ -93,9 +107,11 @@ _QUALIFIED = re.compile(
 )
 _BRACKETED = re.compile(r"(.+?)\s*[(\[{【〔]([^)\]}】〕]*)[)\]}】〕]*(?:\s*\(.*\))?")
 _TITLED_UNIT = re.compile(
-    r"(?:单位|\bunits?\b)\s*[:=]?\s*([^\n,;)]+)|[(\[]([^()\[\]:]+)[)\]]", re.I
+    r"(?:单位|\bunits?\b)\s*[:=]?\s*([^\n,;)]+)|[(\[]([^()\[\]:]+)[)\]]"
+    r"|\bin ((?:[^\n,;()](?! and ))+.?)",
+    re.I,
 )
-_LONGEST_HEADER = 90
+_LONGEST_HEADER = 120
 
 
 class Meaning(NamedTuple):
@@ -121,37 +137,62 @@ def meaning_of(header: str) -> Meaning | None:
     """Our name for a column with this header, and the unit that the header gives."""
     if header in MEASURES:
         return Meaning(header, -1, our_unit(MEASURES[header].quantity), "", "_" in header)
-    if not header or len(header) > _LONGEST_HEADER:
+    if len(header) > _LONGEST_HEADER or not re.search(r"[^\W\d]", header):
         return None
-    parts = _BRACKETED.fullmatch(unicodedata.normalize("NFKC", header).replace("\n", " "))
-    named = _with_unit(squeeze(parts[1])) if parts else None
-    if parts and named and (quantity := quantity_of(named.name)):
-        unit = parse_unit(parts[2], quantity) if squeeze(parts[2]) else None
-        if unit:
+    text = unicodedata.normalize("NFKC", header).replace("\n", " ")
+    parts = _BRACKETED.fullmatch(text)
+    named = (_with_unit(squeeze(parts[1])) or _described(parts[1], parts[2])) if parts else None
+    quantity = quantity_of(named.name) if named else None
+    if parts and named and quantity:
+        brackets = re.findall(r"[(\[{【〔]([^)\]}】〕]+)", text)
+        units = (parse_unit(words, quantity) for words in brackets if squeeze(words))
+        if unit := next(filter(None, units), None):
             return _ranked(named._replace(unit=unit, is_unit_stated=True))
     if whole := _with_unit(squeeze(header)):
         return _ranked(whole)
     if parts and named:
-        return named._replace(rank=named.rank + 2 * len(_SPELLINGS), unread=parts[2])
+        if named.name in VARIABLES and is_something_else(parts[2]):
+            return None
+        return named._replace(rank=named.rank + 4 * len(_SPELLINGS), unread=parts[2])
     # A header in two languages, such as "日照时数 SSD" or "纬度/Latitude".
     halves = re.fullmatch(r"([\u4e00-\u9fff]+)\W*([A-Za-z].*)", header, re.DOTALL)
     both = [meaning_of(half) for half in halves.groups()] if halves else [None]
-    return both[1] if both[0] and both[1] and both[0].name == both[1].name else None
+    if both[0] and both[1] and both[0].name == both[1].name:
+        return both[1]
+    return _described(text)
 
 
-def unit_in(header: str, quantity: str) -> Unit | None:
-    """The unit that ends a header whose other words mean nothing to us."""
-    text = unicodedata.normalize("NFKC", header)
-    starts = [mark.end() for mark in re.finditer(r"[(\[{【〔_,:/ ]", text)]
-    units = (parse_unit(text[start:], quantity) for start in starts if squeeze(text[start:]))
+def meaning_in_legend(legend: str) -> Meaning | None:
+    """The meaning of a legend's entry, from its words up to the first bracket or comma."""
+    words = re.split(r"[(\[,;\t]|\s{2,}|\sin\s", legend)[0]
+    languages = (meaning_of(part.strip(" .")) for part in words.split(" / ") if len(part) > 2)
+    meaning = next(filter(None, languages), None)
+    if meaning is None or meaning.name == "step":
+        return None
+    if (quantity := quantity_of(meaning.name)) and (unit := unit_in(legend, quantity)):
+        meaning = _ranked(meaning._replace(unit=unit, is_unit_stated=True))
+    return meaning._replace(rank=meaning.rank + len(_SPELLINGS))
+
+
+def unit_in(text: str, quantity: str) -> Unit | None:
+    """The unit in the brackets of a header or a legend, or else the one that ends it."""
+    text = unicodedata.normalize("NFKC", text)
+    spellings = re.findall(r"[(\[{【〔]([^()\[\]{}]+)[)\]}】〕]", text)
+    spellings += re.findall(r"\bin (?=\S)([^,;()]+)", text)
+    spellings += re.split(r"[,;\t]", text)[1:]
+    spellings += [text[mark.end() :] for mark in re.finditer(r"[(\[{【〔_,:/ ]", text)]
+    units = (parse_unit(each, quantity) for each in spellings if not squeeze(each).isdigit())
     return next(filter(None, units), None)
 
 
 def unit_in_title(lines: Sequence[str], quantity: str | None) -> Unit | None:
-    """The unit that a title gives in brackets, or after the word "unit"."""
+    """The unit that a title gives in brackets or after "unit" or "in", if it gives just one."""
     text = unicodedata.normalize("NFKC", "\n".join(lines))
-    spellings = (found[1] or found[2] for found in _TITLED_UNIT.finditer(text))
-    return next(filter(None, (parse_unit(spelling, quantity) for spelling in spellings)), None)
+    spellings = ("".join(found.groups("")) for found in _TITLED_UNIT.finditer(text))
+    units = {parse_unit(each, quantity) for each in spellings if not squeeze(each).isdigit()} - {
+        None
+    }
+    return units.pop() if len(units) == 1 else None
 
 
 def variable_in(text: str) -> tuple[str, str] | None:
@@ -191,7 +232,32 @@ def _with_unit(key: str) -> Meaning | None:
     return None
 
 
+def _described(text: str, bracketed: str = "") -> Meaning | None:
+    """A description in free words, which may end in its unit."""
+    ends = [len(text), *(mark.start() for mark in re.finditer(r"[\s_,/]+", text))]
+    for end in ends:
+        words = text[:end]
+        spelling = text[end:] or bracketed
+        name = named_by(words, is_duration=bool(spelling and parse_unit(spelling, "sunshine")))
+        if name is None and squeeze(words) == "insolation" and parse_unit(spelling, "radiation"):
+            name = "global_mj"
+        if name is None or not (quantity := quantity_of(name)):
+            continue
+        rank = len(_SPELLINGS) + (not re.search(_MEAN, words, re.IGNORECASE))
+        if end < len(text):
+            unit = None if text[end:].strip(" _").isdigit() else parse_unit(text[end:], quantity)
+            if unit is None:
+                continue
+        else:  # loggers put it in the middle: SlrMJ_Tot
+            inner = re.findall(
+                r"(?<![A-Z])(?:MJ|kJ|k?Wh?|(?<=_)(?:mj|kj|k?wh?|mm))(?![a-zA-Z])", words
+            )
+            unit = parse_unit(inner[0], quantity) if inner else None
+        return Meaning(name, rank, unit, is_unit_stated=unit is not None)
+    return None
+
+
 def _ranked(meaning: Meaning) -> Meaning:
     """Hours of sunshine are exact, where a percentage rests on someone else's day length."""
     is_relative = meaning.unit is not None and meaning.unit.basis == "of_daylight"
-    return meaning._replace(rank=meaning.rank + len(_SPELLINGS) * is_relative)
+    return meaning._replace(rank=meaning.rank + 2 * len(_SPELLINGS) * is_relative)

@@ -13,12 +13,12 @@ import pyarrow.compute as pc
 from stations.columns.layout import Layout, name_columns
 from stations.columns.vocabulary import meaning_of, quantity_of, unit_in_title, variable_in
 from stations.parse.date_spellings import month_named
-from stations.parse.table import Column, NotATableError
+from stations.parse.table import Column, Indices, NotATableError
 from stations.units import squeeze
 from stations.variables import TIME_PARTS, VARIABLES
 
 _ELEMENT = re.compile("element|variable|parameter|datatype|(?:气象)?要素(?:名称?)?|项目|变量|指标")
-_VALUE = re.compile("value|values|(?:数|观测|要素)?值")
+_VALUE = re.compile("(?:數值|data)?values?|(?:数|數|观测|要素)?值|wert|valor|valeur")
 _UNIT = re.compile("units?|单位")
 _NUMBERED = re.compile(r"(.*?)[\s_.-]*(\d\d?[月日号]?|[一二三四五六七八九十]+月|[^\W\d_]+)")
 _LEAST_COLUMNS = {"month": 12, "day": 28}
@@ -42,10 +42,11 @@ def lengthened(layout: Layout) -> Iterator[Layout]:
         spreads = [_Spread("", {value: ""})]
     found = False
     for spread in spreads:
-        for rows, words in _by_element(layout, element, spread):
-            if named := _variable(words, layout.options.wide_variable):
+        for rows, header, name in _by_element(layout, element, spread):
+            long = _melted(layout, spread, rows, header, name)
+            if long.variables:
                 found = True
-                yield _melted(layout, spread, rows, *named)
+                yield long
     if spreads and spreads[0].over not in ("", "station") and not found:
         raise NotATableError(
             f"{layout.table.name} has a column for each {spreads[0].over}, but does not say what "
@@ -115,22 +116,21 @@ def _numbered(header: str) -> tuple[str, str] | None:
 
 def _by_element(
     layout: Layout, element: Column | None, spread: _Spread
-) -> Iterator[tuple[np.ndarray, list[str]]]:
-    """The rows of each variable, and the words that may name it and its unit."""
+) -> Iterator[tuple[Indices, str, str | None]]:
+    """The rows of each variable, a header for it, and our name if the header may not show it."""
     table = layout.table
     if element is None:
-        yield np.arange(len(table.rows)), [spread.prefix, *table.title, *table.labels]
+        texts = [spread.prefix, *table.title, *table.labels]
+        if named := _variable(texts, layout.options.wide_variable):
+            name, header = named
+            yield np.arange(len(table.rows)), header, name
         return
     unit = _headed(layout, _UNIT)
     pairs = element.codes.astype(np.int64) * len(table.rows) + (unit.codes if unit else 0)
     for pair in np.unique(pairs):
         rows = np.flatnonzero(pairs == pair)
-        words = element.cell(rows[0])
-        if meaning_of(words):
-            yield (
-                rows,
-                [f"{words} ({unit.cell(rows[0])})" if unit and unit.cell(rows[0]) else words],
-            )
+        spelling = unit.cell(rows[0]) if unit else ""
+        yield rows, element.cell(rows[0]) + (f" ({spelling})" if spelling else ""), None
 
 
 def _variable(texts: Sequence[str], wanted: str | None) -> tuple[str, str] | None:
@@ -141,13 +141,15 @@ def _variable(texts: Sequence[str], wanted: str | None) -> tuple[str, str] | Non
     if wanted and wanted != name:
         name = wanted
         words = "values"
-    if name is None or len(texts) == 1:
+    if name is None:
         return None
     unit = unit_in_title(texts, quantity_of(name))
     return name, f"{words} ({unit.name})" if unit else words
 
 
-def _melted(layout: Layout, spread: _Spread, rows: np.ndarray, name: str, header: str) -> Layout:
+def _melted(
+    layout: Layout, spread: _Spread, rows: Indices, header: str, name: str | None
+) -> Layout:
     table = layout.table
     count = len(spread.columns)
     kept = {
@@ -166,9 +168,9 @@ def _melted(layout: Layout, spread: _Spread, rows: np.ndarray, name: str, header
         codes = np.repeat(np.arange(count, dtype=np.int32), len(rows))
         kept[spread.over] = Column(spread.over, codes, pa.array(list(spread.columns.values())))
     cells = pa.chunked_array(column.take(rows).cells() for column in spread.columns)
-    kept[name] = Column.of(header, cells)
+    kept[name or ""] = Column.of(header, cells)
     long = replace(table, columns=list(kept.values()), rows=np.tile(table.rows[rows], count))
     if spread.over:
         long = long.remarking(f"a column for each {spread.over}")
-    positions = {role: position for position, role in enumerate(kept, 1)}
+    positions = {role: position for position, role in enumerate(kept, 1) if role}
     return name_columns(long, layout.options.model_copy(update={"columns": positions}))

@@ -1,7 +1,6 @@
 """Paths to bytes: folders are walked and archives are opened, within limits."""
 
 import bz2
-import gzip
 import io
 import lzma
 import re
@@ -10,8 +9,11 @@ import zipfile
 import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
-from typing import Any, NamedTuple
+from typing import Any
+
+from isal import igzip, isal_zlib
 
 from sunsky.errors import InputError
 
@@ -27,7 +29,7 @@ FREE_BYTES = 64 * 2**20
 """What any archive may unpack to, however small it is."""
 
 _STREAMS: dict[bytes, Callable[..., Any]] = {
-    b"\x1f\x8b": gzip.open,
+    b"\x1f\x8b": igzip.open,
     b"\xfd7zXZ": lzma.open,
     **{b"BZh%d1AY" % level: bz2.open for level in range(1, 10)},
 }
@@ -35,16 +37,29 @@ _WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
 _NEVER_TABLES = re.compile(
     r"\.(tiff?|hgt|nc|asc|png|jpe?g|pdf|docx?|pptx?|html?|xml|json|toml|md|py|r|shp|shx|prj)$", re.I
 )
-_DAMAGE = (OSError, EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, tarfile.TarError)
+_DAMAGE = (
+    OSError,
+    EOFError,
+    zlib.error,
+    isal_zlib.error,
+    lzma.LZMAError,
+    zipfile.BadZipFile,
+    tarfile.TarError,
+)
 _CHUNK_BYTES = 2**24
 
 
-class Source(NamedTuple):
+@dataclass
+class Source:
     """The bytes of one file."""
 
     name: str
     """As shown to the user: "data.zip/2019.csv"."""
     content: bytes
+
+    def release(self) -> None:
+        """Let the bytes go once they are split into cells, since a file may be very large."""
+        self.content = b""
 
 
 class Allowance:
@@ -145,13 +160,17 @@ def _members(source: Source, allowance: Allowance) -> Iterator[Source] | None:
 
 
 def _stream(source: Source, opener: Callable[..., Any], allowance: Allowance) -> Iterator[Source]:
-    unpacked = io.BytesIO()
-    with _blaming(source.name), opener(io.BytesIO(source.content)) as stream:
-        while chunk := stream.read(_CHUNK_BYTES):
-            allowance.spend(len(chunk))
-            unpacked.write(chunk)
-            _require_size(source.name, unpacked.tell())
-    yield source._replace(content=unpacked.getvalue())
+    """A stream does not state its size, so it is measured first, and kept only if it passes."""
+    size = 0
+    with _blaming(source.name):
+        with opener(io.BytesIO(source.content)) as stream:
+            while chunk := stream.read(_CHUNK_BYTES):
+                size += len(chunk)
+                allowance.spend(len(chunk))
+                _require_size(source.name, size)
+        with opener(io.BytesIO(source.content)) as stream:
+            unpacked = Source(source.name, stream.read(size))
+    yield unpacked
 
 
 def _zip_members(name: str, archive: zipfile.ZipFile) -> Iterator[Source]:
@@ -162,8 +181,9 @@ def _zip_members(name: str, archive: zipfile.ZipFile) -> Iterator[Source]:
         if entry.flag_bits & 1:
             raise InputError(f"{name} needs a password. Unpack it and give the folder.")
         with _blaming(name):
-            content = b"" if _NEVER_TABLES.search(inner) else archive.read(entry)
-        yield Source(f"{name}/{inner}", content)
+            is_skipped = _NEVER_TABLES.search(inner)
+            member = Source(f"{name}/{inner}", b"" if is_skipped else archive.read(entry))
+        yield member
 
 
 def _member_name(entry: zipfile.ZipInfo) -> str:

@@ -1,8 +1,9 @@
-"""Workbooks and DataFrames to cells."""
+"""Workbooks, DataFrames and JSON to cells."""
 
 import datetime
 import fnmatch
 import io
+import json
 import re
 import zipfile
 import zlib
@@ -67,14 +68,17 @@ def _area(cells: list[tuple[bytes, bytes]]) -> int:
 
 
 def _sheet_table(rows: list[list[Any]], name: str, label: str, judge: Judge) -> Table:
-    heading = find_heading([[trim(_text(cell)) for cell in row] for row in rows[:HEAD_ROWS]], judge)
+    head = [[trim(_text(cell)) for cell in row] for row in rows[:HEAD_ROWS]]
+    heading = find_heading(head, judge)
     body = rows[heading.body :]
     columns = [
         Column.of(header, [_text(row[index]) for row in body])
         for index, header in enumerate(heading.headers or [""] * len(rows[0]))
     ]
     numbers = np.arange(heading.body, len(rows)) + 1
-    return Table(name, columns, numbers, heading.title, labels=(label,), remarks=("workbook",))
+    title_rows = [row for row in head[: heading.top] if any(row)]
+    title = ["\t".join(filter(None, row)) for row in title_rows]
+    return Table(name, columns, numbers, title, title_rows, labels=(label,), remarks=("workbook",))
 
 
 def frame_table(frame: pd.DataFrame, name: str) -> Table:
@@ -95,6 +99,21 @@ def frame_table(frame: pd.DataFrame, name: str) -> Table:
         column = Column(trim(" ".join(map(_text, words))), codes.astype(np.int32) + 1, texts)
         columns.append(column.take(slice(None)))
     return Table(name, columns, np.arange(len(frame)) + 1)
+
+
+def json_table(content: bytes, name: str) -> Table:
+    """A list of objects, one for each row, as web services give their records."""
+    try:
+        rows = json.loads(content)
+    except (ValueError, RecursionError):
+        rows = None
+    is_flat = isinstance(rows, list) and all(
+        isinstance(row, dict) and not any(isinstance(cell, dict | list) for cell in row.values())
+        for row in rows
+    )
+    if not is_flat:
+        raise NotATableError(f"{name} is JSON, but no plain list of rows. Download it as CSV.")
+    return frame_table(pd.DataFrame(rows, dtype=object), name).remarking("JSON")
 
 
 def _text(cell: Any) -> str:

@@ -5,26 +5,29 @@ import re
 import unicodedata
 from functools import lru_cache
 
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
 _MONTH_WORDS = (
-    "jan(?:uary?|v|vier)?|一月",
-    "feb(?:ruary?)?|f[eé]v(?:r|rier)?|二月",
-    "mar(?:ch|s)?|märz?|mrz|三月",
-    "apr(?:il)?|avr(?:il)?|四月",
-    "ma[yi]|五月",
-    "jun[ei]?|juin|六月",
-    "jul[yi]?|juil(?:let)?|七月",
-    "aug(?:ust)?|ao[uû]t|八月",
-    "sep(?:t|tember|tembre)?|九月",
-    "o[ck]t(?:ober|obre)?|十月",
-    "nov(?:ember|embre)?|十一月",
-    "d[eé][cz](?:ember|embre)?|十二月",
+    "jan(?:uary?|v|vier|eiro|uari)?|ene(?:ro)?|gen(?:naio)?|一月",
+    "feb(?:ruary?|rero|braio|ruari)?|f[eé]v(?:r|rier|ereiro)?|二月",
+    "mar(?:ch|s|zo|ço)?|märz?|mrz|maart|三月",
+    "apr(?:il|ile)?|avr(?:il)?|abr(?:il)?|四月",
+    "ma[yij]o?|mag(?:gio)?|mei|五月",
+    "jun(?:[ei]|io|ho)?|juin|giu(?:gno)?|六月",
+    "jul(?:[yi]|io|ho)?|juil(?:let)?|lug(?:lio)?|七月",
+    "aug(?:ust|usti|ustus)?|ao[uû]t|ago(?:sto)?|八月",
+    "sep(?:t|tember|tembre|tiembre)?|set(?:embro|tembre)?|九月",
+    "o[ck]t(?:ober|obre|ubre)?|out(?:ubro)?|ott(?:obre)?|十月",
+    "nov(?:ember|embre|iembre|embro)?|十一月",
+    "d[eé][cz](?:ember|embre|embro)?|dic(?:iembre|embre)?|十二月",
 )
 _MONTH_WORD = re.compile(
     rf"(?<![^\W\d])(?:{'|'.join(f'({word})' for word in _MONTH_WORDS)})(?![^\W\d])", re.IGNORECASE
 )
 _CLOCK = re.compile(
     r"(?:^|[\sT_]+|(?<=日)|(?<=^\d{8}))(\d\d?)(?::(\d\d)(?::\d\d(?:\.\d+)?)?|[时時点](?:(\d\d?)分)?)"
-    r"\s*([ap]m)?\s*(?:z|utc|gmt|[-+]\d\d:?(?:\d\d)?)?$",
+    r"\s*(?:([ap])\.?(?:m\.?)?)?\s*(?:z|utc|gmt|[a-z]{2,3}t)?\s*(?:[-+]\d\d:?(?:\d\d)?)?$",
     re.IGNORECASE,
 )
 _FILLER = re.compile(
@@ -37,7 +40,7 @@ _NO_DATE = (-1, -1, -1, 0)
 
 def plain_digits(text: str, groupers: str) -> str | None:
     """An id or a date that a spreadsheet took for a number: 54511.0, 54,511 or 5.4511E+04."""
-    text = re.sub(r"^'|^=\"(.*)\"$", r"\1", unicodedata.normalize("NFKC", text))
+    text = re.sub(r"^['’‘]|^=\"(.*)\"$", r"\1", unicodedata.normalize("NFKC", text))
     if whole := re.fullmatch(r"([0-9]+)(?:[.,]0{1,2})?", text):
         return whole[1]
     if re.fullmatch(rf"[1-9]\d{{0,2}}(?:[ {groupers}]\d{{3}})+", text):
@@ -63,13 +66,20 @@ def month_named(text: str) -> int | None:
 def split_clock(text: str) -> tuple[str, int]:
     """The date in a text, and the minute of the day that follows it."""
     text = plain_digits(text, ",.") or unicodedata.normalize("NFKC", text).lstrip("'")
-    if compact := re.fullmatch(r"(\d{8})[ T_]?(\d\d)(\d\d)?(?:\d\d)?(?:\.0)?", text):
+    text = re.sub(r"(?<=:\d\d)(?:\.\d+)?Z?/\d{4}-.*", "", text)  # the start of "from/to"
+    if compact := re.fullmatch(r"(\d{8})[ T_:]?(\d\d)(\d\d)?(?:\d\d)?(?:\.0|Z)?", text):
         return compact[1], int(compact[2]) * 60 + int(compact[3] or 0)
     clock = _CLOCK.search(text) or re.search(r"(?<=\d{4}-\d\d-\d\d)[ T](\d\d)()()()$", text)
     if not clock:
         return text, 0
-    hour = int(clock[1]) % 12 + 12 * (clock[4].lower() == "pm") if clock[4] else int(clock[1])
+    hour = int(clock[1]) % 12 + 12 * (clock[4].lower() == "p") if clock[4] else int(clock[1])
     return text[: clock.start()], hour * 60 + int(clock[2] or clock[3] or 0)
+
+
+def full_year(short: ArrayLike) -> NDArray[np.integer]:
+    """The last year, up to this one, that ends in these two digits."""
+    this_year = datetime.date.today().year
+    return this_year - (this_year - np.asarray(short)) % 100
 
 
 def depends_on_order(text: str) -> bool:
@@ -106,7 +116,7 @@ def parse_date(text: str, order: str) -> tuple[int, int, int, int]:
     year = int(by_letter["y"])
     day = int(by_letter.get("d", 0))
     if len(by_letter["y"]) < 3:
-        year += 2000 if year <= datetime.date.today().year % 100 else 1900
+        year = int(full_year(year))
     if "d" in by_letter and not day:
         return _NO_DATE
     return year, (word.lastindex or 0) if word else int(by_letter["m"]), day, 0

@@ -17,7 +17,16 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
-_CODE_PAGES = ("gb18030", "cp949", "cp1252", "big5")
+_CODE_PAGES = ("gb18030", "cp949", "cp1252", "big5", "cp932", "cp1251")
+# The syllables that Korean place names are made of. Chinese read as Korean seldom gives them.
+_KOREAN_SYLLABLES = set(
+    "가각간갈감갑강개거건검격경계고곡골공과곤관광괴교구국군굴궁권귀근금기길김나낙난남내녕노녹논농"
+    "뇌능다단달담당대덕도독돌동두둔등라락랑래량려령례로록룡류릉리림마막만망매면명모목몽무묵문물미"
+    "밀박반방배백벌범법벽변별병보복본봉부북분불비사산삼삽상새생서석선설섬성세소속손솔송수숙순승시"
+    "신심쌍아악안암압앙애야약양어언엄여역연염영예오옥온옹와완왕외요욕용우욱운울웅원월위유육율은음"
+    "읍응의이익인일임입자작잠장재저적전점접정제조종좌주죽중증지직진창천철첨청초촌추춘충치칠탄태택"
+    "토통파판팔패평포표풍하학한함합항해행향현협호홍화환황회횡효후흑흥"
+)
 _SAMPLE_BYTES = 2**16
 _WESTERN_MARKS = {mark.encode("cp1252") for mark in "€…‘’“”–—ŠšŒœŽž"}
 _CONTROL = re.compile(rb"[\x00-\x08\x0e-\x19]")
@@ -88,8 +97,12 @@ def _code_page(content: bytes, name: str, familiar: Callable[[str], int]) -> str
         return "cp1252" if _decodes(content, "cp1252") else "latin-1"
     # Korean syllables fill the first half of the range that everyday Chinese characters take.
     leads = [byte for run in runs for byte in run[::2]]
-    if "cp949" in pages and len(leads) >= 12 and all(0xA1 <= byte <= 0xC8 for byte in leads):
-        return "cp949"
+    if "cp949" in pages:
+        letters = re.findall(r"[^\W\x00-\x7f]", b" ".join(runs).decode("cp949", "ignore"))
+        is_in_range = len(leads) >= 12 and all(0xA1 <= byte <= 0xC8 for byte in leads)
+        usual = sum(letter in _KOREAN_SYLLABLES for letter in letters)
+        if is_in_range or usual > max(1, 0.7 * len(letters)):
+            return "cp949"
     if "gb18030" in pages and sum(0xA1 <= byte <= 0xD7 for byte in leads) >= len(leads) / 2:
         return "gb18030"
     guess = charset_normalizer.from_bytes(content[:_SAMPLE_BYTES]).best()

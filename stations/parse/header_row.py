@@ -1,4 +1,4 @@
-"""Where a table's header is, among title rows above it and a row of units below."""
+"""Where a table's header is, among titles, legends and small tables above it, and units below."""
 
 import re
 from collections import Counter
@@ -7,88 +7,148 @@ from itertools import zip_longest
 from typing import NamedTuple
 
 from stations.parse.date_spellings import month_named
+from stations.parse.table import Row
 from stations.units import is_unit, squeeze
 
-Row = Sequence[str]
 Judge = Callable[[Row], int]
 """How much a row looks like a header: 0 if none of its words is known."""
 
+RECORDS_SCORE = 20
+"""A judge gives at least this to a row that names both a date and a variable."""
 HEAD_ROWS = 300
 """A header must lie within this many rows of the top."""
 
-_VALUE = re.compile(r"[-+−]?[.,]?\d[\d.,:/\-+ eET]*")
+_MOST_ROWS_UNDER_HEADER = 4
+_VALUE = re.compile(r"[-+−]?[.,]?\d[\d.,:/\-+ eETZ]*")
 _RULER = re.compile(r"[-=_+: ]*")
+_COMMENT_MARKS = ("#", "*", "!", "%", "//")
 
 
 class Heading(NamedTuple):
     """The top of a table."""
 
-    title: list[str]
+    top: int
+    """The index of the header's first row. All above it is the title."""
     headers: list[str]
     """Empty if the table has none."""
     body: int
-    """The index of the first row below the header."""
-    score: int
+    """The index of the first row of values."""
+    score: int = 0
 
 
 def find_heading(rows: Sequence[Row], judge: Judge) -> Heading:
-    """The row with most known words, or else the first that is as wide as the table."""
+    """The row of known words that stands over the values, or else the first as wide as they are."""
     filled = [index for index, row in enumerate(rows) if any(row)]
     if not filled:
-        return Heading([], [], len(rows), 0)
-    wordy = [index for index in filled if _width(rows[index]) > 1 and _has_words(rows[index])]
-    scores = {index: judge(rows[index]) for index in _before_the_data(wordy, rows)}
-    at = max(scores, key=lambda index: scores[index], default=0)
-    if not scores.get(at):
-        usual = Counter(_width(rows[index]) for index in filled[-50:]).most_common(1)[0][0]
-        at = next(index for index in filled if _width(rows[index]) > usual / 2)
-        if _values(rows[at]) >= _width(rows[at]) / 2:
-            return Heading(_lines(rows[:at]), [], at, 0)
+        return Heading(len(rows), [], len(rows))
+    at = _known_header(rows, filled, judge)
+    if at is None:
+        at = _first_table_row(rows, filled)
+        if _count_values(rows[at]) >= _count_filled(rows[at]) / 2:
+            return Heading(at, [], at)
     headers = list(rows[at])
-    body = at + 1
-    headers[0] = headers[0].lstrip("#% ") if len(headers[0]) > 1 else headers[0]
+    headers[0] = headers[0].lstrip("#%@ ") or headers[0]
     top = at
     if at and (joined := _under_groups(rows[at - 1], headers, judge)):
         headers = joined
         top = at - 1
-    for index in [index for index in filled if index > at][:3]:
-        row = rows[index]
-        if _is_ruler(row):
-            body = index + 1
-        elif _counts_under_groups(headers, row):
-            headers = _spanned(headers, row)
-            body = index + 1
-        elif _is_units(row):
-            pairs = zip_longest(headers, row, fillvalue="")
-            headers = [_with_unit(name, unit) for name, unit in pairs]
-            body = index + 1
-        elif not _values(row) and (joined := _under_groups(headers, row, judge)):
-            headers = joined
-            body = index + 1
-        elif not _values(row) and judge(row) > 1:  # the header again, in another language
-            body = index + 1
-        else:
+    body = at + 1
+    for index in [index for index in filled if index > at][:_MOST_ROWS_UNDER_HEADER]:
+        longer = _with_row_below(headers, rows[index], judge)
+        if longer is None:
             break
-    return Heading(_lines(rows[:top]), headers, body, judge(headers))
+        headers = longer
+        body = index + 1
+    return Heading(top, headers, body, judge(headers))
 
 
-def _before_the_data(wordy: list[int], rows: Sequence[Row]) -> list[int]:
-    """Rows stop being candidates once a stretch of them is as even as only a table is."""
+def _known_header(rows: Sequence[Row], filled: list[int], judge: Judge) -> int | None:
+    """The index of the best row with known words. Its place counts for more than its words."""
+    numeric = [i for i in filled if _count_values(rows[i]) and not _is_comment(rows[i])]
+    scores = {i: score for i in _wordy_rows(rows, filled) if (score := judge(rows[i]))}
+    merits = {}
+    for index, score in scores.items():
+        row = rows[index]
+        below = [i for i in numeric if i > index]
+        width = _usual_length([rows[i] for i in below[:20]] or [row])
+        is_wide = len(row) >= width - 1
+        if len(row) <= width / 2 or (_is_comment(row) and (_count_values(row) or not is_wide)):
+            continue
+        between = sum(index < i < below[0] for i in filled) if below else 0
+        is_small_table = score < RECORDS_SCORE and any(
+            0 < sum(i < later for i in below) <= len(below) / 2
+            for later in scores
+            if later > index
+            and scores[later] > 2
+            and not _count_values(rows[later])
+            and rows[later] != row
+        )
+        merits[index] = not is_small_table, between <= _MOST_ROWS_UNDER_HEADER, is_wide, score
+    return max(merits, key=lambda index: merits[index], default=None)
+
+
+def _wordy_rows(rows: Sequence[Row], filled: list[int]) -> list[int]:
+    """Rows with words, up to a stretch that is as even as only a table's body is."""
+    wordy = []
     stretch = 0
-    for count, index in enumerate(wordy):
-        is_even = index and _width(rows[index - 1]) == _width(rows[index]) > 3
+    for index in filled:
+        row = rows[index]
+        width = _count_filled(row)
+        if width < 2 or _count_values(row) == width:
+            continue
+        is_even = index and _count_filled(rows[index - 1]) == width > 3 and not _is_comment(row)
         stretch = stretch + 1 if is_even else 0
         if stretch > 12:
-            return wordy[:count]
+            break
+        wordy.append(index)
     return wordy
+
+
+def _first_table_row(rows: Sequence[Row], filled: list[int]) -> int:
+    """The first row that is about as wide as the last ones."""
+    last = [rows[index] for index in filled[-50:]]
+    usual_filled = Counter(map(_count_filled, last)).most_common(1)[0][0]
+    usual_length = _usual_length(last)
+    wide = [
+        index
+        for index in filled
+        if _count_filled(rows[index]) > usual_filled / 2
+        and len(rows[index]) > 0.7 * usual_length
+        and not _is_comment(rows[index])
+    ]
+    exact = [index for index in wide[:20] if len(rows[index]) == usual_length]
+    if exact and _count_values(rows[exact[0]]) < _count_filled(rows[exact[0]]) / 2:
+        return exact[0]
+    return (wide or filled)[0]
+
+
+def _with_row_below(headers: list[str], row: Row, judge: Judge) -> list[str] | None:
+    """The headers with what the row under them adds, or None if it is a row of values."""
+    if _is_ruler(row):
+        return headers
+    if _counts_under_groups(headers, row):
+        return _spanned(headers, row)
+    pairs = list(zip_longest(headers, row, fillvalue=""))
+    if _is_units(row):
+        return [_with_unit(header, unit) for header, unit in pairs]
+    if _count_values(row):
+        return None
+    if joined := _under_groups(headers, row, judge):
+        return joined
+    if not row[0] and all(headers.count(header) > 1 for header, label in pairs if label):
+        return [f"{header} {label}".strip() for header, label in pairs]  # labels of quality codes
+    # The header again in another language, or a logger's row of "Avg" and "Max".
+    has_no_digits = not re.search(r"\d", "".join(row))
+    return headers if judge(row) > 1 or (has_no_digits and not row[0]) else None
 
 
 def _under_groups(upper: Row, lower: Row, judge: Judge) -> list[str] | None:
     """A header of two rows as one, if it reads better so. Upper cells may span columns."""
-    if _width(upper) < 2 or _values(upper):
+    if _count_filled(upper) < 2 or _count_values(upper):
         return None
     pairs = zip(_spanned(upper, lower), [*lower, *[""] * len(upper)], strict=False)
-    joined = [both if not below or judge([both]) else below for both, below in pairs]
+    is_wrapped = _count_filled(upper) > 0.6 * len(lower)  # each header has its own two lines
+    joined = [both if is_wrapped or not below or judge([both]) else below for both, below in pairs]
     return joined if judge(joined) > max(judge(upper), judge(lower)) else None
 
 
@@ -109,7 +169,7 @@ def _counts_under_groups(upper: Row, lower: Row) -> bool:
 
 def _is_units(row: Row) -> bool:
     words = [cell for cell in row if not re.fullmatch(r"0\.0?1|[-–/()\[\]]*", cell)]
-    return not _values(words) and (not words or any(map(is_unit, words)))
+    return not _count_values(words) and (not words or any(map(is_unit, words)))
 
 
 def _with_unit(header: str, unit: str) -> str:
@@ -121,17 +181,17 @@ def _is_ruler(row: Row) -> bool:
     return all(_RULER.fullmatch(cell) for cell in row) and any(len(cell) > 2 for cell in row)
 
 
-def _width(row: Row) -> int:
+def _is_comment(row: Row) -> bool:
+    return row[0].startswith(_COMMENT_MARKS)
+
+
+def _usual_length(rows: Sequence[Row]) -> int:
+    return Counter(map(len, rows)).most_common(1)[0][0]
+
+
+def _count_filled(row: Row) -> int:
     return sum(map(bool, row))
 
 
-def _values(row: Row) -> int:
+def _count_values(row: Row) -> int:
     return sum(bool(_VALUE.fullmatch(cell)) for cell in row)
-
-
-def _has_words(row: Row) -> bool:
-    return _values(row) < _width(row)
-
-
-def _lines(rows: Sequence[Row]) -> list[str]:
-    return [" ".join(filter(None, row)) for row in rows if any(row)]

@@ -10,12 +10,13 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from stations.options import ReadOptions
-from stations.parse.table import Column, Mask, Table, matches
+from stations.parse.table import Column, Mask, Table, look_up, matches
 from sunsky.sun import Floats
 
 NO_VALUE = (
     r"|-+|—+|–|/+|\\|\*+|\?+|\.+|x|m|#?n\.?/?a\.?|<na>|n\.?d\.?|nan|nat|null|none|nil|missing|mq"
     r"|no ?data|#(?:value!|div/0!|ref!|num!|null!|name\?)|[-+]?inf|缺测|缺失|缺|无|无数据|空|결측"
+    r"|×|#+|欠測|n/d|s/d|s\.d\.|k\.a\.|mv|miss|err(?:or)?|-?nan|[-–—]+[*#]"
 )
 _SURE_CODES = (
     -999, -999.9, -999.99, -9999, -9999.9, -9999.99, -99999, -999999, -8888, -32766, -32767, -32768,
@@ -28,10 +29,14 @@ _LIKELY_CODES = (
 )  # fmt: skip
 _PLAIN = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?"
 _GROUPED = r"[-+]?[1-9]\d{{0,2}}(?:[{}]\d{{3}})+"
+_FOOTNOTE_MARK = re.compile(
+    r"[*#†‡]?(?P<number>[-+−]?[.,]?[0-9][0-9.,]*) ?(?:[*#†‡§^+¹²³⁴)]{1,3}|[Ee]|\(?(?i:est)\.?\)?)"
+    r"|\((?P<bracketed>[-−]?[0-9.,]+)\)|[*#†‡](?P<led>[-−]?[0-9][0-9.,]*)"
+)
 _PART = r"(\d+(?:[.,]\d+)?)"
 _ANGLE = re.compile(
     rf"([-+NSEW]|[北南]纬?|[东西]经?)?\s*{_PART}\s*(?:[°度:d\s-]\s*(?:{_PART}\s*"
-    rf"(?:['′’分:m\s-]\s*(?:{_PART}\s*(?:\"|′′|''|”|秒)?)?)?)?)?\s*([NSEW北南东西])?",
+    rf"(?:['′’‘´分:m\s-]\s*(?:{_PART}\s*(?:\"|′′|''|’’|”|秒)?)?)?)?)?\s*([NSEW北南东西])?",
     re.IGNORECASE,
 )
 
@@ -42,6 +47,8 @@ class Numbers(NamedTuple):
     values: Floats
     codes: tuple[float, ...]
     """The numbers in it that were taken to mean "no value"."""
+    marked: str = ""
+    """A cell whose number was kept and whose footnote mark was left off."""
 
 
 def decimal_mark(table: Table, columns: Sequence[Column], options: ReadOptions) -> str:
@@ -49,6 +56,7 @@ def decimal_mark(table: Table, columns: Sequence[Column], options: ReadOptions) 
     if options.decimal_mark:
         return options.decimal_mark
     texts = pa.concat_arrays([column.texts for column in columns] or [pa.array([""])])
+    texts = pc.utf8_trim(texts, "*#†‡§^¹²³⁴()Ee ")
     commas = texts.filter(pc.match_substring(texts, ","))
     commas = commas.filter(matches(commas, r"[-+−]?[\d.,'\pZ]*\d(?:e[-+]?\d+)?\pZ?%?"))
     if not len(commas):
@@ -91,18 +99,18 @@ def parse_numbers(
     """The column's numbers. ``other_form`` reads text that is not a number, or gives None."""
     words = {str(code).strip().casefold() for code in missing}
     distinct, is_plain = _plain_numbers(column.texts, mark)
+    marked = ""
     for index in np.flatnonzero(~is_plain):
         text = column.texts[index].as_py()
-        value = np.nan if text.casefold() in words else _written_number(text, mark)
+        if text.casefold() in words:
+            continue
+        footnoted = _FOOTNOTE_MARK.fullmatch(text)
+        marked = marked or (text if footnoted else "")
+        value = _written_number(footnoted[footnoted.lastgroup or 0] if footnoted else text, mark)
         if value is None and other_form:
             value = other_form(text)
         if value is None:
-            raise table.fault(
-                column,
-                column.codes == index,
-                f"is not a number. Correct it, or pass --missing {text[:20]!r} if it means "
-                '"no value".',
-            )
+            raise table.fault(column, column.codes == index, _not_a_number(text))
         distinct[index] = value
     distinct[np.isinf(distinct)] = np.nan
     given = [number for word in words if (number := _written_number(word, ".")) is not None]
@@ -111,7 +119,14 @@ def parse_numbers(
         is_code |= _is_usual_code(distinct, column)
     codes = tuple(np.unique(distinct[is_code]).tolist())
     distinct[is_code] = np.nan
-    return Numbers(distinct.take(column.codes), codes)
+    return Numbers(look_up(distinct, column.codes), codes, marked)
+
+
+def _not_a_number(text: str) -> str:
+    """A cell with digits holds a reading, which --missing would throw away."""
+    if re.search(r"\d", text):
+        return "is not a plain number. Remove what stands beside the digits, or empty the cell."
+    return f'is not a number. Correct it, or pass --missing {text[:20]!r} if it means "no value".'
 
 
 def _plain_numbers(texts: pa.StringArray, mark: str) -> tuple[Floats, Mask]:
@@ -135,7 +150,7 @@ def _written_number(text: str, mark: str) -> float | None:
     text = re.sub(r"^[−–‒]\s*(?=\d)|^- (?=\d)", "-", unicodedata.normalize("NFKC", text))
     if re.fullmatch(NO_VALUE, text, re.IGNORECASE):
         return np.nan
-    text = re.sub(r"^'|^=\"(.*)\"$", r"\1", text)
+    text = re.sub(r"^['’‘]|^=\"(.*)\"$", r"\1", text)
     groupers = " '’" + ("," if mark == "." else ".")
     if re.fullmatch(_GROUPED.format(groupers) + rf"(?:[{mark}]\d*)?", text):
         text = re.sub(f"[{groupers}]", "", text)
@@ -180,6 +195,6 @@ def parse_angle(text: str) -> float | None:
 
 
 def parse_duration_h(text: str) -> float | None:
-    """Hours from 7:30."""
-    parts = re.fullmatch(r"(\d+):([0-5]\d)(?::([0-5]\d))?", text)
+    """Hours from 7:30 or 7h30."""
+    parts = re.fullmatch(r"(\d+) ?[:h] ?([0-5]\d)(?::([0-5]\d)| ?m|min)?", text)
     return int(parts[1]) + int(parts[2]) / 60 + int(parts[3] or 0) / 3600 if parts else None

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 import pyarrow as pa
@@ -13,7 +13,9 @@ from sunsky.errors import InputError
 
 Mask = NDArray[np.bool_]
 Indices = NDArray[np.integer]
+Row = Sequence[str]
 
+_STRETCH = 2**16
 _PADDING = " \t\r\n\u00a0\u202f\u3000\u200b\ufeff\x1a\0"
 
 
@@ -42,7 +44,17 @@ class Column:
         elif not isinstance(cells, pa.Array):
             cells = pa.array(cells, pa.string())
         coded = pc.dictionary_encode(cells)
-        return cls(header, coded.indices.to_numpy(), pc.utf8_trim(coded.dictionary, _PADDING))
+        codes = coded.indices.to_numpy().astype(code_type(len(coded.dictionary)))
+        return cls(header, codes, pc.utf8_trim(coded.dictionary, _PADDING))
+
+    @classmethod
+    def filled(cls, header: str, text: str, rows: int) -> Self:
+        """A column with one text in every cell."""
+        return cls(header, np.zeros(rows, np.int16), pa.array([text] if rows else [], pa.string()))
+
+    def headed(self, header: str) -> Self:
+        """The same cells under another header."""
+        return replace(self, header=header)
 
     def take(self, rows: Indices | Mask | slice) -> Self:
         """These rows, without the texts that only other rows had."""
@@ -61,7 +73,9 @@ class Column:
         return self._cells_of(pc.binary_length(self.texts).to_numpy() == 0)
 
     def _cells_of(self, chosen_texts: Mask) -> Mask:
-        return chosen_texts[self.codes] if chosen_texts.any() else np.zeros(len(self.codes), bool)
+        if not chosen_texts.any():
+            return np.zeros(len(self.codes), bool)
+        return look_up(chosen_texts, self.codes)
 
     def cell(self, row: int) -> str:
         """The text of one cell."""
@@ -83,6 +97,10 @@ class Table:
     """The number that an editor shows for each row."""
     title: Sequence[str] = ()
     """The lines above the header."""
+    title_rows: Sequence[Row] = ()
+    """The same lines, split into cells as the table's rows are."""
+    footnotes: Sequence[str] = ()
+    """The lines of text among and below the rows."""
     labels: Sequence[str] = ()
     """The sheet's name and the file's, which may name a station or a variable."""
     remarks: Sequence[str] = ()
@@ -98,6 +116,10 @@ class Table:
         columns = [column.take(rows) for column in self.columns]
         return replace(self, columns=columns, rows=self.rows[rows])
 
+    def row(self, index: int) -> list[str]:
+        """The cells of one row."""
+        return [column.cell(index) for column in self.columns]
+
     def remarking(self, remark: str) -> Self:
         """The same table with one more remark."""
         return replace(self, remarks=(*self.remarks, remark))
@@ -109,6 +131,38 @@ class Table:
         return InputError(
             f"{self.name}, row {self.rows[row]}{under}: {column.cell(row)[:60]!r} {problem}"
         )
+
+
+def code_type(count: int) -> type[np.integer]:
+    """The type for codes below ``count``. Most columns need only two bytes a cell."""
+    return np.int16 if count < 2**15 else np.int32
+
+
+def join_blocks(blocks: list[list[Column]]) -> list[Column]:
+    """Whole columns from blocks of rows, which may differ in width. The blocks are used up."""
+    if len(blocks) == 1:
+        return blocks[0]
+    lengths = [len(block[0].codes) for block in blocks]
+    columns = []
+    while any(blocks):
+        parts = [
+            block.pop(0) if block else Column.filled("", "", length)
+            for block, length in zip(blocks, lengths, strict=True)
+        ]
+        shared = Column.of("", pa.concat_arrays([part.texts for part in parts]))
+        renumberings = np.split(shared.codes, np.cumsum([len(part.texts) for part in parts[:-1]]))
+        codes = [new.take(part.codes) for new, part in zip(renumberings, parts, strict=True)]
+        columns.append(replace(shared, codes=np.concatenate(codes)))
+    return columns
+
+
+def look_up(values: NDArray[Any], codes: Indices) -> NDArray[Any]:
+    """``values[codes]``, a stretch at a time, since numpy first widens all codes to eight bytes."""
+    found = np.empty(len(codes), values.dtype)
+    for start in range(0, len(codes), _STRETCH):
+        stretch = slice(start, start + _STRETCH)
+        values.take(codes[stretch], out=found[stretch], mode="clip")
+    return found
 
 
 def matches(texts: pa.Array, pattern: str) -> Mask:

@@ -1,1 +1,1 @@
-"""What each weather service calls its columns, and its conventions."""
+"""What each source of records calls its columns, and its conventions."""

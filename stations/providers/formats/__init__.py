@@ -1,0 +1,1 @@
+"""Crop models, loggers and point services, a module each."""
