@@ -104,7 +104,7 @@ def downscale(
     periods = _periods(background, date, grid)
     sky = DownscaledSky(background, split, periods, chosen.sky_factor, chosen.beam_weight)
     bands, cautions = _bands(background, periods, even_clearness)
-    cautions = [f"These maps are {UNVALIDATED}. Grids are often 5 to 15 % off.", *cautions]
+    cautions = [f"These maps are {UNVALIDATED}. They keep the grid's bias.", *cautions]
     cautions += _coverage(sky, cells, grid)
     sky.tags["cautions"] = " ".join(cautions[1:]) or "none"
     radiation = RadiationJob(elevation, sky, chosen.part(GridOptions))

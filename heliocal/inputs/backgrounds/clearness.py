@@ -112,15 +112,16 @@ def keep_as_clearness(
     for periods, values in stack.means(np.arange(len(band))):
         clearness = values * unit.mj_per_day(stack, periods).astype(np.float32) / top_mj[periods]
         clearness[(clearness > 1.05) | (clearness < -0.01)] = np.nan
-        for period, ratio in zip(periods, np.clip(clearness, 0, 1), strict=True):
+        np.clip(clearness, 0, 1, out=clearness)
+        if keeper:
+            keeper.add(periods, clearness)
+        for period, ratio in zip(periods, clearness, strict=True):
             known = np.isfinite(ratio)
             weight_mj = np.where(known, top_mj[period] * stack.days[period], 0)
             radiation_mj[band[period]] += weight_mj * np.where(known, ratio, 0)
             above_mj[band[period]] += weight_mj
             if known.any() or np.isnan(top_mj[period]).all():
                 days_in_band[band[period]] += stack.days[period]
-            if keeper and known.any():
-                keeper.add(period, ratio)
     with np.errstate(invalid="ignore"):
         normals = radiation_mj / above_mj
         overall = radiation_mj.sum(axis=0) / above_mj.sum(axis=0)
@@ -159,14 +160,15 @@ class _SeriesKeeper:
         self._codes = np.zeros((len(stack.starts), math.prod(self._lattice.shape)), np.uint8)
         self._cells_known = np.zeros(len(stack.starts), int)
 
-    def add(self, period: int, clearness: Array) -> None:
-        coarse = block_means(clearness[np.newaxis], self._side)
-        self._cells_known[period] = np.isfinite(coarse).sum()
-        self._codes[period] = np.round(SERIES_LEVELS * self._lattice.fill_gaps(coarse)).ravel()
+    def add(self, periods: Indices, clearness: Array) -> None:
+        coarse = block_means(clearness, self._side)
+        self._cells_known[periods] = np.isfinite(coarse).sum(axis=(1, 2))
+        codes = np.round(SERIES_LEVELS * np.nan_to_num(self._lattice.fill_gaps(coarse)))
+        self._codes[periods] = codes.reshape(len(periods), -1)
 
     def series(self, normals: Array) -> Series:
         """Without the periods in which most of the grid is missing."""
-        kept = self._cells_known >= self._cells_known.max() / 2
+        kept = self._cells_known > np.median(self._cells_known[self._cells_known > 0]) / 2
         dates = self._stack.starts[kept].tolist()
         daily = self._stack.step == "day"
         periods = [one_day(date) if daily else one_month(date.year, date.month) for date in dates]

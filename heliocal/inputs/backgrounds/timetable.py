@@ -62,6 +62,10 @@ def timetable(sources: Sequence[Source], path: Path, notes: list[str]) -> Timeta
     moments = middles.where(layers["days"].between(0.9, 367), layers["stamp"])
     step_days = _step_days(layers, moments, path)
     step = next(step for step, longest in _LONGEST_DAYS.items() if step_days <= longest)
+    if step in _MONTHS_IN and not spans_years:  # the first and the last may be cut short
+        whole = ~(layers["days"] < 0.8 * layers["days"].median())
+        layers = layers[whole]
+        moments = moments[whole]
     stamps = moments.to_numpy("datetime64[m]")
     if step in _MONTHS_IN:
         stamps = _first_months(layers, moments, step)
@@ -126,14 +130,13 @@ def _step_days(layers: pd.DataFrame, moments: pd.Series, path: Path) -> float:
     stated_days = layers["days"].median()
     if len(distinct) > 1:
         spacing_days = float(np.quantile(np.diff(distinct) / DAY, 0.5, method="lower"))
-        exact = (layers["start"] == layers["start"].dt.floor("D")).all()
-        is_less = exact and 0.99 < stated_days < 0.6 * spacing_days
-        if is_less and not 50 < stated_days < 70:  # CDO bounds a season by its first and last stamp
+        # CDO bounds a mean by its first and last stamp, so only a much shorter length counts.
+        if 0.9 < stated_days < 0.5 * spacing_days:
             return stated_days
         if spacing_days < 360 or moments.dt.month.iloc[0] in (1, 6, 7, 12):
             return spacing_days
-    if stated_days > 367:
-        months = (layers["end"].iloc[0].month - layers["start"].iloc[0].month) % 12
+    if stated_days > 367:  # the same month or season of many years, or whole years
+        months = round(stated_days % 365.25 / 30.4)
         return 30.4 * (months if months in (1, 3) else 12)
     if stated_days > 0:
         return stated_days
@@ -152,11 +155,12 @@ def _first_months(layers: pd.DataFrame, moments: pd.Series, step: Step) -> Stamp
     starts = layers["start"]
     if step == "month":
         return np.where(layers["days"] > 367, starts.to_numpy("datetime64[M]"), months)
-    if starts.notna().all() and (starts.dt.month % 3).nunique() == 1:
-        return starts.to_numpy("datetime64[M]")
     # Seasons start in December and quarters in January. A stamp marks a start, middle or end.
     day = moments.dt.day.median()
     place = 0 if day < 10 else 1 if day < 25 else 2
-    if (moments.dt.month.mode().iloc[0] - place) % 3 == 2:
-        place = 2
-    return months - place
+    phase = (moments.dt.month.mode().iloc[0] - 1 - place) % 3
+    if starts.notna().all():
+        phase = ((starts.dt.month - 1) % 3).mode().iloc[0]
+    elif phase == 1:
+        phase = (phase + place - 2) % 3
+    return months - (months.astype(int) - phase) % 3

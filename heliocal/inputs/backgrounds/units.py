@@ -145,9 +145,9 @@ def settle_unit(
             if 0.9 * lowest <= typical(unit) <= 1.08 * highest:
                 return unit, origin
         raise InputError(
-            f"{path}: in {text}, {origin}, its {quantity} radiation is {typical(units[0]):.2g} "
-            f"times what arrives above the atmosphere, and no climate is outside {lowest:.2g} to "
-            f"{highest:.2g}. {remedy}"
+            f"{path}: in {text}, {origin}, its {quantity} radiation of a {stack.step} is "
+            f"{typical(units[0]):.2g} times what arrives above the atmosphere, and no climate is "
+            f"outside {lowest:.2g} to {highest:.2g}. {remedy}"
         )
     for words, habits in _HABITS.items():
         if re.search(words, name.lower()):

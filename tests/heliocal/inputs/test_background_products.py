@@ -160,6 +160,19 @@ def seasons_by_file(folder):
     return folder
 
 
+def seasons_cut_short_at_both_ends(folder):
+    """As CDO writes them: bounded by their first and last day, and stamped in the middle."""
+    days = pd.date_range("2014-02-01", "2015-03-20")
+    daily = sky.days()[days.day_of_year - 1].assign_coords(time=days)
+    dates = daily.time.to_series().resample("QS-DEC")
+    seasons = daily.resample(time="QS-DEC").mean().assign_coords(time=dates.median().values)
+    dataset = seasons.assign_attrs(units="MJ m-2 d-1").to_dataset(name="srad")
+    dataset["bounds"] = (("time", "two"), np.c_[dates.min(), dates.max()])
+    dataset["time"].attrs["bounds"] = "bounds"
+    dataset.to_netcdf(folder / "x.nc", encoding={"time": {"units": "hours since 2015-01-01"}})
+    return folder / "x.nc"
+
+
 def quarters_by_stamp(folder):
     return write_netcdf(folder / "q.nc", sky.days().resample(time="QE").sum(), "ghi", "MJ m-2")
 
@@ -193,7 +206,7 @@ NORMALS = {
         worldclim, chelsa, numbered_files, twelve_bands, power_climatology, power_netcdf,
         rotated_pole, curvilinear,
     ],
-    SEASONS: [seasons_by_name, seasons_by_file],
+    SEASONS: [seasons_by_name, seasons_by_file, seasons_cut_short_at_both_ends],
     QUARTERS: [quarters_by_stamp],
     ANNUAL: [atlas_tiles, projected_with_zeros_at_sea, finer_than_is_kept],
 }  # fmt: skip

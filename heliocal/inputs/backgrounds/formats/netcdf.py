@@ -177,24 +177,24 @@ def _times(dataset: xarray.Dataset, along: str | None, path: Path) -> Times:
         return _times_from_numbers(numbers, str(axis.name).lower())
     try:
         stamps = _decode(numbers, unit, calendar)
-        bounds = dataset.get(axis.attrs.get("climatology") or axis.attrs.get("bounds") or "")
-        edges = None if bounds is None else _decode(bounds.to_numpy().ravel(), unit, calendar)
     except (ValueError, OverflowError, AttributeError) as error:
         raise InputError(
             f"{path}: the times in {unit!r} cannot be read ({error}). "
             "Give the time axis a unit such as 'days since 2000-01-01'."
         ) from None
-    about = " ".join(str(dataset.attrs.get(key, "")) for key in ("title", "comment"))
+    about = " ".join(str(dataset.attrs.get(key, "")) for key in ("title", "comment", "history"))
     real = (
         calendar in _REAL_CALENDARS
         and "climatology" not in axis.attrs
-        and "climatolog" not in about.lower()
+        and not re.search(r"climatolog|\by(day|mon|seas)(mean|avg)", about.lower())  # CDO's
         and "experiment_id" not in dataset.attrs  # CMIP and CORDEX
         and bool(stamps.min() > np.datetime64("1800"))
     )
-    if edges is None or len(edges) != 2 * count:
-        return Times.unbounded(stamps, real)
-    return Times(stamps, edges[0::2], edges[1::2], real)
+    with contextlib.suppress(KeyError, ValueError, OverflowError, AttributeError):
+        bounds = dataset[axis.attrs.get("climatology") or axis.attrs["bounds"]].to_numpy()
+        starts, ends = _decode(bounds.ravel(), unit, calendar).reshape(count, 2).T
+        return Times(stamps, starts, ends, real)
+    return Times.unbounded(stamps, real)
 
 
 def _decode(numbers: Array, unit: str, calendar: str) -> Stamps:
@@ -219,9 +219,8 @@ def _times_from_numbers(numbers: Array, name: str) -> Times:
     whole = np.floor(numbers).astype(np.int64)
     if whole.min() > 190000:
         times = times_of([span_of(str(number)[:8]) for number in whole])
-        if whole.min() < 10**9:
-            return times
-        return Times.unbounded(times.stamps + 60 * (whole % 100), real=True)  # 2015013112
+        hours = whole % 100 if whole.min() > 10**9 else 24 * (numbers - whole)  # or 2015013112
+        return Times.unbounded(times.stamps + np.round(60 * hours).astype(int), real=True)
     if whole.min() > 1800:
         return Times.unbounded((whole - 1970).astype("datetime64[Y]"), real=True)
     if "month" in name and whole.min() >= 1:
