@@ -10,7 +10,7 @@ from calib.models.bristow_campbell.cao import cao_model
 from calib.models.bristow_campbell.model import WHOLE_NETWORK
 from calib.predict.at_stations import AtStations
 from calib.prepare.observations import SCALES, Observations, Scale
-from calib.prepare.placing import files_of, placed
+from calib.prepare.placing import placed
 from calib.prepare.regions import drawn_regions
 from calib.spatial.places import Points
 from calib.spatial.sites import Sites
@@ -18,19 +18,23 @@ from calib.stored import Array, Indices
 from stations import periods
 from stations.network import Network
 from stations.notes import some_of
-from sunsky.errors import InputError
 
 _SAME_PLACE_KM = 2.0
 
 
-def _with_known_places(network: Network, calibration: Calibration) -> Network:
-    """A station of the calibration needs no position repeated."""
+def locate(network: Network, calibration: Calibration) -> tuple[Network, list[str]]:
+    """The stations that can be placed, with their regions, and notes on the others.
+
+    A station of the calibration needs no position repeated.
+    """
     columns = ["latitude", "longitude", "elevation_m"]
     known = pd.DataFrame(np.transpose(calibration.sites), list(calibration.stations), columns)
     stations = network.stations.copy()
     unplaced = stations["latitude"].isna()
     stations.loc[unplaced, columns] = known.reindex(stations["station"][unplaced]).to_numpy()
-    return replace(network, stations=stations)
+    network, _, notes = placed(replace(network, stations=stations))
+    stations = network.stations.assign(region=_regions(network.stations, calibration))
+    return replace(network, stations=stations), notes
 
 
 def _own_rows(stations: pd.DataFrame, calibration: Calibration) -> Indices:
@@ -42,7 +46,8 @@ def _own_rows(stations: pd.DataFrame, calibration: Calibration) -> Indices:
 
 def _regions(stations: pd.DataFrame, calibration: Calibration) -> pd.Series:
     """Regions by the calibration's own rule. A station given none takes its nearest one's."""
-    sites, named = Sites.of(stations), stations["region"]
+    sites = Sites.of(stations)
+    named = stations["region"]
     if calibration.polygons:
         named = pd.Series(drawn_regions(sites, calibration.polygons))
     if calibration.options.regions == "auto":
@@ -58,7 +63,8 @@ def _horizons_deg(calibration: Calibration, own: Indices, given_deg: Array | Non
         return None if given_deg is None else np.where(own[:, None] >= 0, np.nan, given_deg)
     others_deg = np.full((len(own), 1), np.nan)
     if given_deg is not None:
-        wanted, have = (np.arange(x.shape[1]) / x.shape[1] for x in (stored_deg, given_deg))
+        wanted = np.linspace(0, 1, stored_deg.shape[1], endpoint=False)  # azimuths, in turns
+        have = np.linspace(0, 1, given_deg.shape[1], endpoint=False)
         others_deg = np.array([np.interp(wanted, have, row, period=1) for row in given_deg])
     return np.where(own[:, None] >= 0, stored_deg[own], others_deg)
 
@@ -94,54 +100,57 @@ def _wanted_months(
     network: Network, observations: Observations, days: pd.DataFrame
 ) -> pd.DataFrame:
     """The months that were given as such, and those of stations whose days no model can serve."""
-    months, records = observations.months, network.records
+    months = observations.months
+    records = network.records
     given = records["station"].cat.codes[records["step"] != "day"].unique()
     return months[months["site"].isin(given) | ~months["site"].isin(days["site"].unique())]
 
 
 def estimate(
     calibration: Calibration, network: Network, horizons_deg: Array | None = None
-) -> tuple[pd.DataFrame, list[str]]:
-    """A row for each record that a model can serve, and notes on the rest.
+) -> pd.DataFrame:
+    """A row for each record that a model can serve, perhaps none.
 
-    Stations of the calibration keep their own coefficients and horizons.
+    Parameters
+    ----------
+    calibration : Calibration
+        Its own stations keep their coefficients and horizons.
+    network : Network
+        As `locate` returns it.
+    horizons_deg : array (stations, azimuths), optional
+
+    Returns
+    -------
+    DataFrame
+        ``site`` (the station's row), ``station``, ``step`` and ``date``; ``global_mj`` and
+        ``diffuse_mj`` in MJ m-2; ``model``, ``uncalibrated`` and ``clipped``.
     """
-    network, kept, notes = placed(_with_known_places(network, calibration))
-    stations = network.stations.assign(region=_regions(network.stations, calibration))
+    stations = network.stations
     own = _own_rows(stations, calibration)
     if calibration.options.preset == "cao":
         model = cao_model(stations.set_index("station")["region"])
         calibration = calibration.model_copy(update={"temperature": {"day": model}})
-    horizons_deg = _horizons_deg(
-        calibration, own, None if horizons_deg is None else horizons_deg[kept]
-    )
-    observations = Observations(
-        replace(network, stations=stations), calibration.shade_options, horizons_deg
-    )
+    horizons_deg = _horizons_deg(calibration, own, horizons_deg)
+    observations = Observations(network, calibration.shade_options, horizons_deg)
     at_stations = AtStations(calibration, observations, Points(observations.sites), own)
     days = _estimates(at_stations, "day", observations.days)
     months = _estimates(at_stations, "month", _wanted_months(network, observations, days))
     found = pd.concat([days, months]).sort_values(["site", "date"], kind="stable")
-    notes += _cautions(calibration, network, stations, found)
-    dates = periods.date_labels(periods.days_of(found["date"]), periods.step_codes(found["step"]))
-    total_mj, diffuse_mj = found["global_mj"].round(4), found["diffuse_mj"].round(4)
-    table = found[["model", "uncalibrated"]].assign(
-        station=stations["station"].to_numpy()[found["site"]],
-        date=dates.astype("str"),
-        global_mj=total_mj,
-        diffuse_mj=diffuse_mj,
-        direct_mj=(total_mj - diffuse_mj).round(4),
-    )
-    columns = ["station", "date", "global_mj", "diffuse_mj", "direct_mj", "model", "uncalibrated"]
-    if calibration.options.simulated:
-        return table[columns].assign(calibration="simulated").reset_index(drop=True), notes
-    return table[columns].reset_index(drop=True), notes
+    return found.assign(station=stations["station"].to_numpy()[found["site"]])
 
 
-def _unserved(network: Network, found: pd.DataFrame) -> int:
+def needs(calibration: Calibration) -> str:
+    """What a record must hold to get an estimate, in words."""
+    inputs = ["sunshine (sunshine_h)"] if calibration.sunshine else []
+    inputs += [f"tmax_c and tmin_c by {x}" for x in SCALES if x in calibration.temperature]
+    return ", or ".join(inputs) or "nothing: it has no model for stations"
+
+
+def count_unserved(network: Network, found: pd.DataFrame) -> int:
     """The records with no estimate, either of their own or of their month."""
     records = network.records
-    site, days = records["station"].cat.codes.to_numpy(np.int64), periods.days_of(records["date"])
+    site = records["station"].cat.codes.to_numpy(np.int64)
+    days = periods.days_of(records["date"])
     estimated = found["site"].to_numpy(np.int64) * 2**22 + periods.days_of(found["date"])
     first_days = periods.first_day(periods.month_number(days))
     served = np.isin(site * 2**22 + days, estimated)
@@ -149,21 +158,11 @@ def _unserved(network: Network, found: pd.DataFrame) -> int:
     return int((~served).sum())
 
 
-def _cautions(
-    calibration: Calibration, network: Network, stations: pd.DataFrame, found: pd.DataFrame
-) -> list[str]:
-    has = ["sunshine (sunshine_h)"] if calibration.sunshine else []
-    has += [f"tmax_c and tmin_c by {scale}" for scale in SCALES if scale in calibration.temperature]
-    if found.empty:
-        raise InputError(
-            f"{files_of(network)}: no record has what this calibration needs, which is "
-            f"{', or '.join(has) or 'nothing: it has no model for stations'}. Give such records, "
-            "or fit a calibration on records like these."
-        )
+def cautions(calibration: Calibration, network: Network, found: pd.DataFrame) -> list[str]:
+    """What a user should know of the estimates ``found``."""
+    stations = network.stations
     notes = []
     by_day = found["step"] == "day"
-    if lacking := _unserved(network, found):
-        notes.append(f"{lacking:,} records get no estimate: it takes {', or '.join(has)}.")
     if (~by_day).any() and (network.records["step"] == "day").all():
         notes.append("B and C were fitted on months, so daily temperatures give monthly estimates.")
     if "day" not in calibration.sunshine and (by_day & (found["model"] == "sunshine")).any():

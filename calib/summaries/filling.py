@@ -7,6 +7,7 @@ import pandas as pd
 
 from calib import formulas
 from calib.predict.open_ground import Climate
+from calib.prepare.observations import NO_YEAR
 from calib.spatial.places import Points
 from calib.spatial.sites import Sites
 from stations.astronomy import possible
@@ -19,8 +20,9 @@ Climates = Callable[[Sequence[Period]], Climate | None]
 _KEYS = ["station", "step", "date"]
 _VALUES = ["global_mj", "diffuse_mj", "standard_error_mj", "uncalibrated", "source"]
 _PRIOR_ROWS = 3
-# How far a day's clearness lies from its share of the month, with and without its temperatures.
-_DAY_SCATTER = {True: 0.13, False: 0.19}
+# How far a day's clearness lies from its share of the month, with and without its temperatures:
+# standard deviations in the Swiss and United States networks.
+_DAY_SCATTER = {True: 0.13, False: 0.18}
 
 
 def fill(network: Network, estimates: pd.DataFrame, climates: Climates) -> pd.DataFrame:
@@ -88,6 +90,8 @@ def _month_of(rows: pd.DataFrame) -> np.ndarray:
 
 def _with_estimates(rows: pd.DataFrame, estimates: pd.DataFrame) -> pd.DataFrame:
     estimates = estimates.rename(columns={"model": "source"}).reindex(columns=_KEYS + _VALUES)
+    normal = estimates["date"].dt.year == NO_YEAR
+    estimates["step"] = estimates["step"].astype("str").mask(normal, "normal")
     return rows.merge(estimates, "left", _KEYS).astype({"source": object, "uncalibrated": object})
 
 

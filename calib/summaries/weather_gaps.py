@@ -59,7 +59,9 @@ def _without_gaps(own: pd.DataFrame, neighbours: list[pd.DataFrame]) -> pd.DataF
         gap_days = values.isna().groupby(values.notna().cumsum()).transform("sum")
         bridge = 0.0 if name == "precipitation_mm" else values.interpolate(limit_direction="both")
         if values.notna().any():
-            filled[name] = values.fillna(bridge).where(values.notna() | (gap_days <= LONGEST_BRIDGED_DAYS))
+            filled[name] = values.fillna(bridge).where(
+                values.notna() | (gap_days <= LONGEST_BRIDGED_DAYS)
+            )
     # A filled extreme must not cross the other one.
     filled["tmax_c"] = filled["tmax_c"].mask(
         own["tmax_c"].isna() & (filled["tmax_c"] < filled["tmin_c"]), filled["tmin_c"]

@@ -2,30 +2,62 @@
 
 import itertools
 import re
+import tempfile
 import unicodedata
 from collections.abc import Iterator
+from pathlib import Path
 from typing import Literal
 
 import numpy as np
 import pandas as pd
 
+from heliocal.store.safe_files import replacing, require_no_input_among, writing_to
+from stations.storage import write_table
+from sunsky.errors import InputError
+from sunsky.replacement import UNFINISHED, replace_together
+
 CropModel = Literal["dssat", "apsim"]
 
 SUFFIXES: dict[CropModel, str] = {"dssat": ".wth", "apsim": ".met"}
+_TABLE = "sources.csv"
 _SOURCES = {"source": "SRAD", "temperature_source": "TMAX TMIN", "precipitation_source": "RAIN"}
 _COLUMNS = ["global_mj", "tmax_c", "tmin_c", "precipitation_mm"]
 _YEARS_OF_TWO_DIGITS = range(1969, 2036)  # on which DSSAT and other readers agree
 _DSSAT_MISSING = -99
 
 
-def crop_files(
-    model: CropModel, table: pd.DataFrame, stations: pd.DataFrame, remark: str
-) -> Iterator[tuple[str, str, str]]:
-    """Each station's id, file name and text.
+def write_crop_files(
+    model: CropModel, table: pd.DataFrame, stations: pd.DataFrame, out: Path, inputs: list[Path]
+) -> None:
+    """Write a file for each station into the folder ``out``, or one station's file as ``out``.
 
-    ``table`` has each station's unbroken days with radiation, weather and their sources.
-    ``remark`` goes into every file.
+    ``table`` has each station's unbroken days with radiation, weather and their sources. It goes
+    into the folder too, with the name of each station's file.
     """
+    files = list(_files(model, table.assign(date=pd.to_datetime(table["date"])), stations))
+    if out.suffix.lower() in (*SUFFIXES.values(), ".csv") and not out.is_dir():
+        if len(files) > 1 or out.suffix.lower() != SUFFIXES[model]:
+            raise InputError(
+                f"{out}: {model.upper()} takes a {SUFFIXES[model]} file for each station "
+                f"({len(files)} here). Give --out a folder."
+            )
+        with replacing(out, inputs) as draft:
+            draft.write_text(files[0][2], "ascii")
+        return
+    names = {station: name for station, name, _ in files}
+    require_no_input_among([out / name for name in (*names.values(), _TABLE)], inputs)
+    with writing_to(out), tempfile.TemporaryDirectory(prefix=UNFINISHED, dir=out) as drafts:
+        for _, name, text in files:
+            Path(drafts, name).write_text(text, "ascii")
+        write_table(table.assign(file=table["station"].map(names)), Path(drafts, _TABLE))
+        replace_together(out, {path.name: path for path in Path(drafts).iterdir()})
+
+
+def _files(
+    model: CropModel, table: pd.DataFrame, stations: pd.DataFrame
+) -> Iterator[tuple[str, str, str]]:
+    """Each station's id, file name and text."""
+    remark = "Made by heliocal" + " from a simulated calibration" * ("calibration" in table)
     stations = stations.set_index("station")
     taken: set[str] = set()
     for station, days in table.groupby("station", observed=True):
