@@ -109,6 +109,10 @@ def stuck_value(series: Series, name: str) -> Mask:
     if is_repeat.sum() < least - 1:
         return np.zeros(len(values), bool)
     starts, lengths = _runs(is_repeat)
+    if len(starts) == 1:  # nothing shows how often this record repeats itself by chance
+        return np.full(len(values), len(values) >= _LONGEST_HONEST_RUN) & _is_free_to_vary(
+            series, name
+        )
     is_free = _is_free_to_vary(series, name)[starts]
     # Long runs count as short ones here, and one not at all, so that they cannot excuse themselves.
     repeats = np.minimum(lengths[is_free], least) - 1
