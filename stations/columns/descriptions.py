@@ -77,6 +77,11 @@ def named_by(description: str, is_duration: bool = False) -> str | None:
     return _solar_name(kinds) if is_solar else None
 
 
+def has_unknown_words(description: str) -> bool:
+    """Whether any word is beyond our lists."""
+    return "?" in _ideas_in(description)
+
+
 def hinted_by(description: str) -> str | None:
     """The radiation or sunshine that a description may stand for, though some words are unknown."""
     ideas = _ideas_in(description)
@@ -126,6 +131,7 @@ def _ideas_in(description: str) -> frozenset[str]:
     return frozenset(ideas - {""})
 
 
+@lru_cache(maxsize=16384)
 def _compound(word: str, is_whole: bool = False) -> list[str] | None:
     """The ideas of a word, or of the words that it joins: "sonnenschein" + "dauer"."""
     for end in range(min(len(word), 20), 0, -1):

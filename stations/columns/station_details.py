@@ -8,7 +8,7 @@ import numpy as np
 from stations import periods
 from stations.columns.coordinates import read_coordinates
 from stations.columns.layout import Layout
-from stations.columns.preamble import position_number, titled_facts
+from stations.columns.preamble import Facts, position_number, titled_facts
 from stations.columns.station_ids import loosely, tidy_label
 from stations.parse.table import Column, Indices
 from stations.periods import Days
@@ -55,19 +55,22 @@ def read_places(
 def _titled_places(layout: Layout, ids: list[str]) -> Iterator[Place]:
     """What the title says of each station. With one station, all it says is of that one."""
     facts = titled_facts(layout.table, layout.provider)
-    listed = {loosely(each["station"]) for each in facts if each.get("station")}
+    listed: dict[str, list[Facts]] = {}
+    for each in facts:
+        if each.get("station"):
+            listed.setdefault(loosely(each["station"]), []).append(each)
     for station in ids:
         is_only = len(ids) == 1 and (len(listed) < 2 or not station)
-        own = [f for f in facts if is_only or loosely(f.get("station", "")) == loosely(station)]
+        own = facts if is_only else listed and listed.get(loosely(station))
+        if not own:
+            continue
         position = {}
         for name in POSITION:
             numbers = (position_number(name, each[name]) for each in own if each.get(name))
             position[name] = next((number for number in numbers if number is not None), np.nan)
-        if position["longitude"] > 180:
-            position["longitude"] -= 360
-        if own:
-            name = next((each["name"].strip() for each in own if each.get("name")), "")
-            yield Place(station, name)._replace(**position)
+        longitude = position["longitude"] - 360 * (position["longitude"] > 180)
+        name = next((each["name"].strip() for each in own if each.get("name")), "")
+        yield Place(station, name, "", position["latitude"], longitude, position["elevation_m"])
 
 
 def _first_rows(station: Indices, columns: list[Column], days: Days | None) -> Indices:

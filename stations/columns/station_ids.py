@@ -111,6 +111,7 @@ def _as_typed(label: str) -> str:
     return " ".join(unicodedata.normalize("NFKC", label).casefold().rstrip(".").split())
 
 
+@lru_cache(maxsize=2**16)
 def loosely(label: str) -> str:
     """A label without the letter case and leading zeros that files of one network differ in."""
     label = plain_digits(label, ",.") or _as_typed(label)

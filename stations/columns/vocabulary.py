@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
-from stations.columns.descriptions import is_something_else, named_by
+from stations.columns.descriptions import has_unknown_words, is_something_else, named_by
 from stations.units import Unit, our_unit, parse_unit, squeeze
 from stations.variables import MEASURES, VARIABLES
 
@@ -237,6 +237,8 @@ def _described(text: str, bracketed: str = "") -> Meaning | None:
     ends = [len(text), *(mark.start() for mark in re.finditer(r"[\s_,/]+", text))]
     for end in ends:
         words = text[:end]
+        if has_unknown_words(words):
+            continue
         spelling = text[end:] or bracketed
         name = named_by(words, is_duration=bool(spelling and parse_unit(spelling, "sunshine")))
         if name is None and squeeze(words) == "insolation" and parse_unit(spelling, "radiation"):

@@ -91,7 +91,7 @@ def _best_reading(
         # Spaces are in most texts, so they part the cells only where no other mark does.
         is_sound = fits and not is_spaced and bool(widths) and (heading.score > 1 or is_even)
         readings.append(((is_sound, fits, heading.score, is_even), separator, heading))
-        if is_sound and is_even and heading.score >= RECORDS_SCORE:
+        if is_sound and is_even and heading.score >= (RECORDS_SCORE if heading.top else 3):
             break
     return max(readings, key=lambda reading: reading[0])[1:]
 

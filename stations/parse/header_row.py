@@ -96,7 +96,7 @@ def _wordy_rows(rows: Sequence[Row], filled: list[int]) -> list[int]:
         width = _count_filled(row)
         if width < 2 or _count_values(row) == width:
             continue
-        is_even = index and _count_filled(rows[index - 1]) == width > 3 and not _is_comment(row)
+        is_even = index and len(rows[index - 1]) == len(row) and width > 3 and not _is_comment(row)
         stretch = stretch + 1 if is_even else 0
         if stretch > 12:
             break
