@@ -134,7 +134,7 @@ def _with_weather(found: pd.DataFrame, network: Network, notes: list[str]) -> pd
         )
     if left_out := sorted(set(network.stations["station"]) - set(has_all.index[has_all])):
         notes.append(f"No daily temperatures and rain, so no file: {some_of(left_out)}.")
-    with_temperature = records[measured["tmax_c"] | measured["tmin_c"]]
+    with_temperature = records[measured["tmax_c"] & measured["tmin_c"]]
     dates = with_temperature.groupby(with_temperature["station"].astype("str"))["date"]
     first = dates.min()[has_all].reindex(found["station"]).to_numpy()
     last = dates.max()[has_all].reindex(found["station"]).to_numpy()

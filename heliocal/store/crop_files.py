@@ -66,7 +66,8 @@ def _files(
         comments = [remark, *(_counted(days[name], label) for name, label in _SOURCES.items())]
         if model == "dssat":
             letters = re.sub("[^A-Z0-9]", "", _ascii(station).upper())
-            code = _unused((letters[:4] if letters.isalpha() else letters[-4:]).zfill(4), taken, 4)
+            code = letters[:4].ljust(4, "0") if letters.isalpha() else letters[-4:].zfill(4)
+            code = _unused(code, taken, 4)
             years = days["date"].dt.year
             name = f"{code}{years.min() % 100:02d}{min(years.max() - years.min() + 1, 99):02d}.WTH"
             yield station, name, _dssat(days, place, code, title, comments)
