@@ -1,6 +1,7 @@
 """What all the public figures share: taking results in any form, and saying what they lack."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -8,11 +9,11 @@ import xarray
 from matplotlib.axes import Axes
 
 from gridding.io.catalogue import CATALOGUE
-from gridding.io.reading import open_maps
 from heliocal.stages.report import report_settings, subject_of
 from heliocal.store.results import Results, load
 from reports.charts.press import Press
 from reports.charts.sheet import Chart
+from reports.inputs.subject import Subject
 from sunsky.errors import InputError
 
 Source = Results | str | Path | xarray.Dataset
@@ -28,8 +29,7 @@ def draw(
     *choices: object,
 ) -> Axes:
     """Draw the chart that ``make`` gives, or say what it ``needs``."""
-    results = _results_of(source)
-    subject = subject_of(results, report_settings(results, settings))
+    subject = _subject_of(source, settings)
     chart = make(subject, *choices)
     if chart is None:
         message = f"This figure needs {needs}, which these results lack."
@@ -46,17 +46,17 @@ def month_index(month: int | None) -> int | None:
     return None if month is None else int(month) - 1
 
 
-def _results_of(source: Source) -> Results:
-    if isinstance(source, Results):
-        return source
+def _subject_of(source: Source, settings: dict[str, Any]) -> Subject:
+    results = source if isinstance(source, Results) else Results(None)
+    maps_folder = None
     if isinstance(source, xarray.Dataset):
         if "GeoTransform" not in getattr(source.get("crs"), "attrs", {}):
             raise InputError("This Dataset has no `crs`. Give maps as heliocal returns them.")
-        maps = source
-    elif Path(source, CATALOGUE).is_file():
-        maps = open_maps(source)
-    else:
-        return load(source)
-    results = Results(None)
-    results.maps = maps
-    return results
+        results.maps = source
+    elif isinstance(source, str | Path):
+        if Path(source, CATALOGUE).is_file():
+            maps_folder = Path(source)
+        else:
+            results = load(source)
+    subject = subject_of(results, report_settings(results, settings))
+    return replace(subject, maps_folder=maps_folder) if maps_folder else subject

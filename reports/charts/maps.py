@@ -13,9 +13,9 @@ from reports.inputs.rasters import Band, Rasters, sampled
 from reports.inputs.subject import Subject
 from sunsky.periods import MONTH_NAMES
 
-GRADES = range(1, 5)
-"""The codes of the grades from A to D."""
-_GRADE_COLOURS = dict(zip(GRADES, ("#b5341c", "#ee8a2f", "#f3d46b", "#7fa8c9"), strict=True))
+GRADE_CODES = range(1, 5)
+"""From A to D."""
+_GRADE_COLOURS = dict(zip(GRADE_CODES, ("#b5341c", "#ee8a2f", "#f3d46b", "#7fa8c9"), strict=True))
 _EXTRAPOLATION_COLOURS = dict(enumerate(("#f3efe2", "#f0a04b", "#6fa3cf", PURPLE)))
 _OF_THE_TERRAIN_ALONE = ("sky_view", "openness", "slope", "aspect", "elevation")
 
@@ -182,7 +182,7 @@ def map_grade(subject: Subject, criterion: str) -> Chart | None:
         return None
 
     def draw(sheet: Sheet) -> Axes:
-        labels = [sheet.words(f"grade.{criterion}.{code}") for code in GRADES]
+        labels = [sheet.words(f"grade.{criterion}.{code}") for code in GRADE_CODES]
         uncalibrated = rasters.is_uncalibrated("direct" if "direct" in criterion else "global")
         title = Legend(layer, uncalibrated=uncalibrated).name(sheet.words)
         band = rasters.fine(layer)

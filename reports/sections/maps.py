@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from gridding.grades import GRADES, LOWER_BOUNDS
 from reports.charts import maps, terrain
 from reports.html.blocks import Block, Cell, Panel, Paragraph, Row, Table, charts
 from reports.html.explorer import pack_layers
@@ -84,8 +85,8 @@ def _grades(subject: Subject, rasters: Rasters) -> Table:
     rows = []
     for criterion in _CRITERIA:
         if rasters.has(layer := f"grade_{criterion}"):
-            name = Cell(words(f"grade.{criterion}.name"))
-            shares = rasters.area_shares(layer, maps.GRADES)
+            name = Cell(words(f"grade.{criterion}.name"), " · ".join(map(str, LOWER_BOUNDS[layer])))
+            shares = rasters.area_shares(layer, maps.GRADE_CODES)
             rows.append(Row([name, *(Cell(number(100 * x, ".1f"), heat=x) for x in shares)]))
-    header = [Cell(words("column.criterion")), *(Cell(grade, "%") for grade in "ABCD")]
+    header = [Cell(words("column.criterion")), *(Cell(grade, "%") for grade in GRADES)]
     return Table(words("maps.grade_shares"), header, rows)

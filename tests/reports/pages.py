@@ -2,6 +2,10 @@
 
 from html.parser import HTMLParser
 
+import numpy as np
+import xarray
+from pyproj import CRS
+
 from tests.simulation import scattered, simulated_records
 
 AWKWARD_NAMES = ["<script>alert(1)</script>", "=1+1", "$x$", "../x", "峨眉山"]
@@ -37,3 +41,15 @@ class Page(HTMLParser):
 
     def ids(self, tag):
         return [found["id"] for name, found in self.elements if name == tag and "id" in found]
+
+
+def maps_of(layers, epsg=32632, left=500_000, top=5_000_000, cell=100):
+    """Arrays (rows, columns) as the Dataset of a set of maps."""
+    height, width = next(iter(layers.values())).shape
+    system = {"crs_wkt": CRS(epsg).to_wkt(), "GeoTransform": f"{left} {cell} 0 {top} 0 {-cell}"}
+    coordinates = {
+        "x": left + cell * (np.arange(width) + 0.5),
+        "y": top - cell * (np.arange(height) + 0.5),
+        "crs": ((), 0, system),
+    }
+    return xarray.Dataset({name: (("y", "x"), x) for name, x in layers.items()}, coordinates)

@@ -104,6 +104,26 @@ def test_the_sea_is_left_out_and_said_to_be(tmp_path):
     assert f"The mean of the cells is {on_land.mean():,.0f} MJ/m²" in page.text
 
 
+def test_a_grid_without_stations_is_called_unvalidated(tmp_path):
+    grid = write_dem(tmp_path / "ghi.tif", np.full((8, 8), 3.5), 4, 44, 8, 48)
+    dem = write_dem(tmp_path / "dem.tif", hills(16))
+    heliocal.downscale(grid, dem, out=tmp_path / "out", background_unit="kWh/m2/day")
+    page = Page(heliocal.report(tmp_path / "out"))
+    assert page.ids("section") == ["verdict", "maps", "method"]
+    assert "These maps are unvalidated" in page.text
+    assert {"map_year", "map_diffuse"} <= set(page.ids("figure"))
+
+
+def test_a_failing_sensor_is_drawn(tmp_path):
+    records = simulated_network(6)
+    failing = (records["station"] == "S002") & records["date"].str.startswith("2005")
+    records.loc[failing, ["global_mj", "diffuse_mj"]] *= 0.5
+    axes = heliocal.figures.sensors(heliocal.check(records), Figure().add_subplot())
+    (dots,) = [line for line in axes.lines if line.get_label() == "Failing, excluded"]
+    assert np.floor(dots.get_xdata()).tolist() == [2005] * 12
+    assert dots.get_ydata() == pytest.approx(0.5, abs=0.05)
+
+
 def test_settings_given_to_the_maps_win_over_those_of_the_fit(tmp_path):
     results = heliocal.fit(simulated_records(scattered(2, 45, 5, 2)), out=tmp_path / "out")
     dem = write_dem(tmp_path / "dem.tif", 3 * hills(16))

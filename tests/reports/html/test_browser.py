@@ -102,3 +102,14 @@ def test_nothing_is_cut_off(page, width):
     page.set_viewport_size({"width": width, "height": 800})
     assert page.evaluate("document.documentElement.scrollWidth") <= width
     assert page.evaluate(CUT_OFF) == []
+
+
+def test_apostrophes_are_not_as_wide_as_chinese_characters(page):
+    widths = page.evaluate(
+        """() => ["p", "svg text"].map((part) => {
+            const pen = document.createElement("canvas").getContext("2d");
+            pen.font = "100px " + getComputedStyle(document.querySelector(part)).fontFamily;
+            return pen.measureText("’").width;
+        })"""
+    )
+    assert max(widths) < 50
