@@ -224,13 +224,13 @@ def map_albedo(
     results, ax, **settings
         As for `map_layer`.
     month
-        From 1 to 12. By default the year.
+        From 1 to 12. By default the snowiest.
 
     Returns
     -------
     Axes
     """
-    return map_layer(results, "albedo", ax, month=month, **settings)
+    return draw(maps.map_albedo, "the layer albedo", results, ax, settings, month_index(month))
 
 
 def map_terrain_effect(results: Source, ax: Axes | None = None, **settings: Any) -> Axes:

@@ -1,5 +1,6 @@
 """The maps of a report: radiation, and what explains and qualifies it."""
 
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -96,6 +97,17 @@ def map_layer(subject: Subject, layer: str, month: int | None = None) -> Chart |
     legend = legend._replace(period=MONTH_NAMES[month])
     name += f"_{MONTH_NAMES[month].lower()}"
     return _chart(subject, name, caption, rasters.fine(layer, month), legend)
+
+
+def map_albedo(subject: Subject, month: int | None = None) -> Chart | None:
+    """In one ``month`` counted from 0, by default the snowiest."""
+    rasters = _having(subject, "albedo")
+    if rasters is None:
+        return None
+    if month is None:
+        month = int(np.nansum(rasters.coarse("albedo").values, axis=(1, 2)).argmax())
+    chart = map_layer(subject, "albedo", month)
+    return chart and replace(chart, name="map_albedo")
 
 
 def map_diffuse_share(subject: Subject) -> Chart | None:

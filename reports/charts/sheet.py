@@ -97,12 +97,12 @@ class Sheet:
             self.figure.set_size_inches(width_in, height_in + _STAMP_IN * bool(self.stamp))
         axes = self.host or self.place(box)
         if self.stamp:
-            style: dict[str, Any] = {"ha": "right", "va": "top", "color": RED, "size": 7}
+            style: dict[str, Any] = {"ha": "right", "color": RED, "size": 7}
             if self.host:
-                axes.text(0.98, 0.98, self.words(self.stamp), transform=axes.transAxes, **style)
+                axes.text(0.98, 0.94, self.words(self.stamp), transform=axes.transAxes, **style)
             else:
-                top = 1 - 0.05 / self.figure.get_figheight()
-                self.figure.text(0.98, top, self.words(self.stamp), **style)
+                baseline = 1 - 0.18 / self.figure.get_figheight()
+                self.figure.text(0.98, baseline, self.words(self.stamp), **style)
         return axes
 
     def place(self, box: Box) -> Axes:

@@ -39,7 +39,7 @@ def blocks(subject: Subject) -> Iterator[Block]:
         terrain.radiation_by_aspect(subject),
         terrain.radiation_by_slope(subject),
         maps.map_terrain_effect(subject),
-        maps.map_layer(subject, "albedo", _snowiest_month(rasters)),
+        maps.map_albedo(subject),
         heading=words("maps.terrain"),
     )
     grades = [maps.map_grade(subject, criterion) for criterion in _CRITERIA]
@@ -71,13 +71,6 @@ def _introduction(subject: Subject, rasters: Rasters) -> str:
         "" if rasters.extrapolated is None else words("maps.veil"),
         words("maps.boundaries") if len(subject.boundaries) else "",
     )
-
-
-def _snowiest_month(rasters: Rasters) -> int | None:
-    if not rasters.has("albedo"):
-        return None
-    albedo = rasters.coarse("albedo").values
-    return max(rasters.months, key=lambda month: albedo[month][albedo[month] > 0].sum())
 
 
 def _grades(subject: Subject, rasters: Rasters) -> Table:

@@ -20,7 +20,9 @@ def blank():
 
 
 def test_every_figure_of_the_report_is_a_function_that_draws_on_the_axes_given(whole):
-    choices = r"_(january|july|total|stability|direct_ratio|a|b|ab|cd)$|(?<=scatter|iogram)_.*"
+    choices = (
+        r"_(january|july|total|stability|direct_ratio|a|b|ab|cd)$|(?<=scatter)_.*|(?<=variogram)_.*"
+    )
     names = {re.sub(choices, "", x) for x in Page(whole.folder / "report.html").ids("figure")}
     assert {"map_diffuse", "map_direct", "map_openness", "radiation_by_aspect"} <= names
     for name in sorted(names):
@@ -61,7 +63,8 @@ def outlines(axes):
 
 
 def test_the_coast_is_the_edge_of_the_sea_and_not_of_the_area_to_map(tmp_path):
-    dem = write_dem(tmp_path / "dem.tif", hills(40) * (np.arange(40) >= 10))  # sea west of 5.5°E
+    shore = np.maximum(np.arange(40) - 9, 0) / 100  # the sea lies west of 5.5°E
+    dem = write_dem(tmp_path / "dem.tif", hills(40) * shore)
     ring = [[5.1, 45.2], [6.5, 45.2], [6.5, 46.8], [5.1, 46.0], [5.1, 45.2]]
     area = tmp_path / "area.geojson"
     area.write_text(json.dumps({"type": "Polygon", "coordinates": [ring]}))

@@ -95,9 +95,12 @@ def test_normals_without_a_year_across_the_date_line(reported):
     assert "trends" not in page.ids("section")
 
 
-def test_the_sea_is_left_out_and_said_to_be(tmp_path):
+def test_the_sea_in_maps_of_the_first_release_is_left_out_and_said_to_be(tmp_path):
     dem = write_dem(tmp_path / "dem.tif", hills(16) * (np.arange(16) >= 8))
-    results = heliocal.run(simulated_network(4, years=[2001, 2002]), dem=dem, out=tmp_path / "out")
+    results = heliocal.fit(simulated_network(4, years=[2001, 2002]), out=tmp_path / "out")
+    heliocal.map_radiation(results, dem, sea="land", layers=["global", "elevation"])
+    (results.maps_folder / "sea.npz").unlink()
+    heliocal.report(results)
     page = Page(results.folder / "report.html")
     on_land = results.maps["global"].to_numpy()[:12, :, 8:].sum(axis=0)
     assert "taken for sea" in page.text

@@ -91,7 +91,7 @@ def test_pointing_at_the_map_reads_the_value_in_the_file(page, whole):
         value = readout.inner_text().split()[0]
         rounding = 0.51 * 10 ** -len(value.partition(".")[2])
         assert float(value) == pytest.approx(july[row, across], abs=np.ptp(july) / 500 + rounding)
-    north, east, *_, height_m, _ = readout.locator("small").inner_text().split()
+    north, east, *_, height_m, _ = readout.locator("small").inner_text().split()[:6]
     assert float(height_m) == pytest.approx(float(whole.maps["elevation"][row, across]), abs=10)
     assert float(north.removesuffix("°N")) == pytest.approx(47 - 0.05 * (row + 0.5), abs=0.01)
     assert float(east.removesuffix("°E")) == pytest.approx(5 + 0.05 * (across + 0.5), abs=0.01)

@@ -55,7 +55,7 @@ def test_shares_of_area_count_the_narrow_cells_of_the_north_for_less():
 def stations():
     table = scattered(60, highest_m=1300).set_index("station")
     table = table.rename(columns={"latitude": "latitude_deg", "longitude": "longitude_deg"})
-    return table.assign(name="", n=12, mre_pct=np.random.default_rng(0).uniform(2, 4, 60))
+    return table.assign(name="", n=12, mre_pct=np.random.default_rng(1).uniform(2, 4, 60))
 
 
 def test_the_worst_place_is_the_group_that_errs(stations):
@@ -69,6 +69,8 @@ def test_the_worst_place_is_the_group_that_errs(stations):
 def test_no_group_is_blamed_for_chance(stations):
     key, figures = worst_place(stations)
     assert (key, figures["name"]) == ("station", stations["mre_pct"].idxmax())
+    draws = np.abs(np.random.default_rng(2).normal(0, 3, (100, 60)))
+    assert sum(worst_place(stations.assign(mre_pct=x)).key != "station" for x in draws) <= 10
 
 
 @pytest.mark.parametrize(
