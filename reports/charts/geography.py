@@ -165,7 +165,7 @@ def _scale_bar(sheet: Sheet, axes: Axes, grid: Grid, width_in: float, height_in:
     bar_km = power * max(x for x in (1, 2, 5) if x * power <= map_km / 3.99)
     label = f"{number(bar_km, ',g')} km" if bar_km >= 1 else f"{1000 * bar_km:g} m"
     if np.nanmax(np.abs(columns_per_m / middle - 1)) > _EVEN_SCALE:
-        latitude_deg = float(grid.locate(grid.height / 2, grid.width / 2)[0])
+        latitude_deg = float(grid.locate((grid.height - 1) / 2, grid.width / 2)[0])
         label = sheet.words("maps.scale_at", length=label, at=degrees(latitude_deg, "NS", ".0f"))
 
     left = 0.08 / width_in

@@ -92,7 +92,14 @@ class Press:
     def show(self, chart: Chart, axes: Axes | None) -> Axes:
         """Draw on a user's axes in the user's style, or on a new pyplot figure in ours."""
         if axes is not None:
-            with matplotlib.rc_context(self._lettering):
+            # Ours follow the user's fonts, for the characters that those lack.
+            families = list(
+                dict.fromkeys([*matplotlib.rcParams["font.family"], *self.fonts.families])
+            )
+            axes.tick_params(labelfontfamily=families)
+            for text in axes.findobj(Text):
+                text.set_fontfamily(families)
+            with matplotlib.rc_context(self._lettering | {"font.family": families}):
                 figure: Any = axes.figure
                 return chart.draw(self._legible_sheet(figure, host=axes, live=True))
         from matplotlib import pyplot  # it starts a window system, which a report has no use for

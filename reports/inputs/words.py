@@ -26,7 +26,7 @@ def number(value: Any, spec: str = ",.0f") -> str:
 
 def degrees(angle_deg: float, letters: str, spec: str = ".9g") -> str:
     """A latitude (``letters`` "NS") or a longitude ("EW"), as in "46.5°N"."""
-    angle_deg = round(angle_deg, 6)
+    angle_deg = float(format(round(angle_deg, 6), spec))
     letter = letters[int(angle_deg < 0)] if angle_deg % 180 else ""
     return f"{abs(angle_deg):{spec}}°{letter}"
 

@@ -1,13 +1,16 @@
 """Chinese is never drawn as empty boxes. matplotlib warns of each box, which fails a test here."""
 
+import numpy as np
 import pandas as pd
 import pytest
+from matplotlib.figure import Figure
 
 import heliocal
 from reports.charts import fonts, network
 from reports.charts.press import Press
 from reports.inputs.subject import Subject
 from reports.inputs.words import Words
+from tests.reports.pages import maps_of
 
 pytestmark = pytest.mark.filterwarnings("error:Glyph")
 
@@ -39,3 +42,8 @@ def test_with_a_cjk_font_pictures_are_chinese(tmp_path):
     _, png, notices = written(tmp_path / "named", "zh", "峨眉山")
     assert png != written(tmp_path / "unnamed", "zh", "")[1]
     assert not notices
+    axes = Figure().add_subplot()
+    maps = maps_of({"extrapolation": np.eye(4), "a": np.eye(4)})
+    heliocal.figures.map_coefficient(maps, axes, language="zh")
+    assert axes.get_title("right") == "斜线区为外推"
+    axes.figure.draw_without_rendering()
