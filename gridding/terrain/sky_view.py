@@ -29,7 +29,8 @@ class Outlook(NamedTuple):
     normal: Singles
     """(3, cells): the east, north and up parts of the unit vector that stands on the ground."""
     skyline: Singles
-    """(runs, azimuths, RUN): the horizon as a height in a sun table."""
+    """(runs * azimuths * RUN,): the horizon as a height in a sun table."""
+    azimuths: int
 
 
 def look_around(horizons: Horizons, rises_m: Singles) -> Outlook:
@@ -40,25 +41,18 @@ def look_around(horizons: Horizons, rises_m: Singles) -> Outlook:
         sky_view=np.empty(count, np.float32),
         openness=np.empty(count, np.float32),
         normal=np.empty((3, count), np.float32),
-        skyline=horizons.tangents.reshape(-1, azimuths, RUN),
+        skyline=horizons.tangents.ravel(),
+        azimuths=azimuths,
     )
-    _look_around(rises_m, horizons.frames.reshape(-1, 4), compass(azimuths), *outlook)
+    _look_around(rises_m, horizons.frames.reshape(-1, 4), compass(azimuths), outlook)
     return outlook
 
 
 @kernel
-def _look_around(
-    rises_m: Singles,
-    frames: Floats,
-    directions: Floats,
-    sky_view: Singles,
-    openness: Singles,
-    normal: Singles,
-    horizons: Singles,
-) -> None:
+def _look_around(rises_m: Singles, frames: Floats, directions: Floats, outlook: Outlook) -> None:
     """Slope is β, aspect A, and the horizon h toward the azimuth φ. Each value is many cells'."""
-    count = sky_view.size
-    azimuths = len(directions)
+    count = outlook.sky_view.size
+    azimuths = outlook.azimuths
     for cell in range(0, count, _CELLS_AT_ONCE):
         run = cell // RUN
         rise_across_m = load(rises_m, cell, _CELLS_AT_ONCE)
@@ -74,19 +68,20 @@ def _look_around(
         for ray in range(azimuths):
             at = (run * azimuths + ray) * RUN + cell % RUN
             own_plane = rise_east * directions[ray, 0] + rise_north * directions[ray, 1]
-            tangent = larger(larger(load(horizons, at, _CELLS_AT_ONCE), own_plane), 0)  # tan h
+            terrain = load(outlook.skyline, at, _CELLS_AT_ONCE)
+            tangent = larger(larger(terrain, own_plane), 0)  # tan h
             cosine = 1 / root(1 + tangent * tangent)
             sine = tangent * cosine
             lean = 0 - own_plane * up  # sin β cos(φ - A)
             view_sum += _sky_view_integrand(sine, cosine, _angle_rad(sine, cosine), lean, up)
             sine_sum += sine
-            store(horizons, at, HEIGHTS * root(larger(sine, 0)))
+            store(outlook.skyline, at, HEIGHTS * root(larger(sine, 0)))
 
-        store(sky_view, cell, smaller(larger(view_sum / azimuths, 0), 1))
-        store(openness, cell, 1 - sine_sum / azimuths)
-        store(normal, cell, east)
-        store(normal, count + cell, north)
-        store(normal, 2 * count + cell, up)
+        store(outlook.sky_view, cell, smaller(larger(view_sum / azimuths, 0), 1))
+        store(outlook.openness, cell, 1 - sine_sum / azimuths)
+        store(outlook.normal, cell, east)
+        store(outlook.normal, count + cell, north)
+        store(outlook.normal, 2 * count + cell, up)
 
 
 @inlined

@@ -97,7 +97,7 @@ def _tabulate(
     entered = np.flatnonzero(east_sky[:, 0, TIME:].any(axis=1))
     mirrored = -entered % sectors
     sunny = np.union1d(entered, mirrored)
-    above = _zeros_on_cache_lines((sunny.size, ROWS, ENTRY))
+    above = zeros_on_cache_lines((sunny.size, ROWS, ENTRY))
     above[: entered.size] = east_sky[entered]
     east_sky[:, :, EAST:NORTH] *= -1
     for row, sector in zip(sunny.searchsorted(mirrored), entered, strict=True):
@@ -135,7 +135,8 @@ def _mornings(latitude_deg: float, spans: tuple[range, ...], azimuths: int) -> _
     return _Mornings(*(np.concatenate(part, axis=-1) for part in zip(*periods, strict=True)))
 
 
-def _zeros_on_cache_lines(shape: tuple[int, ...]) -> Singles:
+def zeros_on_cache_lines(shape: tuple[int, ...]) -> Singles:
+    """Zeros that begin where a line of the processor's cache does, which speeds up vectors."""
     size = int(np.prod(shape))
     spare = np.zeros(size + _CACHE_LINE_BYTES // 4, np.float32)
     start = -spare.ctypes.data % _CACHE_LINE_BYTES // 4

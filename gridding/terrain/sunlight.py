@@ -6,6 +6,8 @@ The cosine of incidence θ is the product of the ground's normal and the directi
 the beam is first summed as a vector over the visible sky, and multiplied by the normal once.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -14,13 +16,34 @@ from gridding.jit.compiling import inlined, kernel
 from gridding.jit.lanes import Lanes, full, if_above, larger, load, store
 from gridding.terrain.rays import RUN
 from gridding.terrain.sky_view import Outlook
-from gridding.terrain.sun_table import EAST, ENTRY, NORTH, ROWS, TIME, UP, SunTable
+from gridding.terrain.sun_table import (
+    EAST,
+    ENTRY,
+    NORTH,
+    ROWS,
+    TIME,
+    UP,
+    SunTable,
+    zeros_on_cache_lines,
+)
 
 Indices = NDArray[np.intp]
 
 _WIDTH = ENTRY // 3
 """Vectors are quick only in powers of two. This one holds all periods, or a third of an entry."""
 _CELLS_AT_ONCE = 64
+
+
+class _Batch(NamedTuple):
+    """Room for the cells that are worked on at once."""
+
+    first_ray: NDArray[np.uintp]
+    """(cells,): where each cell's ray to the north lies in the skyline."""
+    visible: Singles
+    """(cells, ENTRY), and a spare row: the sum of what lies above each cell's skyline."""
+    beam_ratio: Singles
+    """(cells, _WIDTH)."""
+    sunlit_share: Singles
 
 
 def look_up_sunlight(
@@ -36,9 +59,13 @@ def look_up_sunlight(
     ``places`` says where each cell is in the outlook, and ``northward_rad`` how far north of the
     table's latitude it lies.
     """
-    entry = np.zeros(ENTRY + _WIDTH, np.float32)
-    found = np.empty((2, _CELLS_AT_ONCE, _WIDTH), np.float32)
-    _look_up(table, outlook, places, northward_rad, chosen, entry, found, *ratios)
+    batch = _Batch(
+        first_ray=np.empty(_CELLS_AT_ONCE, np.uintp),
+        visible=zeros_on_cache_lines((_CELLS_AT_ONCE + 1, ENTRY)),
+        beam_ratio=np.empty((_CELLS_AT_ONCE, _WIDTH), np.float32),
+        sunlit_share=np.empty((_CELLS_AT_ONCE, _WIDTH), np.float32),
+    )
+    _look_up(table, outlook, places, northward_rad, chosen, batch, *ratios)
 
 
 @kernel
@@ -48,8 +75,7 @@ def _look_up(
     places: Indices,
     northward_rad: Singles,
     chosen: Indices,
-    entry: Singles,
-    found: Singles,
+    batch: _Batch,
     beam_ratio: Singles,
     sunlit_share: Singles,
 ) -> None:
@@ -57,49 +83,49 @@ def _look_up(
     for start in range(0, chosen.size, _CELLS_AT_ONCE):
         count = min(_CELLS_AT_ONCE, chosen.size - start)
         for i in range(count):
+            place = places[chosen[start + i]]
+            batch.first_ray[i] = place // RUN * outlook.azimuths * RUN + place % RUN
+        _sum_visible_sky(table, outlook.skyline, batch, count)
+
+        for i in range(count):
             cell = chosen[start + i]
-            place = places[cell]
-            _sum_visible_sky(table, outlook.skyline, place, entry)
+            visible = batch.visible[i]
             ratio = _beam_ratio(
-                entry, table.open_ground, outlook.normal, place, northward_rad[cell]
+                visible, table.open_ground, outlook.normal, places[cell], northward_rad[cell]
             )
-            share = if_above(daylight, 0, load(entry, TIME, _WIDTH) / daylight, 1)
-            store(found, i * _WIDTH, ratio)
-            store(found, (_CELLS_AT_ONCE + i) * _WIDTH, share)
+            share = if_above(daylight, 0, load(visible, TIME, _WIDTH) / daylight, 1)
+            store(batch.beam_ratio, i * _WIDTH, ratio)
+            store(batch.sunlit_share, i * _WIDTH, share)
+
         # The results lie cell by cell, and are wanted period by period.
         for period in range(len(beam_ratio)):
             for i in range(count):
                 cell = np.uintp(chosen[start + i])
-                beam_ratio[period, cell] = found[0, i, period]
-                sunlit_share[period, cell] = found[1, i, period]
+                beam_ratio[period, cell] = batch.beam_ratio[i, period]
+                sunlit_share[period, cell] = batch.sunlit_share[i, period]
 
 
 @inlined
-def _sum_visible_sky(table: SunTable, skyline: Singles, place: int, entry: Singles) -> None:
-    """Fill ``entry`` with the sum, over all sectors, of what lies above one cell's skyline."""
-    run = np.uintp(place // RUN)
-    column = np.uintp(place % RUN)
-    first = second = third = full(_WIDTH, 0)
+def _sum_visible_sky(table: SunTable, skyline: Singles, batch: _Batch, count: int) -> None:
+    """Fill ``batch.visible``, sector by sector, since one sector's rows fit the fastest cache."""
+    for at in range(0, count * ENTRY, _WIDTH):
+        store(batch.visible, at, full(_WIDTH, 0))
     for sector in range(len(table.rays)):
-        left = skyline[run, table.rays[sector, 0], column]
-        right = skyline[run, table.rays[sector, 1], column]
-        height = (left + right) * np.float32(0.5)
-        row = np.int32(height)
-        share = height - np.float32(row)
-        at = (sector * ROWS + row) * ENTRY
-        first += _between_rows(table.above, at, share)
-        second += _between_rows(table.above, at + _WIDTH, share)
-        third += _between_rows(table.above, at + 2 * _WIDTH, share)
-    store(entry, 0, first)
-    store(entry, _WIDTH, second)
-    store(entry, 2 * _WIDTH, third)
-
-
-@inlined
-def _between_rows(above: Singles, at: int, share: float) -> Lanes:
-    lower = load(above, at, _WIDTH)
-    upper = load(above, at + ENTRY, _WIDTH)
-    return lower + (upper - lower) * share
+        left_ray = table.rays[sector, 0] * np.uintp(RUN)
+        right_ray = table.rays[sector, 1] * np.uintp(RUN)
+        for i in range(count):
+            left = skyline[batch.first_ray[i] + left_ray]
+            right = skyline[batch.first_ray[i] + right_ray]
+            height = (left + right) * np.float32(0.5)
+            row = np.int32(height)
+            upper_share = height - np.float32(row)
+            lower_share = np.float32(1) - upper_share
+            for part in range(0, ENTRY, _WIDTH):
+                at = (sector * ROWS + row) * ENTRY + part
+                total = load(batch.visible, i * ENTRY + part, _WIDTH)
+                total += load(table.above, at, _WIDTH) * lower_share
+                total += load(table.above, at + ENTRY, _WIDTH) * upper_share
+                store(batch.visible, i * ENTRY + part, total)
 
 
 @inlined
