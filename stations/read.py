@@ -16,6 +16,7 @@ from stations.assemble.intake import Input, Intake, Taken, each_input
 from stations.assemble.merging import Records, drop_rejected, merge
 from stations.assemble.naming import name_stations, record_spans
 from stations.assemble.positions import check_against_seasons, check_against_sunshine, settle_places
+from stations.columns.station_details import Place
 from stations.files.archives import files_in
 from stations.network import Network
 from stations.notes import add_cautions
@@ -39,13 +40,14 @@ def read_network(
     progress: Progress | None = None,
     *,
     background: Callable[[pd.DataFrame], Floats] | None = None,
+    known: Sequence[Place] = (),
 ) -> Network:
     """Read station records in any usual form, bring them to our units and check them.
 
     ``records`` and ``stations`` are files, folders, archives or DataFrames. A station list that
     lies among the records is used too. ``Network.notes`` says how each file was understood.
     ``background`` is called with the table of stations, and gives quality control a grid's normal
-    clearness there, as (12, stations).
+    clearness there, as (12, stations). ``known`` places serve stations that the files do not place.
     """
     options = options or ReadOptions()
     report = progress or no_progress
@@ -54,6 +56,10 @@ def read_network(
     spans = record_spans([taken.batch for taken in intake.taken])
     if intake.taken:
         claims = {station: claims[station] for station in spans}
+    for place in known:
+        said = [each.latitude for kind in claims.get(place.station, ()) for each in kind]
+        if place.station in claims and np.isnan(said).all():
+            claims[place.station] = [*claims[place.station], [place]]
     table, doubts = settle_places(claims, spans)
     ids = pd.Index(table["station"].array)
     latitudes = table["latitude"].to_numpy(float)

@@ -23,16 +23,8 @@ _SAME_PLACE_KM = 2.0
 
 
 def locate(network: Network, calibration: Calibration) -> tuple[Network, list[str]]:
-    """The stations that can be placed, with their regions, and notes on the others.
-
-    A station of the calibration needs no position repeated.
-    """
-    columns = ["latitude", "longitude", "elevation_m"]
-    known = pd.DataFrame(np.transpose(calibration.sites), list(calibration.stations), columns)
-    stations = network.stations.copy()
-    unplaced = stations["latitude"].isna()
-    stations.loc[unplaced, columns] = known.reindex(stations["station"][unplaced]).to_numpy()
-    network, _, notes = placed(replace(network, stations=stations))
+    """The stations that have a position, with their regions, and notes on the others."""
+    network, _, notes = placed(network)
     stations = network.stations.assign(region=_regions(network.stations, calibration))
     return replace(network, stations=stations), notes
 

@@ -14,6 +14,7 @@ from heliocal.inputs.elevation import DemSource, opened_dem
 from heliocal.messages import tell, warn
 from heliocal.settings import Settings
 from stations.assemble.positions import check_against_dem
+from stations.columns.station_details import Place
 from stations.network import Network
 from stations.options import ReadOptions
 from stations.read import read_network
@@ -41,6 +42,7 @@ def read_inputs(
     dem: DemSource | None,
     settings: Settings,
     progress: Progress | None,
+    known: Sequence[Place] = (),
 ) -> Inputs:
     """The DEM is opened first, since that is quick, and then vouches for the stations' heights.
 
@@ -48,7 +50,7 @@ def read_inputs(
     """
     finest = settings.model_copy(update={"resolution": None})
     opened = None if dem is None else opened_dem(dem, finest)
-    return read_records(records, stations, opened, settings, progress)
+    return read_records(records, stations, opened, settings, progress, known)
 
 
 def read_records(
@@ -57,6 +59,7 @@ def read_records(
     dem: "Dem | None",
     settings: Settings,
     progress: Progress | None,
+    known: Sequence[Place] = (),
 ) -> Inputs:
     """As `read_inputs`, with a DEM that is already open."""
     backgrounds: list[Background] = []
@@ -73,7 +76,7 @@ def read_records(
 
     options = settings.part(ReadOptions)
     witness = read_grids if settings.background else None
-    network = read_network(records, stations, options, progress, background=witness)
+    network = read_network(records, stations, options, progress, background=witness, known=known)
     if dem is not None:
         from gridding.terrain.points import ground_m
 

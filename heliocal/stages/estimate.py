@@ -22,6 +22,7 @@ from heliocal.store.crop_files import SUFFIXES, write_crop_files
 from heliocal.store.results import Results, calibrated, own_files
 from heliocal.store.safe_files import replacing
 from stations import periods
+from stations.columns.station_details import Place
 from stations.network import Network
 from stations.notes import some_of
 from stations.storage import write_table
@@ -78,9 +79,15 @@ def estimate(
     if crop_model is None and format.lower() != "csv":
         raise InputError(f"--format: {format!r} is not known. Give csv, dssat or apsim.")
     fill = fill or crop_model is not None
-    chosen = settle(settings)
+    chosen = settle(settings).model_copy(update={"background": ()})  # it may have moved since
     results, calibration = calibrated(results)
-    network, opened, _ = read_inputs(records, stations, dem, chosen, progress)
+    known = [
+        Place(station, latitude=latitude, longitude=longitude, elevation_m=elevation_m)
+        for station, latitude, longitude, elevation_m in zip(
+            calibration.stations, *calibration.sites[:3], strict=True
+        )
+    ]
+    network, opened, _ = read_inputs(records, stations, dem, chosen, progress, known)
     warn(dem_mismatch(calibration, opened is not None))
     network, notes = estimates.locate(network, calibration)
     found = estimates.estimate(calibration, network, station_horizons_deg(network, opened, chosen))

@@ -8,6 +8,7 @@ from calib.spatial.raster import Lattice
 from calib.spatial.sites import Sites
 from calib.stored import Array, Mask
 from gridding.grid import wrap_deg
+from sunsky.errors import InputError
 
 if TYPE_CHECKING:
     from gridding.dem.elevation_model import Dem
@@ -98,4 +99,6 @@ def places_wanted(sites: Sites | None, dem: "Dem | None") -> Sites:
         places.append(np.column_stack(dem.map_grid.locate(rows.ravel(), columns.ravel())))
     stacked = np.vstack(places)
     latitude_deg, longitude_deg = stacked[np.isfinite(stacked).all(axis=1)].T
+    if not latitude_deg.size:
+        raise InputError("No station has a position at which to read a grid. Give --stations FILE.")
     return Sites(latitude_deg, longitude_deg, np.zeros_like(latitude_deg))

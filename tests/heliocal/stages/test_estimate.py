@@ -56,6 +56,7 @@ def test_the_command_writes_a_table_or_says_what_it_needs(command, finished, rec
     assert "bare.csv: no record has what this calibration needs" in text
 
 
-def test_a_calibrated_station_needs_no_position_again(finished, records):
+def test_a_calibrated_station_needs_no_position_again(finished, records, caplog):
     bare = pd.read_csv(records)[["station", "date", "sunshine_h"]]
     assert heliocal.estimate(finished, bare).equals(heliocal.estimate(finished, records))
+    assert "No position" not in caplog.text
