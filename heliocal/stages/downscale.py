@@ -1,13 +1,14 @@
 """The stage that turns a grid of radiation and a DEM into maps, with no stations."""
 
 import datetime
+import tempfile
 from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeAlias, Union
 
 import numpy as np
 
-from calib.spatial.background import Background
+from calib.spatial.background import Background, Quantity
 from calib.spatial.sites import Sites
 from gridding.io.reading import open_maps
 from gridding.jobs.job import Job
@@ -33,15 +34,17 @@ from sunsky.work import Progress
 if TYPE_CHECKING:
     import xarray
 
+Grid: TypeAlias = Union[str, Path, "xarray.DataArray", "xarray.Dataset"]
+
 _MOST_DAYS = 31
 
 
 def downscale(
-    grid: str | Path,
+    grid: Grid,
     dem: DemSource,
     *,
-    direct: str | Path | None = None,
-    diffuse: str | Path | None = None,
+    direct: Grid | None = None,
+    diffuse: Grid | None = None,
     even_clearness: bool = False,
     date: str | datetime.date | None = None,
     out: str | Path | None = None,
@@ -54,11 +57,11 @@ def downscale(
 
     Parameters
     ----------
-    grid : path
+    grid : path or xarray object
         Global radiation on level ground: a GeoTIFF, NetCDF or NASA POWER file, a zip or a folder.
     dem : path, paths or xarray.DataArray
         The elevation model.
-    direct, diffuse : path, optional
+    direct, diffuse : path or xarray object, optional
         A grid of one or the other. Without one, a published formula divides the global.
     even_clearness : bool
         Give months from an annual or a seasonal grid, each with its year's or season's clearness.
@@ -83,29 +86,30 @@ def downscale(
     >>> maps["global"].sel(period="Year").plot()  # doctest: +SKIP
     """
     chosen = settle(settings)
-    if direct and diffuse:
+    if direct is not None and diffuse is not None:
         raise InputError("Give --direct or --diffuse, not both: each gives the other.")
     if out is not None and "check" in read_stages(Path(out)):
         raise InputError(
             f"{out} holds results from stations, which maps from a grid alone must not join. "
             "Choose another --out, or give the grid to `heliocal run` as --background."
         )
-    paths = [grid, *filter(None, (direct, diffuse))]
-    if len(chosen.background_unit) > len(paths):
+    grids = [each for each in (grid, direct, diffuse) if each is not None]
+    if len(chosen.background_unit) > len(grids):
         raise InputError("Give --background-unit once for the grid, and once for a second grid.")
     units = [*chosen.background_unit, "auto", "auto"]
     elevation = opened_dem(dem, chosen)
     cells = Sites(*elevation.outline(2000))
-    background = read_background(grid, units[0], cells, "global")
+    background = _read(grid, units[0], cells, "global")
     split = None
-    if len(paths) > 1:
-        split = read_background(paths[1], units[1], cells, "direct" if direct else "diffuse")
+    if len(grids) > 1:
+        split = _read(grids[1], units[1], cells, "diffuse" if direct is None else "direct")
+    paths = [each for each in grids if isinstance(each, str | Path)]
 
-    periods = _periods(background, date, grid)
+    periods = _periods(background, date)
     sky = DownscaledSky(background, split, periods, chosen.sky_factor, chosen.beam_weight)
     bands, cautions = _bands(background, periods, even_clearness)
     cautions = [f"These maps are {UNVALIDATED}. They keep the grid's bias.", *cautions]
-    cautions += _coverage(sky, cells, grid)
+    cautions += _coverage(sky, cells)
     sky.tags["cautions"] = " ".join(cautions[1:]) or "none"
     radiation = RadiationJob(elevation, sky, chosen.part(GridOptions))
     job: Job = SummedJob(radiation, bands) if bands else radiation
@@ -123,9 +127,16 @@ def downscale(
     return open_maps(Path(out, MAPS, name))
 
 
-def _periods(
-    background: Background, date: str | datetime.date | None, grid: str | Path
-) -> Sequence[Period]:
+def _read(grid: Grid, unit: str, cells: Sites, quantity: Quantity) -> Background:
+    """An xarray object is read as the file that it would be."""
+    if isinstance(grid, str | Path):
+        return read_background(grid, unit, cells, quantity)
+    with tempfile.TemporaryDirectory(prefix="heliocal-") as folder:
+        grid.to_netcdf(Path(folder, "array.nc"))
+        return read_background(Path(folder, "array.nc"), unit, cells, quantity)
+
+
+def _periods(background: Background, date: str | datetime.date | None) -> Sequence[Period]:
     """The normals or the day asked for. A grid too short for any normal gives its days."""
     if date is None and max(background.band_of_month) >= 0:
         return MONTHS
@@ -137,7 +148,7 @@ def _periods(
         return periods_of(date)
     held = f"its days run from {days[0].name} to {days[-1].name}" if days else "it has no days"
     raise InputError(
-        f"{grid} has no {'whole month' if date is None else f'values for {date}'}: {held}. "
+        f"{background.name} has no {'whole month' if date is None else f'values for {date}'}: {held}. "
         "Give --date one of its days, or give a grid that covers the time wanted."
     )
 
@@ -176,10 +187,10 @@ def _bands(
     ]
 
 
-def _coverage(sky: DownscaledSky, cells: Sites, grid: str | Path) -> list[str]:
+def _coverage(sky: DownscaledSky, cells: Sites) -> list[str]:
     beyond = np.mean(sky.background.clearness.cover(cells) < LEAST_COVER)
     if beyond == 1:
-        raise InputError(f"{grid} ends short of the area to map. Download it for the DEM's area.")
+        raise InputError(f"{sky.background.name} ends short of the DEM. Download it for that area.")
     cautions = []
     if beyond >= 0.005:
         cautions.append(f"The grid lacks about {beyond:.0%} of the area, which is left nodata.")

@@ -8,7 +8,7 @@ import zlib
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
-from heliocal.inputs.backgrounds.formats import geotiff, netcdf, power
+from heliocal.inputs.backgrounds.formats import geotiff, power
 from heliocal.inputs.backgrounds.formats.names import Content, content_of
 from heliocal.inputs.backgrounds.formats.source import Source
 from sunsky.errors import InputError
@@ -63,6 +63,8 @@ def open_sources(path: Path, notes: list[str]) -> Iterator[list[Source]]:
                     f"{file} is GRIB. Download it as NetCDF, or convert it with `cdo -f nc copy`."
                 )
             elif signature.startswith((b"CDF", b"\x89HDF")) or ".nc" in file.suffix.lower():
+                from heliocal.inputs.backgrounds.formats import netcdf  # xarray is slow to import
+
                 sources += netcdf.open_sources(file)
             elif file.suffix.lower() != ".csv":
                 sources += geotiff.open_sources(file)

@@ -1,8 +1,8 @@
 """Backgrounds and covariates, read for the area of some stations and a DEM."""
 
 import dataclasses
+import functools
 import itertools
-import math
 from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -12,7 +12,8 @@ import numpy as np
 from calib.spatial.background import Background, Quantity, Series
 from calib.spatial.raster import Covariate, Lattice, Raster
 from calib.spatial.sites import Sites
-from calib.stored import Array
+from calib.stored import Array, Indices
+from gridding.grid import Window
 from heliocal.inputs.backgrounds import files
 from heliocal.inputs.backgrounds.area import Box, places_wanted
 from heliocal.inputs.backgrounds.clearness import keep_as_clearness, sample_of
@@ -104,8 +105,8 @@ def read_background(
         clearness, band_of_month, series = keep_as_clearness(
             stack, sample, unit, facing_the_sun, path
         )
-    which = f" ({sources[0].variable})" if len(everything) > len(sources) else ""
-    which = which.replace("()", f"({sources[0].path.name})")
+    chosen = sources[0].variable or sources[0].path.name
+    which = f" ({chosen})" if len(everything) > len(sources) else ""
     notes.insert(
         0,
         f"{content} radiation{which} {_when(stack, series)}, in {unit.name}, {origin}; "
@@ -163,17 +164,21 @@ def _by_covariate(sources: list[Source]) -> dict[str, list[Source]]:
     groups: dict[str, list[Source]] = {}
     for source in sources:
         count = len(source.times.stamps)
-        if count == 1 or count >= 12 or not np.isnat(source.times.stamps).all():
+        if count in (1, 12) or not np.isnat(source.times.stamps).all():
             groups.setdefault(source.variable, []).append(source)
             continue
         for band in range(count):
             one = dataclasses.replace(
                 source,
                 times=source.times.undated(1),
-                read=lambda layers, *where, s=source, b=band: s.read(layers + b, *where),  # type: ignore[misc]
+                read=functools.partial(_read_band, source, band),
             )
             groups.setdefault(f"band {band + 1}", []).append(one)
     return groups
+
+
+def _read_band(source: Source, band: int, _: Indices, window: Window, side: int) -> Array:
+    return source.read(np.array([band]), window, side)
 
 
 def _mean(sources: list[Source], places: Sites, path: Path) -> Raster:
@@ -215,8 +220,7 @@ def _no_values(path: Path, sources: list[Source], places: Sites, stack: Stack) -
 def _closing_days_moved(table: Timetable, source: Source, notes: list[str]) -> Timetable:
     """ERA5-Land at 00:00 alone holds the whole of the day before."""
     stamps = source.times.stamps
-    tenth_degree = math.isclose(abs(source.cells.x.flat[-1] - source.cells.x.flat[0]),
-        0.1 * (source.cells.shape[1] - 1), rel_tol=0.01)  # fmt: skip
+    tenth_degree = np.isclose(np.abs(np.diff(source.cells.x)), 0.1, atol=0.001).any()
     if not (
         table.step == "day"
         and source.variable.lower() == "ssrd"

@@ -113,7 +113,8 @@ class Stack:
         stamps = np.arange(min(len(self._stamps), 4 * steps_a_day))
         hours = (self._stamps[stamps] - self._stamps[stamps].astype("datetime64[D]")) / _HOUR
         means = _area_means(self._values(stamps))
-        falls = np.diff(means) < -0.01 * means.max()
+        in_a_row = np.diff(self._stamps[stamps]) < 1.5 * self.table.step_days * DAY
+        falls = (np.diff(means) < -0.01 * means.max()) & in_a_row
         after_midnight = hours[:-1] == 0
         self.accumulates = len(stamps) > 6 and not falls[~after_midnight].any() and means.any()
         if self.accumulates:

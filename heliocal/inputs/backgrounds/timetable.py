@@ -87,9 +87,10 @@ def _dated(sources: Sequence[Source], path: Path) -> list[Times]:
         count = len(source.times.stamps)
         undated = np.isnat(source.times.stamps).all()
         span = span_of(source.path.stem, numbered_months)
-        if count == 1 and span and (undated or len(sources) == 1):
-            stamp = source.times.stamps[0]
-            times.append(times_of([span]) if undated or stamp == span.start else source.times)
+        is_lone = len(sources) == 1 and np.isnat(source.times.starts).all()
+        stamp = source.times.stamps[0]
+        if count == 1 and span and (undated or (is_lone and span.start <= stamp < span.end)):
+            times.append(times_of([span]))
         elif undated and count > 1:
             times.append(_counted(source, count, span.start if span and span.real else None))
         else:

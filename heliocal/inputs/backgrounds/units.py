@@ -76,6 +76,7 @@ def readings(text: str) -> list[GridUnit]:
     >>> [unit.period for unit in readings("J m**-2")]
     ['step', 'day', 'hour', 'month', 'year']
     """
+    text = re.sub(r"(?i)(square )?met(er|re)s?", "m", text)
     text = re.sub(r"^W( m\W*2) s$", r"J\1", text.strip())  # ERA-Interim's watt seconds
     for period, spellings in _PERIODS.items():
         ending = rf"(.*?)(?:[\s/·*._]+|每)(?:per[ _])?(?:{spellings})(?:\W*1|⁻¹)?\)?"
@@ -116,6 +117,7 @@ def settle_unit(
 ) -> tuple[GridUnit, str]:
     """The unit, and how it is known. The user's (``given``) wins over the file's (``stated``)."""
     lowest, highest = _CLIMATES[quantity]
+    ordinary = np.sqrt(lowest * highest)
     days = stack.days.sum()
     lowest *= 1 if days > 300 else _DULLEST_MONTH if days > 27 else _DULLEST_MONTH / 4
 
@@ -141,9 +143,12 @@ def settle_unit(
                 "kWh/m2/day or MJ/m2/year. Give the downward solar radiation at the surface, or "
                 "its unit with --background-unit. Any other grid can be a --covariate."
             )
-        for unit in units:
-            if 0.9 * lowest <= typical(unit) <= 1.08 * highest:
-                return unit, origin
+        if suited := [unit for unit in units if 0.9 * lowest <= typical(unit) <= 1.08 * highest]:
+            # Nearest to an ordinary climate, with a head start for the grid's own step.
+            misfits = [
+                abs(np.log(typical(x) / ordinary)) - (x.period == "step") / 2 for x in suited
+            ]
+            return suited[np.argmin(misfits)], origin
         raise InputError(
             f"{path}: in {text}, {origin}, its {quantity} radiation of a {stack.step} is "
             f"{typical(units[0]):.2g} times what arrives above the atmosphere, and no climate is "

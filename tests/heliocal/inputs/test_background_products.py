@@ -302,6 +302,23 @@ def test_hours_in_utc_make_solar_days(middle, tmp_path):
     np.testing.assert_allclose(found, sky.clearness([46], [-0.5], WEEK), atol=0.003)
 
 
+def test_every_third_hour_of_era5_is_still_an_hours_sum(tmp_path):
+    path = write_netcdf(tmp_path / "era5.nc", sky.hours(WEEK)[::3], "ssrd", "J m**-2")
+    found = read_backgrounds([path], [], SITES)[0].at(SITES, [one_day(day) for day in WEEK.date])
+    np.testing.assert_allclose(found, sky.clearness(*SITES[:2], WEEK), 0.05)
+
+
+@pytest.mark.parametrize("latitude", [78.0, -78.0])
+def test_polar_night_is_no_gap(latitude, tmp_path):
+    latitudes = latitude + np.arange(-2.0, 3)
+    top_mj = sky.top_mj(latitudes[:, None] + 0 * sky.LONGITUDES, YEAR)
+    array = sky.days(latitudes=latitudes).copy(data=0.4 * top_mj).resample(time="MS").mean()
+    path = write_geotiff(tmp_path / "srad_5min.tif", array.interp(lon=np.arange(-3.0, 9)))
+    sites = SITES._replace(latitude_deg=np.full(3, latitude))
+    [background] = read_backgrounds([path], [], sites)
+    np.testing.assert_allclose(background.at(sites, MONTHS), 0.4, 0.001)
+
+
 def test_a_packed_file_for_each_year_gives_normals_and_months(tmp_path):
     packing = {"dtype": "uint16", "scale_factor": 0.1, "_FillValue": 65535}
     for year, array in (W_M2 * sky.months(TWO_YEARS)).groupby("time.year"):

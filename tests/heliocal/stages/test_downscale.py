@@ -58,8 +58,7 @@ def test_an_annual_grid_gives_months_only_if_asked(annual, plain, caplog):
 
 
 def test_seasons_stay_seasons_and_an_annual_diffuse_grid_sets_the_years_share(plain, tmp_path):
-    seasons = sky.days().groupby("time.season").mean()
-    grid = write_netcdf(tmp_path / "x.nc", seasons, "srad", "MJ/m2/day")
+    grid = sky.days().groupby("time.season").mean()
     diffuse = write_geotiff(tmp_path / "DIF.tif", 0.5 * sky.days().mean("time") / 3.6)
     maps = heliocal.downscale(grid, plain, diffuse=diffuse)
     assert centre(maps)["December-February"] == pytest.approx(MONTHS_MJ[[11, 0, 1]].sum(), 0.001)

@@ -62,7 +62,8 @@ class Span(NamedTuple):
 
 
 def _words(name: str) -> str:
-    return " ".join(re.findall(r"[a-z]+\d?[a-z]*|[^\W\da-z_]+", name.lower()))
+    name = re.sub(r"\d[ _-]?min", " ", name.lower())  # a cell size, and no minimum
+    return " ".join(re.findall(r"[a-z]+\d?[a-z]*|[^\W\da-z_]+", name))
 
 
 def content_of(*names: str) -> Content | None:

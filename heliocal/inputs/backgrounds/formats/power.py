@@ -31,16 +31,16 @@ def open_sources(path: Path) -> list[Source]:
     text = path.read_text(encoding="utf-8-sig", errors="replace")
     header, _, body = text.rpartition("-END HEADER-")
     try:
-        table = _long_table(header, body.lstrip(",;\r\n"))
+        table = _long_table(header, body.lstrip('",;\t\r\n ').replace('"', ""))
         times, layer = _times(table)
         latitudes, row = np.unique(table["LAT"].to_numpy(float), return_inverse=True)
         longitudes, column = np.unique(table["LON"].to_numpy(float), return_inverse=True)
         values = table["value"].to_numpy(float)
     except (KeyError, ValueError, TypeError):
         raise InputError(
-            f"{path} is not a table of NASA POWER, with its header and columns such as LAT, LON, "
-            "YEAR, MO and DY. Download it again as CSV or NetCDF. Other grids are read from "
-            "GeoTIFF or NetCDF."
+            f"{path} is not a table of NASA POWER, with its header and a number in every cell of "
+            "columns such as LAT, LON, YEAR, MO and DY. Download it again as CSV or NetCDF. Other "
+            "grids are read from GeoTIFF or NetCDF."
         ) from None
     sources = []
     for name, rows in table.groupby("PARAMETER").indices.items():
@@ -56,13 +56,16 @@ def open_sources(path: Path) -> list[Source]:
 
 def _long_table(header: str, body: str) -> pd.DataFrame:
     """One value a row, with its PARAMETER, place and date."""
-    in_semicolons = ";" in body.partition("\n")[0]
-    decimal = "," if in_semicolons and "," in body else "."
-    table = pd.read_csv(io.StringIO(body), sep=";" if in_semicolons else ",", decimal=decimal)
-    table = table.dropna(how="all").dropna(how="all", axis=1).rename(columns=str.upper)
+    separator = max(",;\t", key=body.partition("\n")[0].count)
+    decimal = "," if separator != "," and "," in body else "."
+    table = pd.read_csv(io.StringIO(body), sep=separator, decimal=decimal, skipinitialspace=True)
+    table = table.dropna(how="all").dropna(how="all", axis=1)
+    table = table.rename(columns=lambda name: name.strip().upper())
     if "LAT" not in table and (point := _POINT.search(header)):
         table = table.assign(LAT=float(point[1]), LON=float(point[2]))
     keys = [key for key in _KEYS if key in table]
+    if table[keys].isna().any(axis=None) or len(keys) == len(table.columns):
+        raise ValueError("a row has no place or date, or no row has a value")
     if "PARAMETER" not in table:
         return table.melt(keys, var_name="PARAMETER")
     table = table.melt([*keys, "PARAMETER"], list(_MONTH_COLUMNS), var_name="MO")
