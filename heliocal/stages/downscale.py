@@ -147,8 +147,9 @@ def _periods(background: Background, date: str | datetime.date | None) -> Sequen
     if date is not None and periods_of(date)[0] in days:
         return periods_of(date)
     held = f"its days run from {days[0].name} to {days[-1].name}" if days else "it has no days"
+    lacking = "whole month" if date is None else f"values for {date}"
     raise InputError(
-        f"{background.name} has no {'whole month' if date is None else f'values for {date}'}: {held}. "
+        f"{background.name} has no {lacking}: {held}. "
         "Give --date one of its days, or give a grid that covers the time wanted."
     )
 
