@@ -10,7 +10,7 @@ from matplotlib.patches import Rectangle
 from calib.stored import Array
 from gridding.grid import Grid, cells_per_metre, wrap_deg
 from reports.charts.picture import Extent
-from reports.charts.sheet import COLUMN_IN, INK, PAGE_IN, Box, Sheet, round_ticks
+from reports.charts.sheet import COLUMN_IN, INK, PAGE_IN, Box, Sheet, round_ticks, size_in
 from reports.inputs.subject import Subject
 from reports.inputs.words import degrees, number
 
@@ -72,13 +72,13 @@ def map_axes(
     if sheet.host:
         axes.set_aspect(tallness(grid) * (right - left) / (top - bottom))
         axes.apply_aspect()
-        width_in, height_in = axes.bbox.size / sheet.figure.dpi
+        width_in, height_in = size_in(axes)
     axes.spines[:].set_visible(True)
 
     parallels, meridians = _graticule(grid, width_in, height_in, 1.5 if wide else 1)
     axes.set_yticks(parallels.crossings, [degrees(x, "NS") for x in parallels.labelled_deg])
     axes.set_xticks(meridians.crossings, [degrees(x, "EW") for x in meridians.labelled_deg])
-    axes.plot(*np.hstack([parallels.xy, meridians.xy]), color="#9aa0a8", lw=0.3, alpha=0.6)
+    axes.plot(*np.hstack([parallels.xy, meridians.xy]), color="#9aa0a8", lw=0.35, alpha=0.8)
     for lines, width_pt in (subject.coast, 0.3), (subject.boundaries, 0.6):
         if len(lines):
             axes.plot(*_unbroken(grid, *lines.T), color=INK, lw=width_pt)

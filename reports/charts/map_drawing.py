@@ -16,7 +16,7 @@ from gridding.grid import Grid, Singles
 from gridding.io.reading import Preview
 from reports.charts import geography
 from reports.charts.picture import Picture
-from reports.charts.sheet import COLUMN_IN, GREY, INK, PAGE_IN, Box, Sheet, round_ticks
+from reports.charts.sheet import COLUMN_IN, GREY, INK, PAGE_IN, Box, Sheet, round_ticks, size_in
 from reports.inputs.rasters import Band, Rasters, middles, resampled, sampled
 from reports.inputs.subject import Subject
 from reports.inputs.words import Words
@@ -168,7 +168,7 @@ def mark_stations(axes: Axes, grid: Grid, sites: Sites, colour: str) -> None:
 
 def stipple(axes: Axes, grid: Grid, marked: Mask) -> None:
     """An even screen of dots over the cells of a grid that are marked."""
-    width_in, height_in = axes.bbox.size / axes.figure.dpi
+    width_in, height_in = size_in(axes)
     rows = middles(grid.height, max(round(height_in / _STIPPLE_SPACING_IN), 1))
     columns = middles(grid.width, max(round(width_in / _STIPPLE_SPACING_IN), 1))
     down, across = np.nonzero(marked[np.ix_(rows, columns)])

@@ -44,7 +44,8 @@ def shrunk(values: Singles, width: int, height: int) -> Singles:
         return np.asarray(image.resize(size, Image.Resampling.BOX))
 
     share = mean(known)
-    return mean(np.where(known, values, 0)) / np.where(share >= 0.5, share, np.nan)
+    means = mean(np.where(known, values, 0)) / np.where(share >= 0.5, share, np.nan)
+    return np.asarray(means, np.float32)
 
 
 @dataclass
@@ -91,8 +92,9 @@ class Picture:
             axes.add_artist(_Stamped(self, extent))
             return
         axes.apply_aspect()
-        width, height = _pixels(axes, extent).size * _LIVE_DPI / axes.figure.dpi
-        image = self.image(max(round(width), 1), max(round(height), 1), _LIVE_DPI)
+        scale = _LIVE_DPI / axes.figure.dpi
+        width, height = (max(round(side * scale), 1) for side in _pixels(axes, extent).size)
+        image = self.image(width, height, _LIVE_DPI)
         axes.imshow(image.convert("RGBA"), extent=extent, aspect=axes.get_aspect())
 
 

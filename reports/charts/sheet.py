@@ -163,6 +163,11 @@ class Chart:
     wide: bool = False
 
 
+def size_in(axes: Axes) -> tuple[float, float]:
+    """The width and the height of axes."""
+    return axes.bbox.width / axes.figure.dpi, axes.bbox.height / axes.figure.dpi
+
+
 def round_ticks(most: int = 6, **options: Any) -> MaxNLocator:
     """Ticks at multiples of 1, 2 or 5."""
     return MaxNLocator(most, steps=[1, 2, 5, 10], **options)

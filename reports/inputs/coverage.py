@@ -7,7 +7,7 @@ from calib.prepare.observations import NO_YEAR
 from stations import periods
 from stations.network import Network
 
-_MEASURES = {
+_MEASURES: dict[str, list[tuple[str, ...]]] = {
     "diffuse": [("diffuse_mj",), ("direct_mj", "global_mj")],
     "global": [("global_mj",)],
     "sunshine": [("sunshine_h",)],

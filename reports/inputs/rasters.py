@@ -209,7 +209,8 @@ class Rasters:
         """One layer's total as a percentage of another's."""
         numerator, grid = self.overall(part)
         denominator = self.overall(whole).values
-        return Band(100 * numerator / np.where(denominator > 0, denominator, np.nan), grid)
+        ratio = numerator / np.where(denominator > 0, denominator, np.nan)
+        return Band(np.asarray(100 * ratio, np.float32), grid)
 
     def area_shares(self, name: str, codes: range) -> Array:
         """The share of the mapped area that has each code."""

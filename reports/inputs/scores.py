@@ -1,12 +1,14 @@
 """The scores of a validation: which make the verdict, and which are fair to set beside them."""
 
+from typing import TypeAlias
+
 import numpy as np
 import pandas as pd
 
 from calib.validation.validate import KEY, Validation
 from reports.inputs.calibration import CalibrationFacts
 
-Score = pd.Series
+Score: TypeAlias = pd.Series
 """One row of scores.csv."""
 
 TESTS = ("site_out", "station_out", "block_out", "year_out", "fitted")

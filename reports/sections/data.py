@@ -58,7 +58,7 @@ def _quality(words: Words, qc: pd.DataFrame) -> Table:
         action, rule = line.Index
         reason = Cell(words.term("rule", rule), rule)
         variables = words.listed(words.term("quantity", name) for name in line.variables)
-        cells = [reason, variables, number(line.count), number(line.stations)]
+        cells = [reason, *map(Cell, (variables, number(line.count), number(line.stations)))]
         rows.append(Row(cells, words.term("action", action)))
     header = [words(f"column.{name}") for name in ("reason", "variables", "values", "stations")]
     return Table(words("data.qc"), header, rows, text_columns=2)

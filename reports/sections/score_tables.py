@@ -38,7 +38,7 @@ def pooled(words: Words, scores: Scores, table: pd.DataFrame, caption: str) -> T
     for part in parts:
         for score in _strictest_first(part):
             numbers = [number(score[name], spec) for name, spec in _FORMATS.items()]
-            cells = [_label(words, score), *numbers]
+            cells = [_label(words, score), *map(Cell, numbers)]
             rows.append(Row(cells, _group(words, score), score.name in verdicts))
     header = [Cell(words(f"column.{name}"), _UNITS.get(name, "")) for name in _FORMATS]
     if (table["model"] == "page").any():
