@@ -149,6 +149,8 @@ def _round_degrees(angles_deg: Array, most: float) -> tuple[Array, Array]:
     low = angles_deg.min()
     high = angles_deg.max()
     locator = round_ticks(int(np.clip(most + 1, 1, 7)), min_n_ticks=1)
+    if high - low > 90:  # steps that divide a right angle
+        locator.set_params(steps=[1, 3, 6, 9, 10])
     ticks = np.asarray(locator.tick_values(low, high))
     inside = ticks[(ticks >= low - 1e-9) & (ticks <= high + 1e-9)]
     return inside[: max(round(most + 1), 1)], np.linspace(low, high, _POINTS_A_LINE)

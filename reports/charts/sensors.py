@@ -31,7 +31,7 @@ def sensors(subject: Subject) -> Chart | None:
     names = subject.results.network.stations.set_index("station")["name"].fillna("")
 
     lowest = 0.5 if months["ratio"].min() >= 0.5 else 0
-    strip = 1.3 * (_HIGHEST_RATIO - lowest)
+    strip = 1.35 * (_HIGHEST_RATIO - lowest)
 
     def draw(sheet: Sheet) -> Axes:
         words = sheet.words
@@ -47,7 +47,11 @@ def sensors(subject: Subject) -> Chart | None:
             axes.axhline(floor + 1, color=GREY, lw=0.5)
             name = sheet.legible([shortened(x) for x in (names[station], station) if x])
             axes.text(
-                0.005, floor + _HIGHEST_RATIO, name, size=7, transform=axes.get_yaxis_transform()
+                0.005,
+                floor + _HIGHEST_RATIO + 0.04 * strip,
+                name,
+                size=7,
+                transform=axes.get_yaxis_transform(),
             )
         ticks = np.add.outer(floors.to_numpy(), [lowest, 1]).ravel()
         axes.set_yticks(ticks, [str(lowest), "1"] * len(worst))

@@ -7,10 +7,12 @@ import numpy as np
 from calib.predict.open_ground import BEYOND_HEIGHTS, FAR_FROM_STATIONS
 from reports.inputs.calibration import CalibrationFacts
 from reports.inputs.rasters import Rasters
+from reports.inputs.scores import where
 from reports.inputs.subject import Subject
 from reports.inputs.weak_points import Finding
 
 _FEW_STATIONS = 10
+_MUCH_SUSPECT = 0.03
 _POOR_COVERAGE_PCT = 85
 
 
@@ -42,6 +44,11 @@ def _of_calibration(subject: Subject, calibration: CalibrationFacts) -> Iterator
         yield Finding("derived", {"count": len(derived), "stations": words.listed(derived, 5)})
     if "sunshine" in subject.coverage.by_station and not calibration.has_sunshine_model:
         yield Finding("sunshine_unused", {})
+    network = subject.results.network
+    suspect = where(network.qc, variable="global_mj", action="flagged")
+    count = len(suspect.drop_duplicates(["station", "date"]))
+    if count > _MUCH_SUSPECT * (values := network.records["global_mj"].count()):
+        yield Finding("suspect", {"share": 100 * count / values})
     if calibration.missing_months:
         yield Finding("part_of_year", {"months": words.month_runs(calibration.missing_months)})
     if subject.rasters and calibration.keeps_station_shade:

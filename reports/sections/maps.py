@@ -2,9 +2,11 @@
 
 from collections.abc import Iterator
 
+import numpy as np
+
 from gridding.grades import GRADES, LOWER_BOUNDS
 from reports.charts import maps, terrain
-from reports.html.blocks import Block, Cell, Panel, Paragraph, Row, Table, charts
+from reports.html.blocks import Block, Cell, Heading, Panel, Paragraph, Row, Table, charts
 from reports.html.explorer import pack_layers
 from reports.inputs.rasters import Rasters
 from reports.inputs.subject import Subject
@@ -12,7 +14,6 @@ from reports.inputs.words import number
 
 _JANUARY = 0
 _JULY = 6
-_CRITERIA = ("total", "stability", "direct_ratio")
 
 
 def blocks(subject: Subject) -> Iterator[Block]:
@@ -42,10 +43,7 @@ def blocks(subject: Subject) -> Iterator[Block]:
         maps.map_albedo(subject),
         heading=words("maps.terrain"),
     )
-    grades = [maps.map_grade(subject, criterion) for criterion in _CRITERIA]
-    if any(grades):
-        yield from charts(*grades, heading=words("maps.grades"))
-        yield _grades(subject, rasters)
+    yield from _grades(subject, rasters)
     yield from charts(
         maps.map_uncertainty(subject), maps.map_extrapolation(subject), heading=words("maps.trust")
     )
@@ -73,13 +71,24 @@ def _introduction(subject: Subject, rasters: Rasters) -> str:
     )
 
 
-def _grades(subject: Subject, rasters: Rasters) -> Table:
+def _grades(subject: Subject, rasters: Rasters) -> Iterator[Block]:
+    """The shares of area, and the maps that have more than one grade to show."""
     words = subject.words
     rows = []
-    for criterion in _CRITERIA:
-        if rasters.has(layer := f"grade_{criterion}"):
-            name = Cell(words(f"grade.{criterion}.name"), " · ".join(map(str, LOWER_BOUNDS[layer])))
-            shares = rasters.area_shares(layer, maps.GRADE_CODES)
-            rows.append(Row([name, *(Cell(number(100 * x, ".1f"), heat=x) for x in shares)]))
-    header = [Cell(words("column.criterion")), *(Cell(grade, "%") for grade in GRADES)]
-    return Table(words("maps.grade_shares"), header, rows)
+    varied = []
+    for layer, bounds in LOWER_BOUNDS.items():
+        if (
+            not rasters.has(layer)
+            or not (shares := rasters.area_shares(layer, maps.GRADE_CODES)).any()
+        ):
+            continue
+        criterion = layer.removeprefix("grade_")
+        name = Cell(words(f"grade.{criterion}.name"), " · ".join(map(str, bounds)))
+        rows.append(Row([name, *(Cell(number(100 * x, ".1f"), heat=x) for x in shares)]))
+        if np.count_nonzero(shares) > 1:
+            varied.append(maps.map_grade(subject, criterion))
+    if rows:
+        header = [Cell(words("column.criterion")), *(Cell(grade, "%") for grade in GRADES)]
+        yield Heading(words("maps.grades"))
+        yield Table(words("maps.grade_shares"), header, rows)
+        yield from charts(*varied)
