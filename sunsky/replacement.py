@@ -10,8 +10,10 @@ import os
 import shutil
 import sys
 import threading
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from pathlib import Path
+
+from isal import isal_zlib
 
 from sunsky.errors import InputError
 
@@ -121,6 +123,25 @@ def replace_together(folder: Path, files: Mapping[str, Path | None]) -> None:
         (swap / _JOURNAL).unlink()
         shutil.rmtree(swap, ignore_errors=True)
         _remove_empty_parents(folder, [source for source, _ in moves])
+
+
+def content_mark(path: Path) -> str:
+    """A file's size and CRC-32, which an edit changes and copying does not; "" for no file."""
+    if not path.is_file():
+        return ""
+    checksum = 0
+    with path.open("rb") as file:
+        while block := file.read(2**20):
+            checksum = isal_zlib.crc32(block, checksum)
+        return f"{file.tell()}:{checksum:08x}"
+
+
+def place_for_outdated(folder: Path, names: Collection[str]) -> str:
+    """Where in a folder files can be set aside, without replacing any set aside before."""
+    places = itertools.chain(["outdated"], (f"outdated/{n}" for n in itertools.count(2)))
+    return next(
+        place for place in places if not any((folder / place / name).exists() for name in names)
+    )
 
 
 def is_half_replaced(folder: Path) -> bool:

@@ -1,6 +1,7 @@
 """The list of the maps in a folder, by which a run knows its own files from the user's."""
 
 import json
+import logging
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
@@ -10,7 +11,13 @@ from affine import Affine
 from gridding.grid import Grid
 from gridding.layers import Layer
 from sunsky.errors import InputError
-from sunsky.replacement import SIDECARS, is_inside, replace_together
+from sunsky.replacement import (
+    SIDECARS,
+    content_mark,
+    is_inside,
+    place_for_outdated,
+    replace_together,
+)
 
 CATALOGUE = "maps.json"
 NETCDF = "maps.nc"
@@ -58,11 +65,13 @@ def check_free(folder: Path, files: Sequence[str], inputs: Sequence[Path]) -> No
 def publish(folder: Path, catalogue: Catalogue, sources: Mapping[str, Path], spare: Path) -> None:
     """Put finished files in the place of an earlier run's, all together.
 
-    The new catalogue is first written to the folder ``spare``.
+    One that was edited since moves to ``outdated``. The new catalogue is first written to the
+    folder ``spare``.
     """
     grid, layers, tags, files = catalogue
     entry = {
         "files": files,
+        "marks": {name: content_mark(sources[name]) for name in files},
         "layers": [layer._asdict() for layer in layers],
         "tags": tags,
         "crs": grid.crs_wkt,
@@ -70,23 +79,32 @@ def publish(folder: Path, catalogue: Catalogue, sources: Mapping[str, Path], spa
         "shape": grid.window.shape,
     }
     (spare / CATALOGUE).write_text(json.dumps(entry, indent=1, ensure_ascii=False), "utf-8")
-    changes: dict[str, Path | None] = {}
+    earlier = _own_files(folder)
+    edited = [name for name in earlier if content_mark(folder / name) not in ("", earlier[name])]
+    aside = place_for_outdated(folder, edited)
+    changes: dict[str, Path | None] = {f"{aside}/{name}": folder / name for name in edited}
     for suffix in ("", *SIDECARS):
-        changes |= {name + suffix: None for name in _own_files(folder)}
+        changes |= {name + suffix: None for name in earlier}
         for name in files:
             if (source := Path(f"{sources[name]}{suffix}")).exists():
                 changes[name + suffix] = source
     replace_together(folder, changes | {CATALOGUE: spare / CATALOGUE})
+    if edited:
+        logging.getLogger("heliocal").warning(
+            "Moved to %s, since they may have been edited: %s.", folder / aside, ", ".join(edited)
+        )
 
 
-def _own_files(folder: Path) -> list[str]:
+def _own_files(folder: Path) -> dict[str, str]:
+    """The files of an earlier run, each with its mark as written; release 0.1.0 kept none."""
     path = folder / CATALOGUE
     if not path.exists():
-        return []
+        return {}
     try:
-        names = json.loads(path.read_bytes())["files"]
-        return [name for name in names if is_inside(name) and name.endswith((".tif", ".nc"))]
-    except (ValueError, LookupError, TypeError) as error:
+        entry = json.loads(path.read_bytes())
+        names = [name for name in entry["files"] if name.endswith((".tif", ".nc"))]
+        return {name: entry.get("marks", {}).get(name, "") for name in names if is_inside(name)}
+    except (ValueError, LookupError, TypeError, AttributeError) as error:
         raise _in_the_way(path) from error
 
 

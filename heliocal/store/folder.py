@@ -5,20 +5,26 @@ earlier files, all at once.
 """
 
 import contextlib
-import itertools
 import shutil
 from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
 
 from heliocal.messages import warn
 from heliocal.store.provenance import RUN, Stage, Stages, read_stages, write_stages
-from heliocal.store.safe_files import content_mark, require_no_input_among, writing_to
+from heliocal.store.safe_files import require_no_input_among, writing_to
 from stations.notes import some_of
 from sunsky.errors import InputError
-from sunsky.replacement import SIDECARS, UNFINISHED, is_half_replaced, is_inside, replace_together
+from sunsky.replacement import (
+    SIDECARS,
+    UNFINISHED,
+    content_mark,
+    is_half_replaced,
+    is_inside,
+    place_for_outdated,
+    replace_together,
+)
 
 MAPS = "maps"
-OUTDATED = "outdated"
 _DRAFT = f"{UNFINISHED}results"
 _RESTS_ON = {"check": ("stations.csv", "records.csv"), "fit": ("calibration.json",)}
 """When one of these files changes, all later stages are out of date."""
@@ -76,7 +82,7 @@ class Draft:
             and content_mark(folder / file) not in (mark, new.get(file))
         }
         leaving = _marks(folder, replaced | stale)
-        aside = _free_place(folder, {*outdated, *edited})
+        aside = place_for_outdated(folder, {*outdated, *edited})
 
         write_stages(self.path, kept | self.stages)
         files: dict[str, Path | None] = {}
@@ -151,11 +157,3 @@ def _clear(draft: Path) -> None:
     for path in sorted([draft, *draft.rglob("*/")], reverse=True):
         with contextlib.suppress(OSError):
             path.rmdir()
-
-
-def _free_place(folder: Path, files: set[str]) -> str:
-    """Where files can be set aside without replacing any that were set aside before."""
-    places = itertools.chain([OUTDATED], (f"{OUTDATED}/{n}" for n in itertools.count(2)))
-    return next(
-        place for place in places if not any((folder / place / file).exists() for file in files)
-    )

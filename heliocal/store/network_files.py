@@ -13,11 +13,11 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.csv
 
-from heliocal.store.safe_files import content_mark
 from stations import periods
 from stations.network import QC_COLUMNS, SENSOR_COLUMNS, STATION_COLUMNS, Network, no_sensors
 from stations.storage import damage_error, read_table, unescape, write_table
 from stations.variables import ALWAYS_PRESENT, POSITION, STEPS, VARIABLES
+from sunsky.replacement import content_mark
 
 FAST_COPY = ".records.npz"
 _FEWEST_ROWS_TO_COPY = 200_000

@@ -16,10 +16,10 @@ from calib.validation.validate import Validation
 from heliocal.store.folder import MAPS, Draft, Pending, Writer, publishing
 from heliocal.store.network_files import load_network, write_network
 from heliocal.store.provenance import RUN, read_stages
-from heliocal.store.safe_files import content_mark
 from stations.network import Network
 from stations.storage import read_table, write_table
 from sunsky.errors import InputError
+from sunsky.replacement import content_mark
 
 if TYPE_CHECKING:
     import xarray

@@ -4,8 +4,6 @@ import contextlib
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
-from isal import isal_zlib
-
 from sunsky.errors import InputError
 from sunsky.replacement import UNFINISHED, locked
 
@@ -38,17 +36,6 @@ def replacing(target: Path, inputs: Iterable[Path]) -> Iterator[Path]:
         finally:
             with contextlib.suppress(OSError):  # not empty if another run holds it
                 draft.rmdir()
-
-
-def content_mark(path: Path) -> str:
-    """A file's size and CRC-32, which an edit changes and copying does not; "" for no file."""
-    if not path.is_file():
-        return ""
-    checksum = 0
-    with path.open("rb") as file:
-        while block := file.read(2**20):
-            checksum = isal_zlib.crc32(block, checksum)
-        return f"{file.tell()}:{checksum:08x}"
 
 
 def require_no_input_among(targets: Iterable[Path], inputs: Iterable[Path]) -> None:

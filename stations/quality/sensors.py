@@ -67,7 +67,8 @@ def _shifted(ratios: dict[str, Floats], top_mj: Floats) -> tuple[Floats, Mask, M
 
     least = np.fmax(SUSPECT_SHIFT, 4 * shifts.standard_error)
     is_suspect = (size > least) | ((shifts.decline > least) & (shifts.gain < 0))
-    is_suspect &= ~is_denied | (agreeing >= 3)
+    # Fog deceives two witnesses at once, but not three, and not for a year.
+    is_suspect &= ~is_denied | (agreeing >= np.where(shifts.months >= 12, 2, 3))
     # A season of odd weather can deceive a lone witness.
     is_suspect &= (agreeing >= 2) | (shifts.months >= 6) | (size > 0.25)
     # Until three years show its seasons, a station may be bright from snow.

@@ -100,6 +100,15 @@ def test_a_new_run_removes_its_stale_layers_and_nothing_else(hills_dem, tmp_path
     assert {path.name for path in tmp_path.iterdir()} == {"global.tif", "maps.json", "mine.tif"}
 
 
+def test_a_map_that_the_user_edited_is_set_aside(hills_dem, tmp_path):
+    job = terrain_job(hills_dem, layers=["slope", "aspect"], **SETTINGS)
+    write_maps(job, tmp_path)
+    (tmp_path / "slope.tif").write_text("clipped in a GIS")
+    write_maps(job, tmp_path)
+    assert contents(tmp_path / "outdated") == {"slope.tif": b"clipped in a GIS"}
+    assert open_maps(tmp_path).slope.max() > 0
+
+
 def test_a_file_of_the_user_or_an_input_is_never_replaced(hills_dem, tmp_path):
     (tmp_path / "aspect.tif").write_text("the user's")
     with pytest.raises(InputError, match=r"aspect\.tif exists and is not among the maps"):
