@@ -59,9 +59,9 @@ def _unbroken_rows(network: Network) -> pd.DataFrame:
     records = network.records.astype({"station": "str", "step": "str"})
     spans = records.groupby(["station", "step"])["date"].agg(["min", "max"])
     runs = []
-    for (station, step), (first, last) in zip(spans.index, spans.to_numpy(), strict=True):
-        unit = "D" if step == "day" else "M"
-        dates = np.arange(np.datetime64(first, unit), np.datetime64(last, unit) + 1)
+    for (station, step), span in spans.iterrows():
+        first, last = span.to_numpy("datetime64[D]" if step == "day" else "datetime64[M]")
+        dates = np.arange(first, last + 1)
         if step == "normal":
             dates = np.datetime64("0001-01") + np.arange(12)
         elif step == "month" and (station, "day") in spans.index:

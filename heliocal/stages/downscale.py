@@ -82,8 +82,13 @@ def downscale(
 
     Examples
     --------
-    >>> maps = downscale("GHI.tif", "dem.tif", direct="DNI.tif")  # doctest: +SKIP
-    >>> maps["global"].sel(period="Year").plot()  # doctest: +SKIP
+    A plain under 14 MJ m-2 a day:
+
+    >>> import xarray
+    >>> dem = xarray.DataArray(300.0, {"lat": [46.1, 46.0], "lon": [7.0, 7.1]}, ["lat", "lon"])
+    >>> grid = xarray.full_like(dem, 14).assign_attrs(units="MJ/m2/day")
+    >>> round(downscale(grid, dem)["global"].sel(period="Year").mean().item(), -1)
+    5110.0
     """
     chosen = settle(settings)
     if direct is not None and diffuse is not None:

@@ -73,7 +73,18 @@ def estimate(
 
     Examples
     --------
-    >>> estimate("results", "farm.csv", format="dssat", out="weather")  # doctest: +SKIP
+    >>> import data_samples, heliocal
+    >>> results = heliocal.fit(data_samples.SIMULATED_RECORDS, data_samples.SIMULATED_STATIONS)
+    >>> records = pd.DataFrame(
+    ...     {
+    ...         "station": "SIM01",
+    ...         "date": ["2001-01", "2001-02", "2001-04"],
+    ...         "global_mj": [241.4, None, None],
+    ...         "sunshine_h": [132.0, 179.1, 250.0],
+    ...     }
+    ... )
+    >>> heliocal.estimate(results, records, fill=True)["source"].tolist()
+    ['measured', 'sunshine', 'neighbours', 'sunshine']
     """
     crop_model = next((name for name in SUFFIXES if name == format.lower()), None)
     if crop_model is None and format.lower() != "csv":

@@ -116,7 +116,8 @@ class Stack:
         in_a_row = np.diff(self._stamps[stamps]) < 1.5 * self.table.step_days * DAY
         falls = (np.diff(means) < -0.01 * means.max()) & in_a_row
         after_midnight = hours[:-1] == 0
-        self.accumulates = len(stamps) > 6 and not falls[~after_midnight].any() and means.any()
+        only_rises = bool(means.any() and not falls[~after_midnight].any())
+        self.accumulates = only_rises and len(stamps) > 6
         if self.accumulates:
             means = _area_means(self._increments(stamps))
         clock, which = np.unique(hours, return_inverse=True)

@@ -194,12 +194,6 @@ def projected_with_zeros_at_sea(folder):
     return write_geotiff(folder / "lambert.tif", values, transform=transform, crs="EPSG:2154")
 
 
-def finer_than_is_kept(folder):
-    axes = {"latitudes": np.arange(44, 48.5, 0.004), "longitudes": np.arange(-2, 6, 0.004)}
-    array = sky.days().mean("time").interp(lat=axes["latitudes"], lon=axes["longitudes"])
-    return write_geotiff(folder / "GHI.tif", (array / 3.6).astype("float32"))
-
-
 NORMALS = {
     EACH_MONTH: [
         era5_months, era5_months_by_hour, ceres, cmip_360_days, cmip_no_leap, months_since,
@@ -208,7 +202,7 @@ NORMALS = {
     ],
     SEASONS: [seasons_by_name, seasons_by_file, seasons_cut_short_at_both_ends],
     QUARTERS: [quarters_by_stamp],
-    ANNUAL: [atlas_tiles, projected_with_zeros_at_sea, finer_than_is_kept],
+    ANNUAL: [atlas_tiles, projected_with_zeros_at_sea],
 }  # fmt: skip
 
 
@@ -300,6 +294,12 @@ def test_hours_in_utc_make_solar_days(middle, tmp_path):
     path = write_netcdf(tmp_path / "era5.nc", hourly, "ssrd", "J m**-2")
     found = read_backgrounds([path], [], sites)[0].at(sites, [one_day(day) for day in WEEK.date])
     np.testing.assert_allclose(found, sky.clearness([46], [-0.5], WEEK), atol=0.003)
+
+
+def test_a_day_that_lacks_its_noon_is_left_out(tmp_path):
+    hourly = sky.hours(WEEK).drop_isel(time=[0, 1, 2, 35, 36])
+    [background] = read_backgrounds([write_netcdf(tmp_path / "x.nc", hourly, "ssrd")], [], SITES)
+    assert background.series.periods == [one_day(day) for day in WEEK.delete(1).date]
 
 
 def test_every_third_hour_of_era5_is_still_an_hours_sum(tmp_path):

@@ -1,5 +1,7 @@
 """A wrong unit, variable or area is refused with the remedy."""
 
+import functools
+
 import numpy as np
 import pytest
 import xarray
@@ -91,6 +93,19 @@ def test_covariates_are_bands_without_dates_or_means_over_time(tmp_path):
     assert [each.name for each in covariates] == ["stack band 1", "stack band 2", "cloud"]
     found = np.vstack([each.raster.at(SITES) for each in covariates])
     np.testing.assert_allclose(found, [*SITES[:2], [6.5] * 3], atol=0.003)
+
+
+@pytest.mark.parametrize("write", [write_geotiff, functools.partial(write_netcdf, name="wave")])
+def test_fine_cells_are_averaged_in_place_without_an_undeclared_fill(write, tmp_path):
+    axes = {"lat": np.arange(44.8, 47.6, 0.004), "lon": np.arange(-2, 6, 0.004)}
+    wave = np.sin(8 * axes["lat"])[:, None] + np.sin(8 * axes["lon"])
+    wave[:, :100] = -9999
+    path = write(tmp_path / "fine", xarray.DataArray(wave.astype("float32"), axes))
+    raster = read_covariates([path], SITES)[0].raster
+    assert raster.lattice.latitude_step_deg == pytest.approx(0.008)
+    np.testing.assert_allclose(
+        raster.at(SITES)[0], np.sin(8 * SITES[0]) + np.sin(8 * SITES[1]), atol=0.002
+    )
 
 
 def test_paths_in_a_settings_file_count_from_it(tmp_path):

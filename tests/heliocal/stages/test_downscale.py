@@ -64,7 +64,13 @@ def test_seasons_stay_seasons_and_an_annual_diffuse_grid_sets_the_years_share(pl
     assert centre(maps)["December-February"] == pytest.approx(MONTHS_MJ[[11, 0, 1]].sum(), 0.001)
     share = centre(maps, "diffuse") / centre(maps)
     assert share["Year"] == pytest.approx(0.5, 0.002)
-    assert share["December-February"] > 0.55
+    winter, summer = (
+        1 - 1.13 * MONTHS_MJ[months].sum() / TOPS_MJ[months].sum()
+        for months in ([11, 0, 1], [5, 6, 7])
+    )
+    assert share["December-February"] / share["June-August"] == pytest.approx(
+        winter / summer, 0.002
+    )
 
 
 def test_direct_normal_is_brought_to_the_level_as_a_clear_year_in_pvlib_is(annual, plain, tmp_path):

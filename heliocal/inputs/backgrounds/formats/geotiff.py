@@ -84,6 +84,6 @@ def _read(path: Path, bands: Indices, layers: Indices, window: Window, side: int
             )
         except RasterioError as error:
             raise InputError(f"{path} is damaged or cut short. Download it again.") from error
-        scales = np.float32(raster.scales)[chosen - 1, np.newaxis, np.newaxis]
-        offsets = np.float32(raster.offsets)[chosen - 1, np.newaxis, np.newaxis]
+        scales = np.array(raster.scales, np.float32)[chosen - 1, np.newaxis, np.newaxis]
+        offsets = np.array(raster.offsets, np.float32)[chosen - 1, np.newaxis, np.newaxis]
     return without_fills(stored.filled(np.nan)) * scales + offsets

@@ -79,7 +79,7 @@ def _times(table: pd.DataFrame) -> tuple[Times, Indices]:
     stamps = np.datetime64("0000-01") + (12 * year + month - 1)
     for column, unit, first in (("DOY", "D", 1), ("DY", "D", 1), ("HR", "h", 0)):
         if column in table:
-            stamps = stamps + (table[column].to_numpy(int) - first) * np.timedelta64(1, unit)
+            stamps = stamps + (table[column].to_numpy(int) - first).astype(f"timedelta64[{unit}]")
     distinct, layer = np.unique(stamps, return_inverse=True)
     times = Times.unbounded(distinct, real="YEAR" in table)
     return times._replace(starts=times.stamps, ends=(distinct + 1).astype("datetime64[m]")), layer

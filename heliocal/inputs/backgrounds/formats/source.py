@@ -102,7 +102,7 @@ def without_fills(values: Array) -> Array:
     with np.errstate(over="ignore"):
         values = values.astype(np.float32)
     missing = ~(np.abs(values) < _LARGEST_VALUE)
-    for fill in np.float32(_WHOLE_NUMBER_FILLS):
+    for fill in np.array(_WHOLE_NUMBER_FILLS, np.float32):
         missing |= values == fill
     values[missing] = np.nan
     return values
