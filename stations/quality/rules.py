@@ -110,15 +110,17 @@ def stuck_value(series: Series, name: str) -> Mask:
         return np.zeros(len(values), bool)
     starts, lengths = _runs(is_repeat)
     if len(starts) == 1:  # nothing shows how often this record repeats itself by chance
-        return np.full(len(values), len(values) >= _LONGEST_HONEST_RUN) & _is_free_to_vary(
-            series, name
-        )
+        return _is_free_to_vary(series, name) & (len(values) >= _LONGEST_HONEST_RUN)
     is_free = _is_free_to_vary(series, name)[starts]
     # Long runs count as short ones here, and one not at all, so that they cannot excuse themselves.
     repeats = np.minimum(lengths[is_free], least) - 1
     chance = (repeats.sum() - repeats.max(initial=0) + 0.5) / (repeats.sum() + is_free.sum() + 1)
     odds = 1e-9 if series.is_daily else 1e-4
     needed = 1 + np.log(odds) / np.log(min(chance, 0.99))
+    if name in RADIATION and not series.is_daily:
+        # Months repeat by chance around a solstice, but hardly while the sun climbs or sinks.
+        highest_mj = np.maximum.reduceat(series.top_mj, starts)
+        needed = np.where(highest_mj > 1.25 * np.minimum.reduceat(series.top_mj, starts), 0, needed)
     return _rows_of(is_free & (lengths >= np.clip(needed, least, _LONGEST_HONEST_RUN)), lengths)
 
 

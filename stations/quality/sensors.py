@@ -19,6 +19,7 @@ from sunsky.sun import Floats
 _FAILING_LOW = np.log(0.73)
 _FAILING_HIGH = np.log(1.4)  # snow and bright cloud can add much
 _SUSPECT_LEVEL = 0.2
+_SUSPECT_DECLINE = 0.07
 _DIM_WINTER_MJ = 7.0
 _LEVEL_WEIGHTS = {"neighbours": 1.0, "clear_days": 3.0, "sunshine": 2.0, "temperature": 0.2}
 """How well each witness knows the level of a sound sensor."""
@@ -65,8 +66,9 @@ def _shifted(ratios: dict[str, Floats], top_mj: Floats) -> tuple[Floats, Mask, M
     agreeing = np.sum((seen > size / 3) & (seen > margin), axis=0)
     is_denied = np.any((seen < size / 3) & (seen < size - margin), axis=0)
 
-    least = np.fmax(SUSPECT_SHIFT, 4 * shifts.standard_error)
-    is_suspect = (size > least) | ((shifts.decline > least) & (shifts.gain < 0))
+    is_suspect = size > np.fmax(SUSPECT_SHIFT, 4 * shifts.standard_error)
+    has_declined = shifts.decline > np.fmax(_SUSPECT_DECLINE, 4 * shifts.standard_error)
+    is_suspect |= has_declined & (shifts.gain < 0)
     # Fog deceives two witnesses at once, but not three, and not for a year.
     is_suspect &= ~is_denied | (agreeing >= np.where(shifts.months >= 12, 2, 3))
     # A season of odd weather can deceive a lone witness.

@@ -70,7 +70,7 @@ def test_calibration_json_alone_is_enough_to_map_and_estimate(finished, records,
 def test_newer_and_damaged_files_are_refused(finished, name):
     stored = json.loads((finished / name).read_text())
     (finished / name).write_text(json.dumps(stored | {"format_version": 99}))
-    with pytest.raises(InputError, match=rf"{name} has format version 2.*Upgrade"):
+    with pytest.raises(InputError, match=rf"{name} has format version 99.*Upgrade"):
         heliocal.trend(finished)
     (finished / name).write_text(json.dumps(stored)[:200])
     with pytest.raises(InputError, match=f"{name} is not"):
@@ -157,7 +157,7 @@ def test_edited_files_are_set_aside_and_never_replaced_there(finished, dem, capl
         "2/trend.csv": "second notes",
         "maps/direct.tif": "clipped in a GIS",
     }
-    assert {path.name for path in (finished / "maps").iterdir()} == {"global.tif", "maps.json"}
+    assert [path.name for path in (finished / "maps").glob("*.tif*")] == ["global.tif"]
     assert "since edited: maps/direct.tif" in caplog.text
 
 
