@@ -75,7 +75,7 @@ def read_network(
         drop_rejected(batch, findings)
     merged = merge([taken.batch for taken in intake.taken], findings)
     doubts += check_against_sunshine(table, merged) or check_against_seasons(table, merged)
-    sensors = control_quality(
+    sensors, on_scores = control_quality(
         merged,
         table,
         findings,
@@ -87,9 +87,8 @@ def read_network(
     frame = _frame(merged, ids)
     add_cautions(intake.notes, table, frame, qc)
     notes = intake.notes
-    return Network(
-        table, frame, qc, notes.lines(), tuple(intake.sources), sensors, notes.warnings()
-    )
+    lines = (*notes.lines(), *on_scores)
+    return Network(table, frame, qc, lines, tuple(intake.sources), sensors, notes.warnings())
 
 
 def _take_in(

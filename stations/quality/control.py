@@ -72,7 +72,7 @@ def control_quality(
     *,
     exclude_suspect: bool = False,
     background: Floats | None = None,
-) -> pd.DataFrame:
+) -> tuple[pd.DataFrame, list[str]]:
     """Drop wrong values from the records, and list them and the suspect ones.
 
     Parameters
@@ -93,8 +93,10 @@ def control_quality(
 
     Returns
     -------
-    pandas.DataFrame
+    sensors : pandas.DataFrame
         The months of the doubted sensors, as `Network.sensors`.
+    notes : list of str
+        What dropping them does to an error of interpolation.
     """
     suspects: list[tuple[str, Indices]] = []
 
@@ -132,9 +134,10 @@ def control_quality(
         done(own.station + 1)
 
     sensors = no_sensors()
+    notes: list[str] = []
     if pyranometers:
         months = Months.side_by_side([part for _, part in pyranometers])
-        failures, sensors = judge_sensors(months, stations, background)
+        failures, sensors, notes = judge_sensors(months, stations, background, exclude_suspect)
         for own, _ in pyranometers:
             row = np.searchsorted(months.stations, own.station)
             for rule_name, fails in failures.items():
@@ -147,7 +150,7 @@ def control_quality(
     # Last, so that every rule has seen the same records as without the option.
     for name, rows in suspects if exclude_suspect else ():
         records.values[name][rows] = np.nan
-    return sensors
+    return sensors, notes
 
 
 def _failures(series: Series) -> Iterator[tuple[str, Rule, Mask]]:

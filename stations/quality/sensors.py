@@ -12,7 +12,7 @@ from stations.parse.table import Mask
 from stations.quality.averages import median
 from stations.quality.drift import SUSPECT_SHIFT, find_shifts, shade_allowance
 from stations.quality.monthly import Months
-from stations.quality.witnesses import log_ratios
+from stations.quality.witnesses import Neighbours, log_ratios
 from sunsky.sun import Floats
 
 # All sizes are logs of a ratio: 0.2 is 18 % too low, or 22 % too high.
@@ -31,13 +31,17 @@ class Verdicts(NamedTuple):
     """(stations, months) for each rule. No month fails more than one."""
     table: pd.DataFrame
     """The rows of sensors.csv."""
+    notes: list[str]
 
 
-def judge_sensors(months: Months, stations: pd.DataFrame, background: Floats | None) -> Verdicts:
+def judge_sensors(
+    months: Months, stations: pd.DataFrame, background: Floats | None, exclude_suspect: bool
+) -> Verdicts:
     """Find the months in which a sensor was surely, or probably, wrong."""
     stations = stations.iloc[months.stations]
     normals = None if background is None else background[:, months.stations]
-    ratios = log_ratios(months, stations, normals)
+    neighbours = Neighbours(stations)
+    ratios = log_ratios(months, stations, neighbours, normals)
     is_failing, is_off_level = _off_level(ratios, months.top_mj)
     is_shifted = np.zeros_like(is_failing)
     gain = np.empty_like(months.clearness)
@@ -52,7 +56,9 @@ def judge_sensors(months: Months, stations: pd.DataFrame, background: Floats | N
         "sensor_level": is_off_level & ~is_shifted & ~is_failing,
     }
     columns = {f"ratio_to_{name}": ratio for name, ratio in ratios.items()} | {"gain": gain}
-    return Verdicts(failures, _table(months, stations, columns, failures))
+    is_dropped = is_failing | is_shifted | is_off_level if exclude_suspect else is_failing
+    notes = _effect_on_scores(months.clearness, ratios["neighbours"], is_dropped, neighbours)
+    return Verdicts(failures, _table(months, stations, columns, failures), notes)
 
 
 def _shifted(ratios: dict[str, Floats], top_mj: Floats) -> tuple[Floats, Mask, Mask]:
@@ -112,6 +118,26 @@ def _is_failing(log_ratio: Floats) -> Mask:
 def _lasting(is_off: Mask, months: int) -> Mask:
     """Only the runs of at least so many months: a shorter one may be weather."""
     return binary_opening(is_off, np.ones((1, months), bool))
+
+
+def _effect_on_scores(
+    clearness: Floats, log_ratio: Floats, is_dropped: Mask, neighbours: Neighbours
+) -> list[str]:
+    """Dropping bad months lowers any error, since they are no longer scored. Say by how much."""
+    if not is_dropped.any():
+        return []
+    kept = np.where(is_dropped, np.nan, clearness)
+    error_before = np.abs(np.exp(-log_ratio) - 1)
+    error_after = np.abs(np.exp(neighbours.log_clearness(kept)) / kept - 1)
+    is_common = ~np.isnan(error_after)
+    if not is_common.any():
+        return []
+    return [
+        "Scores leave out the dropped months, which flatters them. A plain estimate from "
+        f"neighbours is {100 * np.nanmean(error_before):.2f} % off in all months. In those kept, "
+        f"it is {100 * error_before[is_common].mean():.2f} % off before cleaning, and "
+        f"{100 * error_after[is_common].mean():.2f} % after."
+    ]
 
 
 def _table(

@@ -60,23 +60,23 @@ class Neighbours:
             medians[rows] = np.where(is_enough, median(around, axis=1), np.nan)
         return medians
 
+    def log_clearness(self, clearness: Floats) -> Floats:
+        """What each station's neighbours alone suggest, from clearness as (stations, months)."""
+        # Normals and anomalies are taken apart, so that a neighbour that closes makes no step.
+        years = clearness.shape[1] // 12
+        normals = median(by_year(np.log(clearness)), axis=1)
+        anomalies = np.log(clearness) - np.tile(normals, years)
+        return np.tile(self.median(normals), years) + self.median(anomalies)
+
 
 def log_ratios(
-    months: Months, stations: pd.DataFrame, background: Floats | None
+    months: Months, stations: pd.DataFrame, neighbours: Neighbours, background: Floats | None
 ) -> dict[str, Floats]:
     """The log of measured over expected radiation as (stations, months), for each witness.
 
     ``background`` is a grid's normal clearness, as (12, stations).
     """
-    neighbours = Neighbours(stations)
     clearness = np.log(months.clearness)
-    years = len(months.numbers) // 12
-
-    # Normals and anomalies are taken apart, so that a neighbour that closes makes no step.
-    normals = median(by_year(clearness), axis=1)
-    anomalies = clearness - np.tile(normals, years)
-    around = np.tile(neighbours.median(normals), years) + neighbours.median(anomalies)
-
     elevation_m = stations["elevation_m"].fillna(0).to_numpy(np.float32)[:, np.newaxis]
     # The slope is that of FAO-56, equation 37. Its 0.75 is for clearer days than most months have.
     clear_sky = 0.70 + 2e-5 * elevation_m
@@ -91,12 +91,15 @@ def log_ratios(
         expected = np.log(np.where(background > 0, background, np.nan).T)
         # An annual grid is given the station's own seasons.
         is_annual = np.ptp(expected, axis=1, keepdims=True) == 0
+        normals = median(by_year(clearness), axis=1)
         seasons = normals - normals.mean(axis=1, keepdims=True)
         expected += np.where(is_annual, seasons, 0)
-        ratios["background"] = clearness - np.tile(expected, years).astype(np.float32)
+        ratios["background"] = clearness - np.tile(expected, len(months.numbers) // 12).astype(
+            np.float32
+        )
 
     # What the stations around share is the region's haze or a formula's bias, and no fault.
     for ratio in ratios.values():
         level = median(np.where(months.top_mj > HIGH_SUN_MJ, ratio, np.nan))
         ratio -= np.nan_to_num(neighbours.median(level[:, np.newaxis]))
-    return {"neighbours": clearness - around} | ratios
+    return {"neighbours": clearness - neighbours.log_clearness(months.clearness)} | ratios

@@ -1,5 +1,7 @@
 """Failing pyranometers are found in an invented network, and its odd climates are spared."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -163,3 +165,11 @@ def test_stations_with_a_latitude_alone_have_no_neighbours():
     sensors = read_network(table.assign(longitude=np.nan)).sensors
     assert sensors["ratio_to_neighbours"].isna().all()
     assert list(sensors["date"][sensors["rule"] != ""]) == months("2002-04", "2002-06")
+
+
+def test_the_note_on_scores_tells_fewer_records_from_better_estimates():
+    notes = read_network(spoil(invented_network(), "2003-01-01", "2003-12-31", 0.5)).notes
+    everything, before, after = map(float, re.findall(r"([\d.]+) %", notes[-1]))
+    # One month in 36 reads half, so its neighbours' estimate is 100 % off.
+    assert everything == pytest.approx(before * 35 / 36 + 100 / 36, abs=0.1)
+    assert after == pytest.approx(before, abs=0.1)
