@@ -152,7 +152,7 @@ def _future_dates(batch: Batch) -> list[str]:
 
 def _description(taken: Taken) -> str:
     batch = taken.batch
-    steps = " and ".join(_STEP_WORDS[step] for step in np.flatnonzero(np.bincount(batch.steps)))
+    steps = " and ".join(words for step, words in enumerate(_STEP_WORDS) if step in batch.steps)
     columns = [
         name
         if _is_ours(name, reading)

@@ -12,6 +12,7 @@ from stations.assemble.merging import Records
 from stations.columns.station_details import Place
 from stations.network import STATION_COLUMNS, Network
 from stations.notes import some_of
+from stations.parse.table import Indices
 from stations.qc_log import joined, qc_table
 from sunsky.sun import EARTH_RADIUS_KM, Floats, day_length_h
 
@@ -20,6 +21,7 @@ MOVED_M = 50.0
 """A move beyond either is flagged."""
 FAR_FROM_DEM_M = 300.0
 """Coarse cells in mountains are often 200 m from a station's height."""
+_SAMPLED_DAYS = 2000
 _TROPICS_DEG = 23.5
 _ALONE_KM = 1000.0
 _AMONG_KM = 300.0
@@ -57,52 +59,54 @@ def check_against_sunshine(stations: pd.DataFrame, records: Records) -> list[Dou
     Swapped coordinates are put right. A lost minus sign is flagged: the longitude may lack one too.
     """
     doubts = []
+    edges = np.searchsorted(records.station, np.arange(len(stations) + 1, dtype=np.int32))
     position = stations[["latitude", "longitude"]].to_numpy(float)
-    edges = np.searchsorted(records.station, np.arange(len(stations) + 1))
     for row, (latitude, longitude) in enumerate(position):
-        span = slice(edges[row], edges[row + 1], (edges[row + 1] - edges[row]) // 2000 + 1)
+        stride = (edges[row + 1] - edges[row]) // _SAMPLED_DAYS + 1
+        span = slice(edges[row], edges[row + 1], stride)
         sunshine_h = records.values["sunshine_h"][span]
         is_day = (records.steps[span] == periods.DAY) & ~np.isnan(sunshine_h)
         if is_day.sum() < 30:
             continue
-        latitudes = np.c_[[latitude, -latitude, np.clip(longitude, -90, 90)]]
-        daylight_h = day_length_h(latitudes, np.arange(367))[
-            :, periods.day_of_year(records.days[span][is_day])
-        ]
-        as_given, mirrored, swapped = (sunshine_h[is_day] > daylight_h + np.c_[[1, 0.5, 0.5]]).sum(
-            axis=1
-        )
-        if as_given < max(10, 0.02 * is_day.sum()):
+        day = periods.day_of_year(records.days[span][is_day])
+        as_given = _count_overlong(sunshine_h[is_day], day, latitude, 1)
+        if as_given < max(10, 0.02 * len(day)):
             continue
+        mirrored = _count_overlong(sunshine_h[is_day], day, -latitude, 0.5)
+        swapped = _count_overlong(sunshine_h[is_day], day, np.clip(longitude, -90, 90), 0.5)
         if mirrored <= as_given / 50:
-            doubts.append(
-                _doubt(stations["station"][row], "latitude", latitude, "wrong_hemisphere")
-            )
+            station = stations["station"][row]
+            doubts.append(_doubt(station, "latitude", latitude, "wrong_hemisphere"))
         elif swapped <= as_given / 50 and abs(longitude) < 67:
             doubts.append(_swap_position(stations, row))
     return doubts
 
 
+def _count_overlong(sunshine_h: Floats, day: Indices, latitude_deg: float, margin_h: float) -> int:
+    """On how many days the sun shone for longer than it was up."""
+    daylight_h = day_length_h(latitude_deg, np.arange(367))[day]
+    return int((sunshine_h > daylight_h + margin_h).sum())
+
+
 def check_against_seasons(stations: pd.DataFrame, records: Records) -> list[Doubt]:
     """Find stations outside the tropics whose global radiation peaks in their winter."""
     doubts = []
-    edges = np.searchsorted(records.station, np.arange(len(stations) + 1))
+    edges = np.searchsorted(records.station, np.arange(len(stations) + 1, dtype=np.int32))
     for row, latitude in enumerate(stations["latitude"]):
         span = slice(edges[row], min(edges[row + 1], edges[row] + 20_000))
         global_mj = records.values["global_mj"][span]
         known = ~np.isnan(global_mj) & (records.steps[span] == records.steps[span][-1:])
+        if not abs(latitude) > _TROPICS_DEG or not known.any():
+            continue
         month = periods.month_number(records.days[span][known]) % 12
         count = np.bincount(month, minlength=12)
-        if not abs(latitude) > _TROPICS_DEG or not count.all():
+        if not count.all():
             continue
         course = np.bincount(month, global_mj[known]) / count
-        june = course[4:7].sum()
-        december = course[[10, 11, 0]].sum()
-        summer, winter = (june, december) if latitude > 0 else (december, june)
-        if winter > 1.3 * summer:
-            doubts.append(
-                _doubt(stations["station"][row], "latitude", latitude, "wrong_hemisphere")
-            )
+        june_over_december = course[4:7].sum() / max(course[[10, 11, 0]].sum(), 1e-9)
+        if june_over_december < 1 / 1.3 if latitude > 0 else june_over_december > 1.3:
+            station = stations["station"][row]
+            doubts.append(_doubt(station, "latitude", latitude, "wrong_hemisphere"))
     return doubts
 
 

@@ -24,7 +24,7 @@ _LINE = re.compile(rb"[^\r\n]*(?:\r\n|\r|\n)|[^\r\n]+")
 _FIRST_LOOK_ROWS = 8
 """Enough for most files, whose first row is plainly the header."""
 _HEAD_BYTES = 2**22
-_BLOCK_BYTES = 2**24
+_BLOCK_BYTES = 2**23
 _BLOCK_ROWS = 100_000
 _CODED_TEXT = pa.dictionary(pa.int32(), pa.string())
 
@@ -127,7 +127,9 @@ def _split_evenly(body: memoryview | bytes, separator: str, width: int) -> list[
         coded = [[Column.of("", cells) for cells in block.columns] for block in blocks]
     except pa.ArrowInvalid:
         return None
-    return join_blocks(coded)
+    columns = join_blocks(coded)
+    pa.default_memory_pool().release_unused()
+    return columns
 
 
 def _split_each(body: memoryview, separator: str, name: str, above: int) -> Iterator[Row]:

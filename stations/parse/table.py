@@ -44,7 +44,7 @@ class Column:
         elif not isinstance(cells, pa.Array):
             cells = pa.array(cells, pa.string())
         coded = pc.dictionary_encode(cells)
-        codes = coded.indices.to_numpy().astype(code_type(len(coded.dictionary)))
+        codes = coded.indices.cast(pa.from_numpy_dtype(code_type(len(coded.dictionary)))).to_numpy()
         return cls(header, codes, pc.utf8_trim(coded.dictionary, _PADDING))
 
     @classmethod
@@ -151,8 +151,11 @@ def join_blocks(blocks: list[list[Column]]) -> list[Column]:
         ]
         shared = Column.of("", pa.concat_arrays([part.texts for part in parts]))
         renumberings = np.split(shared.codes, np.cumsum([len(part.texts) for part in parts[:-1]]))
-        codes = [new.take(part.codes) for new, part in zip(renumberings, parts, strict=True)]
-        columns.append(replace(shared, codes=np.concatenate(codes)))
+        codes = np.empty(sum(lengths), shared.codes.dtype)
+        stretches = np.split(codes, np.cumsum(lengths[:-1]))
+        for renumbering, part, stretch in zip(renumberings, parts, stretches, strict=True):
+            stretch[:] = look_up(renumbering, part.codes)
+        columns.append(replace(shared, codes=codes))
     return columns
 
 
