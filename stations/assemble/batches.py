@@ -11,7 +11,7 @@ from stations import periods
 from stations.astronomy import possible_at
 from stations.columns.dates import Times
 from stations.columns.layout import Layout, Named
-from stations.parse.numbers import Numbers, parse_duration_h, parse_numbers
+from stations.parse.numbers import Numbers, may_group_with_points, parse_duration_h, parse_numbers
 from stations.parse.table import Column, Indices, Mask
 from stations.periods import Days
 from stations.providers.services import cma
@@ -22,6 +22,7 @@ from sunsky.sun import Floats
 _TRACE = re.compile(
     r"t|tr\.?|traces?|ip|inap|spur|tra[cç]o|tce|微量|微|<\s*0[.,][01]5?", re.IGNORECASE
 )
+_MARKS_REMARK = "footnote marks left off values"
 _KOREA_LATITUDE_DEG = 36.0
 
 
@@ -33,6 +34,8 @@ class Reading(NamedTuple):
     unit: Unit
     is_unit_stated: bool
     unread: str = ""
+    may_be_grouped: bool = False
+    """Whether its points, read as decimal marks, could be parting thousands."""
 
 
 class Rejection(NamedTuple):
@@ -93,20 +96,22 @@ def read_batch(layout: Layout, times: Times, ids: tuple[list[str], Indices] | No
         if named.field.is_extreme and (times.steps != periods.DAY).any():
             batch.remarks.append(f"{header!r} not used, being the month's extreme")
             continue
-        values, found, marked = _numbers(layout, name, named)
+        values, found, has_marks = _numbers(layout, name, named)
         is_doubtful = _is_doubtful(layout, named)
         if spare := layout.headed(named.field.spare):
             header = _use_spare(layout, batch, name, spare, values, is_doubtful)
         codes.update(found)
-        if marked:
-            batch.remarks.append(f"marks left off values such as {marked!r}")
+        if has_marks and _MARKS_REMARK not in batch.remarks:
+            batch.remarks.append(_MARKS_REMARK)
         if np.isnan(values[:100]).all() and np.isnan(values).all():
             if not layout.is_declared:
                 batch.remarks.append(f"{header!r} has no values")
             continue
         assert named.unit is not None
+        is_open = layout.decimal_mark == "." and not layout.options.decimal_mark
+        may_be_grouped = is_open and may_group_with_points(named.column)
         batch.readings[name] = Reading(
-            header, values, named.unit, named.is_unit_stated, named.unread
+            header, values, named.unit, named.is_unit_stated, named.unread, may_be_grouped
         )
         if is_doubtful.any():
             batch.rejections.append(Rejection(name, "provider_flag", is_doubtful))

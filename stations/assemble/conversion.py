@@ -11,7 +11,7 @@ import numpy as np
 
 from stations import periods
 from stations.assemble.batches import Batch, Reading
-from stations.assemble.plausibility import Evidence, candidates, is_dim, is_possible, is_usual
+from stations.assemble.plausibility import Evidence, candidates, is_odd, is_possible, is_usual
 from stations.astronomy import possible_at
 from stations.columns.vocabulary import quantity_of
 from stations.options import ReadOptions
@@ -175,8 +175,14 @@ def _settle_unit(
         unit = akin
         reason = "like the other columns"
     elif not is_possible(evidence(unit)):
-        likely = likely_units()
         may_be_means = _may_be_means(batch, name, unit) and not options.monthly_values
+        if lead.may_be_grouped and not (may_be_means and is_usual(evidence(per_day(unit)))):
+            raise InputError(
+                f"{batch.name}, column {lead.header!r}: the point in numbers such as "
+                f"{given.max():.3f} may be a decimal mark or part the thousands. "
+                "Say which with --decimal-mark . or --decimal-mark ,"
+            )
+        likely = likely_units()
         is_enough = len(given) >= _LEAST_TO_INFER
         is_free = not lead.is_unit_stated and not lead.unread and is_enough
         if may_be_means and per_day(unit) in likely and (lead.is_unit_stated or len(likely) == 1):
@@ -191,8 +197,7 @@ def _settle_unit(
             raise InputError(f"{batch.name}, {_wrong_unit(batch, names, given, likely, 'cannot')}")
         elif is_enough and name in SOLAR:
             batch.warnings.append(f"In {_wrong_unit(batch, names, given, [], 'can hardly')}")
-    elif name == "global_mj" and not lead.is_unit_stated and is_dim(evidence(unit)):
-        # A few dull days are possible, but the same numbers may be bright days in another unit.
+    elif not lead.is_unit_stated and is_odd(evidence(unit)):
         batch.warnings.append(f"In {_wrong_unit(batch, names, given, likely_units(), 'may not')}")
     if unit != lead.unit:
         for each in names:
@@ -217,10 +222,13 @@ def _unit_of_kin(batch: Batch, name: str) -> Unit | None:
         others = {other.unit.name for other in batch.readings.values()}
         if others & {"0.1 °C", "0.1 h"} and not (reading.values % 1 > 0).any():
             return parse_unit("0.1", quantity)
-        if quantity == "precipitation" and "°F" in others:
-            return parse_unit("in", quantity)
-        if quantity == "precipitation" and "K" in others and 0.002 < np.nanmax(reading.values) < 1:
-            return parse_unit("m", quantity)  # as in reanalyses
+        wet = reading.values[reading.values > 0]
+        if quantity == "precipitation" and len(wet):
+            most_inches = 1 if (batch.steps == periods.DAY).all() else 12
+            if "°F" in others and np.median(wet) < most_inches:
+                return parse_unit("in", quantity)
+            if "K" in others and 0.002 < wet.max() < 1:  # as in reanalyses
+                return parse_unit("m", quantity)
     return None
 
 

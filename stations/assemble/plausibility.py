@@ -64,6 +64,9 @@ _WINDOWS = {
     "ozone_du": _Window(70, 200, 550, 700),
     "albedo": _Window(0, 0.05, 1, 1),
 }
+_HOT_C = {"tmax_c": 47, "tmean_c": 42, "tmin_c": 36}
+_WINTER_MJ = 15
+"""So little reaches the top of the atmosphere only in winter, beyond 38° of latitude."""
 _DIM_CLEARNESS = 0.23
 _ENOUGH_DAYS = 60
 _ENOUGH_MONTHS = 10
@@ -82,7 +85,7 @@ def is_possible(evidence: Evidence) -> bool:
     if name in TEMPERATURES:
         low, high, spread = _temperature_summary(evidence, 0.2)
         hottest = 38 if set(evidence.values) == {"tmin_c"} else 51
-        return low > -78 and high < hottest and not spread > 32
+        return low > -78 and high < hottest and not spread > 32 and not _is_hot_in_winter(evidence)
     scaled = _scaled(name, evidence)
     window = _WINDOWS[name]
     if not len(scaled):
@@ -99,7 +102,8 @@ def is_usual(evidence: Evidence) -> bool:
     if name in TEMPERATURES:
         low, high, spread = _temperature_summary(evidence, 0.02)
         is_small = max(abs(low), abs(high)) < 5
-        return low > -55 and high < 47 and not (is_small or spread < 2.5 or spread > 22)
+        is_unusual = is_small or spread < 2.5 or spread > 22 or _is_hot_in_winter(evidence)
+        return low > -55 and high < 47 and not is_unusual
     scaled = _scaled(name, evidence)
     window = _WINDOWS[name]
     if not len(scaled):
@@ -111,10 +115,23 @@ def is_usual(evidence: Evidence) -> bool:
     return bool(least <= high <= window.usual_most and not is_mixed)
 
 
-def is_dim(evidence: Evidence) -> bool:
-    """Whether no day of some is brighter than a clear day in kWh, read as MJ, would be."""
-    clearness = _scaled("global_mj", evidence)
-    return len(clearness) >= 5 and bool(clearness.max() < _DIM_CLEARNESS)
+def is_odd(evidence: Evidence) -> bool:
+    """Possible, but more like another unit: days as dim as kWh read as MJ, or as hot as °F."""
+    name = next(iter(evidence.values))
+    if name in TEMPERATURES:
+        return any((values > _HOT_C[n]).mean() > 0.05 for n, values in evidence.values.items())
+    clearness = _scaled(name, evidence)
+    return name == "global_mj" and len(clearness) >= 5 and bool(clearness.max() < _DIM_CLEARNESS)
+
+
+def _is_hot_in_winter(evidence: Evidence) -> bool:
+    """Degrees Fahrenheit pass for Celsius, but for the season."""
+    is_winter = evidence.top_mj < _WINTER_MJ * evidence.days
+    for name, values in evidence.values.items():
+        winter_c = values[is_winter & ~np.isnan(values)]
+        if len(winter_c) >= 10 and np.median(winter_c) > _HOT_C[name] - 22:
+            return True
+    return False
 
 
 def _never_passes_100_h(evidence: Evidence) -> bool:

@@ -13,7 +13,7 @@ from functools import lru_cache
 _IDEAS = {
     "radiation": "radia(?:tion|cao|cion|zione|tie|cja)|radn?"
     "|irrad(?:ia(?:nce|tion|ns|ncia|nza|cao|cion))?"
-    "|(?:ein)?strahlung|(?:in)?stral(?:n?ing)|rayonnement|exposure|shortwave|sw|solar[e]?|slr(?:k[jw]?)?|srad"
+    "|(?:ein)?strahlung|(?:in)?stral(?:n?ing)|rayonnement|exposure|shortwave|sw|solar[e]?|slr(?:k[jw]?|mj|w)?|srad"
     "|ssrd|rsds|swgdn|swdown|ghi|promieniowanie|радиация|辐射|輻射|辐照|日射",
     "global": "globa[l]e?|globaal|суммарная|总|總|全天空?",
     "diffuse": "diff?us[aeo]?|diffuus|diff|dhi|himmel|рассеянная|散射",
@@ -26,7 +26,7 @@ _IDEAS = {
     "insolation": "insolation",
     "duration": "duration|dur|dauer|duur|duree|duracion|durata|hours|hrs|horas|heures|stunden|tid"
     "|продолжительность|时数|時數|时间",
-    "temperature": "temperat(?:ure|uur|ura?)|temp|airt[cf]?|температура|[气氣気][温溫]|温度",
+    "temperature": "temperat(?:ure|uur|ura?)|temp|airt[cf]?|tc|температура|[气氣気][温溫]|温度",
     "maximum": "ma(?:x|ks)(?:im(?:um|ale?|a|o))?|massima|high|hi|hochst|максимальная|最高",
     "minimum": "min(?:im(?:um|ale?|a|o))?|low|lo|tiefst|минимальная|最低",
     "mean": "mean|avg|ave|average|mittel|media|medi[oa]|moyenne|m[ei]d?del|gemiddelde|средняя|平均",

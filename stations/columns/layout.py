@@ -103,6 +103,8 @@ def header_judge(options: ReadOptions) -> Judge:
         words = [cell for cell in row[:400] if cell and len(cell) < 200]
         keys = {key for cell in words for key in keys_of(cell)}
         names = {meaning.name for cell in words if (meaning := meaning_of(cell))}
+        if "mm" in keys and "year" not in names:  # millimetres, in a legend or a row of units
+            names.discard("month")
         names |= {mapped[key] for key in keys & mapped.keys()}
         if provider := provider_of(words):
             names |= {field.name for h, field in provider.fields.items() if squeeze(h) in keys}

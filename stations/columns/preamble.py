@@ -51,7 +51,7 @@ def legend_of(table: Table, header: str) -> str:
         within_line = rf"(?<![\w(]){re.escape(name)} ?[:=] ?(.+?)(?=[,;] *\S+ ?[:=]|$)"
         for pattern in (within_line, f"{_LINE_START}(?:{_COLUMN_NUMBER})?{entry}"):
             for line in (*table.title, *table.footnotes):
-                if found := re.search(pattern, line):
+                if found := re.search(f"(?i){pattern}" if len(name) > 3 else pattern, line):
                     return found[found.lastindex or 0].strip(' \t;,"').lstrip("-– ")
     return ""
 

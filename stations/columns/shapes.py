@@ -54,7 +54,7 @@ def _by_station_on_top(table: Table) -> Iterator[Table]:
     for name, column in list(zip(names, table.columns, strict=False))[first:]:
         groups.setdefault(name, []).append(column)
     headers = [{column.header for column in columns} for columns in groups.values()]
-    is_repeated = len(groups) == 1 and len(above) > first + 1 and all(above[first:])
+    is_repeated = len(groups) == 1 and sum(map(bool, above)) > 1
     is_alike = len(groups) > 1 and bool(set.intersection(*headers) - {""})
     if not first or not (is_repeated or is_alike) or any(map(meaning_of, groups)):
         yield table

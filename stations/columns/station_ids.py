@@ -14,6 +14,7 @@ from stations.columns.dates import Times
 from stations.columns.layout import Layout
 from stations.columns.vocabulary import meaning_of, quantity_of
 from stations.parse.date_spellings import plain_digits
+from stations.parse.numbers import may_group_with_points
 from stations.parse.table import Column, Indices, code_type, look_up
 from stations.periods import Days
 from stations.storage import unescape
@@ -38,7 +39,8 @@ def station_ids(layout: Layout, days: Days | None = None) -> tuple[list[str], In
     if (empty := column.is_empty()).any():
         raise layout.table.fault(column, empty, "names no station. Fill it in.")
     digits = layout.provider.id_digits if layout.provider else None
-    texts = [_tidy(text, digits) for text in column.texts.to_pylist()]
+    groupers = ",." if digits or may_group_with_points(column) else ","
+    texts = [_tidy(text, digits, groupers) for text in column.texts.to_pylist()]
     # Of spellings that differ only as typing does, the most frequent is the id.
     usual: dict[str, str] = {}
     has_twins = len(set(map(_as_typed, texts))) < len(set(texts))
@@ -94,21 +96,22 @@ def _positions_as_ids(layout: Layout, days: Days | None) -> Column | None:
 
 
 @lru_cache(maxsize=2**16)
-def _tidy(text: str, digits: int | None) -> str:
+def _tidy(text: str, digits: int | None, groupers: str) -> str:
     text = tidy_label(text)
-    if number := plain_digits(text, "," if digits is None else ",."):
+    if number := plain_digits(text, groupers):
         return number.lstrip("0").zfill(digits) if digits else number
     return text
 
 
 def tidy_label(text: str) -> str:
-    """A name with its accents in one piece, and without the mark that guards a formula."""
-    return unicodedata.normalize("NFC", unescape(text))
+    """A name with whole accents, straight apostrophes, and no mark that guards a formula."""
+    return unicodedata.normalize("NFC", unescape(text.replace("’", "'").replace("‘", "'")))
 
 
 @lru_cache(maxsize=2**16)
 def _as_typed(label: str) -> str:
-    return " ".join(unicodedata.normalize("NFKC", label).casefold().rstrip(".").split())
+    label = re.sub("[‐–—]", "-", unicodedata.normalize("NFKC", label))
+    return " ".join(label.casefold().rstrip(".").split())
 
 
 @lru_cache(maxsize=2**16)

@@ -25,6 +25,7 @@ from sunsky.sun import Floats
 
 _OPENING_BYTES = 2**14
 _MOST_FOOTNOTES = 60
+_NUMBER = re.compile(r"[-+−]?[\d.,:/ T-]*\d\W?")
 _TOTALS = r"(?:grand )?totals?:?|average:?|summe|合计|总计|小计|平均值?"
 _SUFFIXES = re.compile(
     r"(\.(csv|tsv|txt|dat|tab|met|wth|json|\d{3}|xls[xmb]?|ods|gz|bz2|xz))+$", re.IGNORECASE
@@ -142,11 +143,12 @@ def without_stray_rows(table: Table) -> Table:
         is_prose[is_prose] = first.take(is_prose).where(r"(?s).*\pL.*|\D+")
     if not matches(first.texts, r"\d[^\pL]*").all():
         is_prose |= first.where(rf"#([^N\d].*)?|[*!].*|{_TOTALS}")
-        is_prose[len(is_prose) - _closing_sentences(table) :] = True
+        closing = slice(len(is_prose) - _closing_sentences(table), None)
+        is_prose[closing] |= filled[closing] > 0
     stray = (filled == 0) | _repeats_header(table) | is_prose
     if is_prose.any():
         rows = np.flatnonzero(is_prose)
-        lines = (", ".join(filter(None, table.row(row))) for row in rows[-_MOST_FOOTNOTES:])
+        lines = (" ".join(filter(None, table.row(row))) for row in rows[-_MOST_FOOTNOTES:])
         table = replace(table, footnotes=list(lines)).remarking(
             f"rows of text or totals skipped, from row {table.rows[rows[0]]}"
         )
@@ -154,16 +156,16 @@ def without_stray_rows(table: Table) -> Table:
 
 
 def _closing_sentences(table: Table) -> int:
-    """How many rows at the end are text that holds the separator, below rows with numbers."""
-    starts_with_digit = table.columns[0].cell(0)[:1].isdigit()
+    """How many rows at the end are text that happens to hold the separator."""
+    top = table.row(0)
+    if not any(map(_NUMBER.fullmatch, top)):
+        return 0
     for count in range(min(_MOST_FOOTNOTES, len(table.rows))):
-        first, *others = table.row(len(table.rows) - 1 - count)
-        is_sentence = bool(re.match(r"[^\W\d].*(\s|:$)", first))
-        has_number = any(re.fullmatch(r"[-+−]?[\d.,:/ T-]*\d\W?", cell) for cell in others)
-        is_sparse = sum(map(bool, others)) <= len(others) / 2
-        if (first and not is_sentence) or (
-            has_number and not (starts_with_digit and is_sparse and first)
-        ):
+        cells = table.row(len(table.rows) - 1 - count)
+        # "Copyright Somebody, 2001-2020" has a number, but words where the rows have a date.
+        is_credit = top[0][:1].isdigit() and re.match(r"[^\W\d]+ \D", cells[0])
+        is_sparse = sum(map(bool, cells[1:])) <= len(cells) / 2
+        if any(map(_NUMBER.fullmatch, cells)) and not (is_credit and is_sparse):
             return count
     return 0
 

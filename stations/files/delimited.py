@@ -88,12 +88,24 @@ def _best_reading(
         usual, count = (Counter(widths).most_common(1) or [(len(heading.headers), 0)])[0]
         fits = usual > 1 and usual >= sum(map(bool, heading.headers)) / 3
         is_even = count >= 0.9 * len(widths) and len(heading.headers) in (0, usual)
+        if separator == "," and not (is_even and heading.score >= RECORDS_SCORE):
+            fits &= not _has_decimal_commas(head[heading.body :][-40:])
         # Spaces are in most texts, so they part the cells only where no other mark does.
         is_sound = fits and not is_spaced and bool(widths) and (heading.score > 1 or is_even)
         readings.append(((is_sound, fits, heading.score, is_even), separator, heading))
         if is_sound and is_even and heading.score >= (RECORDS_SCORE if heading.top else 3):
             break
     return max(readings, key=lambda reading: reading[0])[1:]
+
+
+def _has_decimal_commas(lines: Sequence[str]) -> bool:
+    """Whether most lines are several words, with a comma only in the midst of a number."""
+    rows = [line.split() for line in lines if "," in line]
+    are_numbers = (
+        len(words) > 1 and all(re.fullmatch(r"[^,]*|-?\d+,\d+\W?", word) for word in words)
+        for words in rows
+    )
+    return sum(are_numbers) >= len(rows) / 2
 
 
 def _is_prose(lines: Sequence[str]) -> bool:

@@ -49,7 +49,7 @@ def find_heading(rows: Sequence[Row], judge: Judge) -> Heading:
     headers = list(rows[at])
     headers[0] = headers[0].lstrip("#%@ ") or headers[0]
     top = at
-    if at and (joined := _under_groups(rows[at - 1], headers, judge)):
+    if at and "" in rows[at - 1] and (joined := _under_groups(rows[at - 1], headers, judge)):
         headers = joined
         top = at - 1
     body = at + 1
@@ -70,6 +70,8 @@ def _known_header(rows: Sequence[Row], filled: list[int], judge: Judge) -> int |
     for index, score in scores.items():
         row = rows[index]
         below = [i for i in numeric if i > index]
+        if len(below) < len(numeric) / 5 and len(rows) < HEAD_ROWS and score < RECORDS_SCORE:
+            continue  # a footnote
         width = _usual_length([rows[i] for i in below[:20]] or [row])
         is_wide = len(row) >= width - 1
         if len(row) <= width / 2 or (_is_comment(row) and (_count_values(row) or not is_wide)):
@@ -169,7 +171,8 @@ def _counts_under_groups(upper: Row, lower: Row) -> bool:
 
 def _is_units(row: Row) -> bool:
     words = [cell for cell in row if not re.fullmatch(r"0\.0?1|[-–/()\[\]]*", cell)]
-    return not _count_values(words) and (not words or any(map(is_unit, words)))
+    are_degrees = set(words) <= set("CFK") and row[0] not in words
+    return not _count_values(words) and (are_degrees or any(map(is_unit, words)))
 
 
 def _with_unit(header: str, unit: str) -> str:

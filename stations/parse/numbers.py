@@ -30,8 +30,8 @@ _LIKELY_CODES = (
 _PLAIN = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?"
 _GROUPED = r"[-+]?[1-9]\d{{0,2}}(?:[{}]\d{{3}})+"
 _FOOTNOTE_MARK = re.compile(
-    r"[*#†‡]?(?P<number>[-+−]?[.,]?[0-9][0-9.,]*) ?(?:[*#†‡§^+¹²³⁴)]{1,3}|[Ee]|\(?(?i:est)\.?\)?)"
-    r"|\((?P<bracketed>[-−]?[0-9.,]+)\)|[*#†‡](?P<led>[-−]?[0-9][0-9.,]*)"
+    r"(?P<number>[-+−]?[.,]?[0-9][0-9.,]*) ?(?:[*#†‡§^+¹²³⁴)]{1,3}|[Ee]|\(?(?i:est)\.?\)?)"
+    r"|[*#†‡](?P<led>[-−]?[0-9][0-9.,]*)"
 )
 _PART = r"(\d+(?:[.,]\d+)?)"
 _ANGLE = re.compile(
@@ -47,8 +47,8 @@ class Numbers(NamedTuple):
     values: Floats
     codes: tuple[float, ...]
     """The numbers in it that were taken to mean "no value"."""
-    marked: str = ""
-    """A cell whose number was kept and whose footnote mark was left off."""
+    has_marks: bool
+    """Whether footnote marks were left off any."""
 
 
 def decimal_mark(table: Table, columns: Sequence[Column], options: ReadOptions) -> str:
@@ -76,15 +76,14 @@ def decimal_mark(table: Table, columns: Sequence[Column], options: ReadOptions) 
 
 def _groups_with_points(column: Column) -> bool:
     """Whole numbers that run up to 999 and go on as 1.000."""
-    grouped = _GROUPED.format(".")
-    if any(
-        "." in text and not re.fullmatch(grouped, text) for text in column.texts[:9].to_pylist()
-    ):
-        return False
+    hundreds = "-?([1-8][0-9][0-9]|9[0-8][0-9])"
+    return may_group_with_points(column) and bool(matches(column.texts, hundreds).any())
+
+
+def may_group_with_points(column: Column) -> bool:
+    """Whether every point in the column may part thousands, as in 10.026."""
     dotted = column.texts.filter(pc.match_substring(column.texts, "."))
-    if not len(dotted) or not matches(dotted, grouped).all():
-        return False
-    return bool(matches(column.texts, "[1-8][0-9][0-9]|9[0-8][0-9]").any())
+    return bool(len(dotted) and matches(dotted, _GROUPED.format(".")).all())
 
 
 def parse_numbers(
@@ -99,13 +98,13 @@ def parse_numbers(
     """The column's numbers. ``other_form`` reads text that is not a number, or gives None."""
     words = {str(code).strip().casefold() for code in missing}
     distinct, is_plain = _plain_numbers(column.texts, mark)
-    marked = ""
+    has_marks = False
     for index in np.flatnonzero(~is_plain):
         text = column.texts[index].as_py()
         if text.casefold() in words:
             continue
         footnoted = _FOOTNOTE_MARK.fullmatch(text)
-        marked = marked or (text if footnoted else "")
+        has_marks |= bool(footnoted)
         value = _written_number(footnoted[footnoted.lastgroup or 0] if footnoted else text, mark)
         if value is None and other_form:
             value = other_form(text)
@@ -119,7 +118,7 @@ def parse_numbers(
         is_code |= _is_usual_code(distinct, column)
     codes = tuple(np.unique(distinct[is_code]).tolist())
     distinct[is_code] = np.nan
-    return Numbers(look_up(distinct, column.codes), codes, marked)
+    return Numbers(look_up(distinct, column.codes), codes, has_marks)
 
 
 def _not_a_number(text: str) -> str:
@@ -151,6 +150,7 @@ def _written_number(text: str, mark: str) -> float | None:
     if re.fullmatch(NO_VALUE, text, re.IGNORECASE):
         return np.nan
     text = re.sub(r"^['’‘]|^=\"(.*)\"$", r"\1", text)
+    text = re.sub(r"^([\d.,]*\d)-$", r"-\1", text)  # as accounts write it
     groupers = " '’" + ("," if mark == "." else ".")
     if re.fullmatch(_GROUPED.format(groupers) + rf"(?:[{mark}]\d*)?", text):
         text = re.sub(f"[{groupers}]", "", text)

@@ -92,7 +92,7 @@ def _without_clocks(column: Column) -> tuple[pa.StringArray, Indices, Indices | 
 
 def _short_number_readings(dates: pa.StringArray, order: str | None) -> dict[str, Parts]:
     """Five digits are a serial number or YYDDD. Six are YYYYMM, or a date with a short year."""
-    if not re.fullmatch(r"\d{4,6}", dates[0].as_py()):
+    if not re.fullmatch(r"\d{1,6}", dates[0].as_py()):
         return {}
     texts = dates.to_pylist()
     if matches(dates, r"\d{6}").all():
@@ -101,8 +101,9 @@ def _short_number_readings(dates: pa.StringArray, order: str | None) -> dict[str
         if (days >= periods.FIRST_DAY).mean() > 0.9:
             return {"ym": months}
         return _spelled_readings([f"{text[:2]}/{text[2:4]}/{text[4:]}" for text in texts], order)
-    if not matches(dates, r"\d{5}" if order != "yyddd" else r"\d{4,5}").all():
+    if not matches(dates, r"\d{1,5}").all() or not (order == "yyddd" or max(map(len, texts)) == 5):
         return {}
+    texts = [text.zfill(5) for text in texts]
     short_years, ordinals = np.divmod(np.array(texts, int), 1000)
     ordinal_dates = map("{}{:03d}".format, full_year(short_years), ordinals)
     readings = {

@@ -10,7 +10,7 @@ _FIRST_LINE = r'^"?TOA5"?[,;\t]"?(?P<station>[^",;\t]+)'
 PROVIDERS = (
     Provider(
         "Campbell TOA5",
-        title=r'^"?TOA5\b',
+        title=r'(?m)^"?TOA5\b',
         is_complete=False,
         missing=(-7999, 7999, -6999, 6999),
         hour_stamps="end",

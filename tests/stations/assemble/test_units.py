@@ -146,7 +146,8 @@ def test_the_other_variables(read):
 
 @pytest.mark.parametrize(
     "header",
-    ["净辐射", "Radiation (tilted)", "Clear sky GHI", "SlrW_Max", "最高地表气温", "极端最高气温", "可照时数", "海平面气压",
+    ["净辐射", "Radiation (tilted)", "Clear sky GHI",
+     "SlrW_Max", "最高地表气温", "极端最高气温", "可照时数", "海平面气压",
      "net radiation", "soil temp", "temp10", "TG_max", "sunrise",
      "Climate region", "最小相对湿度", "longwave", "Pa_max"],
 )  # fmt: skip

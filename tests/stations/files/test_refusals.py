@@ -2,6 +2,7 @@
 
 import gzip
 import io
+import tracemalloc
 import zipfile
 
 import pytest
@@ -176,3 +177,15 @@ def test_a_description_of_the_fields_is_skipped(write, tmp_path):
         "about.txt",
     )
     assert "about.txt: skipped" in read_network(tmp_path).notes[0]
+
+
+def test_a_stream_is_refused_without_being_held(write, monkeypatch):
+    monkeypatch.setattr(sources, "MOST_BYTES", 40 * 2**20)
+    monkeypatch.setattr(sources, "_CHUNK_BYTES", 2**20)
+    path = write(gzip.compress(bytes(50 * 2**20), compresslevel=1))
+    tracemalloc.start()
+    with pytest.raises(InputError, match="Split it"):
+        read_network(path)
+    _, peak = tracemalloc.get_traced_memory()
+    tracemalloc.stop()
+    assert peak < 10 * 2**20

@@ -14,6 +14,7 @@ from pandas.testing import assert_frame_equal
 
 from heliocal.store.network_files import load_network, write_network
 from stations import read_network
+from stations.files import delimited
 from tests.stations.invented import days, months
 
 TABLE = pd.concat([days("0101", count=45), days("0202", 31.5, 104.25, count=45, seed=1)])
@@ -123,6 +124,8 @@ def test_encodings(encoding, write):
     ("name", "encoding"),
     [
         ("北京", "gbk"),
+        ("长春", "gbk"),
+        ("서울", "cp949"),
         ("Zürich", "cp1252"),
         ("Évian-les-Forêts", "cp1252"),
         ("가나다라마 바사아자차 거너더러머", "cp949"),
@@ -207,3 +210,15 @@ def test_our_own_files_read_back_identically(tmp_path):
         assert_frame_equal(again.records, network.records, check_exact=True)
         assert_frame_equal(again.stations, network.stations, check_exact=True)
         assert_frame_equal(again.qc, network.qc)
+
+
+def test_a_curly_apostrophe_makes_no_second_station(write):
+    text = saved(days("Da'an", count=9)).replace("'", "’", 1)
+    assert list(read_network(write(text.encode("cp1252"))).stations["station"]) == ["Da'an"]
+
+
+def test_a_table_of_many_blocks(write, monkeypatch):
+    monkeypatch.setattr(delimited, "_BLOCK_BYTES", 1000)
+    monkeypatch.setattr(delimited, "_BLOCK_ROWS", 20)
+    assert_same(read_network(write(TEXT.encode())))
+    assert_same(read_network(write((TEXT + "Source: invented\n").encode())))

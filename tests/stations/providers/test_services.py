@@ -271,3 +271,58 @@ def test_quality_codes_in_an_export_from_cma(read):
     network = read("站号,日期,日照时数,日照时数质量控制码\nA,2001-01-01,3,0\nA,2001-01-02,4,2\n")
     assert rows(network, "sunshine_h") == [["A", "2001-01-01", 3]]
     assert listed(network, "provider_flag") == ["2001-01-02"]
+
+
+def test_meteo_france_monthly_mean_is_tmm(read):
+    network = read("NUM_POSTE;AAAAMM;TM;TMM\n04999001;200104;10.5;9.8\n")
+    assert network.records["tmean_c"].tolist() == [9.8]
+
+
+def test_kma_leaves_dry_days_empty(read):
+    text = "지점,일시,평균기온(°C),일강수량(mm)\n9,2022-06-01,22,\n9,2022-06-02,23,4.5\n"
+    assert read(text).records["precipitation_mm"].tolist() == [0, 4.5]
+
+
+def test_kma_hours_and_their_flags(read):
+    lines = ["지점,일시,기온(°C),기온 QC플래그,강수량(mm),강수량 QC플래그,증기압(hPa)"]
+    for hour in range(1, 25):
+        air = "45,1" if hour == 12 else "20,"
+        lines.append(f"9,2022-06-01 {hour:02d}:00,{air},{'1.5' * (hour < 3)},,12.5")
+    names = "tmax_c", "precipitation_mm", "vapour_pressure_hpa"
+    assert rows(read("\n".join(lines)), *names) == [["9", "2022-06-01", 20, 3, 12.5]]
+
+
+def test_jma_stations_side_by_side_and_their_quality(read):
+    network = read(
+        """
+        ,北浜,北浜,南山,南山
+        年月日,最高気温(℃),最高気温(℃),最高気温(℃),最高気温(℃)
+        ,,品質情報,,品質情報
+        2013/6/1,21.5,8,18.5,5
+        2013/6/2,22.5,4,19.5,8
+        """,
+        encoded="cp932",
+    )
+    assert rows(network, "tmax_c") == [
+        ["北浜", "2013-06-01", 21.5],
+        ["南山", "2013-06-01", 18.5],
+        ["南山", "2013-06-02", 19.5],
+    ]
+
+
+def test_nasa_power_months_have_a_row_for_each_parameter(read):
+    network = read(
+        """
+        -BEGIN HEADER-
+        NASA/POWER Monthly and Annual
+        Location: Latitude  5.5   Longitude 20.25
+        ALLSKY_SFC_SW_DWN     All Sky Surface Shortwave Downward Irradiance (kW-hr/m^2/day)
+        T2M_MAX               Temperature at 2 Meters Maximum (C)
+        -END HEADER-
+        PARAMETER,YEAR,JAN,FEB,MAR,APR,MAY,JUN,JUL,AUG,SEP,OCT,NOV,DEC,ANN
+        ALLSKY_SFC_SW_DWN,2013,5.0,5.1,5.6,5.8,5.4,5.2,4.9,4.8,5.3,5.5,5.7,6.0,5.4
+        T2M_MAX,2013,38,39,40,39,37,35,34,33,34,35,36,37,40
+        """
+    )
+    assert rows(network, "global_mj", "tmax_c")[0][1:] == ["2013-01-01", 5 * 3.6 * 31, None]
+    assert len(network.records) == 12
