@@ -161,7 +161,7 @@ def store_maps(
         return compute_maps(job, progress)
     name = f"map {subfolder}".strip()
     earlier = read_stages(results.folder).get(name, Stage()).settings
-    dropped = earlier.keys() - job.options.model_fields_set - _FREE_IN_MAPS
+    dropped = earlier.keys() - stage.settings.keys() - _FREE_IN_MAPS
     if flags := ", ".join(sorted(map(flag, dropped))):
         warn([f"The maps that these replace were made with {flags}; these are not."])
     results.save({name: (stage, maps_writer(job, subfolder, progress))})
