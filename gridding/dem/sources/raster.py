@@ -18,9 +18,10 @@ from sunsky.errors import InputError
 
 _TEXT_DRIVERS = ("AAIGrid", "XYZ", "USGSDEM")
 _MOST_CELLS_READ_WHOLE = 2**25
+_MOST_CELLS_OF_A_LONE_FILE = 2**22  # one read of these costs less than opening it for each block
 
 
-def open_band(file: DemFile, wanted: str | None) -> Piece:
+def open_band(file: DemFile, wanted: str | None, is_alone: bool) -> Piece:
     """Open the band of heights, which ``wanted`` may name or number, without reading it."""
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", NotGeoreferencedWarning)
@@ -43,10 +44,12 @@ def open_band(file: DemFile, wanted: str | None) -> Piece:
         band = int(choose_heights(file.name, bands, wanted)) if len(bands) > 1 else 1
         # Packed data and text can only be read from their start, so that is done just once.
         is_sequential = file.is_packed or raster.driver in _TEXT_DRIVERS
-        is_small = math.prod(raster.shape) <= _MOST_CELLS_READ_WHOLE
+        most_cells = _MOST_CELLS_OF_A_LONE_FILE if is_alone else 0
+        if is_sequential:
+            most_cells = _MOST_CELLS_READ_WHOLE
         window = Window(0, 0, *raster.shape)
         fingerprint = f"{file_fingerprint(file.on_disk)} {file.address} {band}"
-        whole = window if is_sequential and is_small else None
+        whole = window if math.prod(raster.shape) <= most_cells else None
         tags = raster.tags(band) | raster.tags()
         return Piece(
             name=file.name,

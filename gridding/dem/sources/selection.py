@@ -69,7 +69,7 @@ def _open_heights(files: list[DemFile], variable: str | None) -> list[Piece]:
     refusals = []
     for file in [file for file in files if not _is_companion(file.name)] or files:
         try:
-            pieces.append(_open_piece(file, variable))
+            pieces.append(_open_piece(file, variable, is_alone=len(files) == 1))
         except NotHeightsError as refusal:
             refusals.append(refusal)
     if not pieces:
@@ -82,12 +82,12 @@ def is_named_as_other_data(name: str) -> bool:
     return _is_companion(name) or bool(_DERIVED.search(PurePath(name).stem.lower()))
 
 
-def _open_piece(file: DemFile, variable: str | None) -> Piece:
+def _open_piece(file: DemFile, variable: str | None, is_alone: bool) -> Piece:
     if file.name.lower().removesuffix(".gz").endswith(NETCDF_SUFFIXES):
         from gridding.dem.sources.labelled import open_netcdf  # xarray is slow to import
 
         return open_netcdf(file, variable)
-    return open_band(file, variable)
+    return open_band(file, variable, is_alone)
 
 
 def _words(name: str) -> list[str]:
