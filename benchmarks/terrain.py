@@ -31,12 +31,20 @@ from sunsky.work import core_count
 AZIMUTHS, RADIUS_KM = 36, 20
 _ROOT = Path(__file__).parents[1]
 _REPEATS = 5
+_LIBRARIES = ("llvmlite.binding", "pydantic", "pyproj", "rasterio", "rich.progress", "typer")
 
 
 class Setting(NamedTuple):
     dem: Path
     peers: Path
     scratch: Path
+
+
+class Times(NamedTuple):
+    ours_s: float
+    peer_s: float
+    peer_cores: float | None = None
+    """The peer's processor time over its wall time, where that was measured."""
 
 
 class NoPeerError(Exception):
@@ -55,10 +63,13 @@ def _once_s(work: Callable[[], object]) -> float:
     return time.perf_counter() - start
 
 
-def _run(*command: object) -> str:
-    done = subprocess.run(list(map(str, command)), capture_output=True, text=True, cwd=_ROOT)
+def _run(*command: object, **environment: str) -> str:
+    words = list(map(str, command))
+    done = subprocess.run(
+        words, capture_output=True, text=True, cwd=_ROOT, env=os.environ | environment
+    )
     if done.returncode:
-        raise RuntimeError(f"{' '.join(map(str, command))} failed:\n{done.stderr[-2000:]}")
+        raise RuntimeError(f"{' '.join(words)} failed:\n{done.stderr[-2000:]}")
     return done.stdout
 
 
@@ -72,6 +83,12 @@ def _computing_s(dem_path: Path, *layers: str) -> float:
         compute_maps(TerrainJob(dem, MONTHS, options))
 
     return _median_s(compute)
+
+
+def _command_s(setting: Setting) -> float:
+    command = sys.executable, "-m", "heliocal", "terrain", setting.dem
+    flags = "--out", setting.scratch / "terrain", "--azimuths", AZIMUTHS, "--radius-km", RADIUS_KM
+    return _median_s(lambda: _run(*command, *flags))
 
 
 def _peer_python(folder: Path) -> Path:
@@ -91,30 +108,31 @@ def _peer_python(folder: Path) -> Path:
 
 
 def _python_peer_s(peer: str, setting: Setting) -> float:
-    dem, heights = open_dem(setting.dem), setting.scratch / "heights.npy"
+    dem = open_dem(setting.dem)
+    heights = setting.scratch / "heights.npy"
     np.save(heights, dem.read(dem.grid.window).astype(float))
     script = Path(__file__).with_name("terrain_peers.py")
     arguments = peer, heights, dem.cell_size_m, dem.outline()[0].mean(), AZIMUTHS
     return float(_run(_peer_python(setting.peers), script, *arguments).split()[-1])
 
 
-def sky_view(setting: Setting) -> tuple[float, float]:
-    return _computing_s(setting.dem, "sky_view"), _python_peer_s("topocalc", setting)
+def sky_view(setting: Setting) -> Times:
+    return Times(_computing_s(setting.dem, "sky_view"), _python_peer_s("topocalc", setting))
 
 
-def whole_year(setting: Setting) -> tuple[float, float]:
-    return _computing_s(setting.dem, "extraterrestrial"), _python_peer_s("insolation", setting)
+def whole_year(setting: Setting) -> Times:
+    ours_s = _computing_s(setting.dem, "extraterrestrial")
+    return Times(ours_s, _python_peer_s("insolation", setting))
 
 
-def whole_command(setting: Setting) -> tuple[float, float]:
+def whole_command(setting: Setting) -> Times:
     """r.sun gets stored horizons, and one thread: on two it is slower. Import is not timed."""
     if not shutil.which("grass"):
         raise NoPeerError("GRASS is not on the PATH (Debian: apt install grass-core).")
-    command = sys.executable, "-m", "heliocal", "terrain", setting.dem
-    flags = "--out", setting.scratch / "terrain", "--azimuths", AZIMUTHS, "--radius-km", RADIUS_KM
-    ours_s = _median_s(lambda: _run(*command, *flags))
+    ours_s = _command_s(setting)
 
-    location, step = setting.scratch / "grass", 360 // AZIMUTHS
+    location = setting.scratch / "grass"
+    step = 360 // AZIMUTHS
     grass = "grass", location / "PERMANENT", "--exec"
     _run("grass", "-e", "-c", setting.dem, location)
     _run(*grass, "r.in.gdal", f"input={setting.dem}", "output=dem")
@@ -128,19 +146,43 @@ def whole_command(setting: Setting) -> tuple[float, float]:
             for month in MONTHS
         ),
     ]
-    return ours_s, _once_s(lambda: _run(*grass, "sh", "-c", " && ".join(lines)))
+    before_s = _processor_s_of_children()
+    grass_s = _once_s(lambda: _run(*grass, "sh", "-c", " && ".join(lines)))
+    return Times(ours_s, grass_s, (_processor_s_of_children() - before_s) / grass_s)
 
 
-def kriged_fields(_: Setting) -> tuple[float, float]:
+def _processor_s_of_children() -> float:
+    times = os.times()
+    return times.children_user + times.children_system
+
+
+def start_up(setting: Setting) -> Times:
+    """Against the least that any command on these libraries could take."""
+    imports = f"import {', '.join(_LIBRARIES)}; pydantic.BaseModel"
+    ours_s = _command_s(setting)
+    return Times(ours_s, _median_s(lambda: _run(sys.executable, "-c", imports)))
+
+
+def first_run(setting: Setting) -> Times:
+    """The demo with empty caches of kernels and of fonts, and then again."""
+    caches = {name: str(setting.scratch / name) for name in ("NUMBA_CACHE_DIR", "MPLCONFIGDIR")}
+    demo = sys.executable, "-m", "heliocal", "demo", "--out"
+    first_s = _once_s(lambda: _run(*demo, setting.scratch / "first", **caches))
+    return Times(_once_s(lambda: _run(*demo, setting.scratch / "second", **caches)), first_s)
+
+
+def kriged_fields(_: Setting) -> Times:
     from benchmarks.kriging import compare
 
-    return compare()
+    return Times(*compare())
 
 
 _ROWS = {
     "sky-view": ("Sky view, compute only", "topocalc", sky_view),
     "year": ("Horizons and all 365 days, compute only", "insolation, 12 days", whole_year),
     "command": ("The whole `terrain` command", "r.horizon and 12 days of r.sun", whole_command),
+    "start-up": ("The same command", "importing its libraries alone", start_up),
+    "first-run": ("The second `demo`", "the first, which compiles", first_run),
     "kriging": ("60 fields, 100 stations, a million cells", "PyKrige", kriged_fields),
 }
 
@@ -161,8 +203,9 @@ def main() -> None:
         setting = Setting(given.dem.resolve(), given.peers.resolve(), Path(scratch))
         for work, peer, measure in (_ROWS[row] for row in given.rows):
             try:
-                ours_s, peer_s = measure(setting)
-                figures = f"{ours_s:.2f} s | {peer_s:.1f} s | {peer_s / ours_s:.0f}×"
+                ours_s, peer_s, peer_cores = measure(setting)
+                cores = "" if peer_cores is None else f" on {peer_cores:.1f} cores"
+                figures = f"{ours_s:.2f} s | {peer_s:.2f} s{cores} | {peer_s / ours_s:.3g}×"
             except NoPeerError as error:
                 figures = f"| | not measured: {error}"
             print(f"| {work} | {peer} | {figures} |", flush=True)
