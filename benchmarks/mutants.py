@@ -154,7 +154,7 @@ class _Tracer:
         start = time.process_time()
         yield  # a test that fails or skips goes no further
         parts = [self.fixtures[name] for name in item.fixturenames if name in self.fixtures]
-        parts.append((self.entered, time.process_time() - start))
+        parts.append((self.entered.copy(), time.process_time() - start))
         ours = {x for entered, _ in parts for x in entered if x[0].startswith(str(Path.cwd()))}
         self.tests[item.nodeid] = sorted(ours), sum(seconds for _, seconds in parts)
 
@@ -223,7 +223,9 @@ def _run_group(tree: Path, name: str, count: int, seed: int) -> None:
     mutants = random.Random(seed).sample(possible, min(count, len(possible)))
     tracer = _Tracer(tree.parent / "traced.json")
     if not _passes(tree, _matching(tree, group.tests), plugin=tracer):
-        print("Some tests fail without a mutant, and take no part.")
+        print("These tests fail without a mutant, and take no part:")
+        log = (tree.parent / "pytest.log").read_text().splitlines()
+        print(*(line for line in log if line.startswith(("FAILED", "ERROR"))), sep="\n")
     traced = json.loads(tracer.log.read_text())
     print(f"{name}: {len(mutants)} of {len(possible):,} mutants, seed {seed}, {len(traced)} tests")
     killed = 0

@@ -52,3 +52,9 @@ def test_recorded_sunshine_is_opened_up():
     recorded = sunshine * (0.9 + (0.7 - 0.9) * sunshine)
     assert_allclose(open_sunshine(recorded, 0.7, 0.9), sunshine)
     assert open_sunshine(np.array(0.75), 0.7, 0.9) == 1
+
+
+def test_unshading_keeps_direct_within_global_and_global_within_the_possible():
+    rows = pd.DataFrame({"beam_ratio": [0.1, 0.1], "sky_view": 1.0, "sunshine": 1.0})
+    clearness, direct = unshaded(np.array([0.05, 0.7]), np.array([0.06, 0.1]), rows, daily=True)
+    assert (direct <= clearness).all() and clearness[1] == 1

@@ -153,3 +153,12 @@ def test_a_wall_many_cells_away_is_neither_lost_nor_raised(tmp_path):
     )
     exact = np.degrees(np.arctan(90 / 291))
     assert 0.94 * exact < horizon_deg(path, azimuths=4)[0] <= exact
+
+
+def test_a_slope_far_from_the_middle_of_its_belt_of_latitude(tmp_path):
+    """Cells of 20 km share a sun table over a whole degree."""
+    path = write_surface(
+        tmp_path / "dem.tif", lambda _, north: north / 50 + 900, 55.4, cell=2e4, size=5
+    )
+    energy_mj, _ = integrated(55.4, on_plane(np.degrees(np.arctan(1 / 50)), 180))
+    assert_allclose(middle(terrain_maps(path)).extraterrestrial[:12], energy_mj, rtol=0.003)
