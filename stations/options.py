@@ -11,7 +11,15 @@ from stations.variables import LABELS, MEASURES, TIME_PARTS, VARIABLES
 
 
 class ReadOptions(BaseModel):
-    """How to read station files. Ordinary files need none of these."""
+    """How to read station files. Ordinary files need none of these.
+
+    Each field is a parameter, and is described where it is declared.
+
+    Examples
+    --------
+    >>> ReadOptions(years="1991-2020", units={"sunshine_h": "0.1 h"}).years
+    (1991, 2020)
+    """
 
     model_config = ConfigDict(frozen=True, extra="forbid", use_attribute_docstrings=True)
 

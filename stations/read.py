@@ -44,22 +44,46 @@ def read_network(
 ) -> Network:
     """Read station records in any usual form, bring them to our units and check them.
 
-    ``records`` and ``stations`` are files, folders, archives or DataFrames. A station list that
-    lies among the records is used too. ``Network.notes`` says how each file was understood.
-    ``background`` is called with the table of stations, and gives quality control a grid's normal
-    clearness there, as (12, stations). ``known`` places serve stations that the files do not place.
+    Parameters
+    ----------
+    records : path or DataFrame, or several
+        Files, folders or archives of records. A station list that lies among them is used too.
+    stations : path or DataFrame, or several, optional
+        Station lists. Their positions overrule those in the records.
+    options : ReadOptions, optional
+        What the files cannot say about themselves.
+    progress : callable, optional
+        Called with a stage's name, the steps done and the steps in all.
+    background : callable, optional
+        Given the table of stations, gives quality control a grid's normal clearness there,
+        shaped (12, stations).
+    known : sequence of Place, optional
+        Positions for the stations that the files do not place.
+
+    Returns
+    -------
+    Network
+        Radiation in MJ m-2, sunshine in hours and temperature in °C. Its ``notes`` say how each
+        file was understood.
+
+    Raises
+    ------
+    InputError
+        If a file can be read in two ways, or in none. The message names the place and the remedy.
+
+    Examples
+    --------
+    >>> table = pd.DataFrame({"日期": ["2019年6月1日"], "总辐射 (J/cm2)": [2461]})
+    >>> read_network(table).records["global_mj"].tolist()
+    [24.61]
     """
     options = options or ReadOptions()
     report = progress or no_progress
     intake = _take_in(records, stations, options, report)
-    claims = name_stations(intake)
+    claims = name_stations(intake, known)
     spans = record_spans([taken.batch for taken in intake.taken])
     if intake.taken:
         claims = {station: claims[station] for station in spans}
-    for place in known:
-        said = [each.latitude for kind in claims.get(place.station, ()) for each in kind]
-        if place.station in claims and np.isnan(said).all():
-            claims[place.station] = [*claims[place.station], [place]]
     table, doubts = settle_places(claims, spans)
     ids = pd.Index(table["station"].array)
     latitudes = table["latitude"].to_numpy(float)

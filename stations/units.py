@@ -36,7 +36,6 @@ _UNITS: dict[str, dict[Unit, str]] = {
         Unit("J/m2", 1e-6): f"(?:j|joules?|焦耳?){_AREA}",
         Unit("cal/cm2", 0.04184): "(?:cal|卡)(?:cm2|平方厘米|厘米2)|ly|langleys?",
         Unit("kcal/cm2", 41.84): "(?:kcal|千卡)(?:cm2|平方厘米|厘米2)",
-        Unit("W/m2 over daylight", 1e-6, basis="per_daylight_second"): "wm2overdaylight",
         Unit("kW/m2", 1e-3, basis="per_second"): f"(?:kw|千瓦){_AREA}",
     },
     "sunshine": {
@@ -125,6 +124,11 @@ def our_unit(quantity: str) -> Unit:
 def per_day(unit: Unit) -> Unit:
     """The unit of a daily mean, given that of a total."""
     return unit._replace(name=f"{unit.name}/day", basis="per_day")
+
+
+def over_daylight(unit: Unit) -> Unit:
+    """The unit of a mean over daylight, given that of a mean over all hours."""
+    return unit._replace(name=f"{unit.name} over daylight", basis="per_daylight_second")
 
 
 def summed_over(unit: Unit, interval_min: int) -> Unit:

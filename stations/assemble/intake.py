@@ -1,5 +1,6 @@
 """Each table that the user gives, sorted into records, a station list, or neither."""
 
+import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from os import PathLike
@@ -12,12 +13,13 @@ import pandas as pd
 from stations.assemble.batches import Batch, read_batch
 from stations.assemble.hours import sum_to_days
 from stations.assemble.overlooked import overlooked_columns
+from stations.assemble.register import Nameless
 from stations.columns.dates import Times, read_times
 from stations.columns.layout import Layout, find_column
 from stations.columns.preamble import titled_facts
 from stations.columns.shapes import tidy_layouts
 from stations.columns.station_details import Place, read_places
-from stations.columns.station_ids import Nameless, is_no_station_column, station_ids
+from stations.columns.station_ids import is_no_station_column, station_ids
 from stations.columns.text_tables import tables_in, without_stray_rows
 from stations.files.archives import files_in, open_file, result_folders
 from stations.files.workbooks import frame_table
@@ -26,6 +28,8 @@ from stations.options import ReadOptions
 from stations.parse.table import NotATableError, Table
 from stations.variables import POSITION
 from sunsky.errors import InputError
+
+_PLACEHOLDER = re.compile(r"^(0+|-+|unknown|none)$", re.IGNORECASE)
 
 Input: TypeAlias = str | PathLike[str] | pd.DataFrame
 
@@ -192,6 +196,7 @@ def _clues(layout: Layout, places: list[Place]) -> Nameless:
         next((each[key].strip() for each in facts if each.get(key)), "")
         for key in ("station", "name")
     )
+    station, name = (_PLACEHOLDER.sub("", label) for label in (station, name))
     placed = (place for place in places if not np.isnan(place.latitude + place.longitude))
     position = next((f"{place.latitude:g}_{place.longitude:g}" for place in placed), "")
     return Nameless(station, name, position, layout.table.labels, layout.variables)

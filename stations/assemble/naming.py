@@ -8,8 +8,8 @@ import numpy as np
 
 from stations.assemble.batches import Batch
 from stations.assemble.intake import Intake
+from stations.assemble.register import Register
 from stations.columns.station_details import Place
-from stations.columns.station_ids import Register
 
 
 class Claims(NamedTuple):
@@ -23,8 +23,11 @@ class Claims(NamedTuple):
     """In lists that lay among the records."""
 
 
-def name_stations(intake: Intake) -> dict[str, Claims]:
-    """Give every batch its final ids, and gather the claims about each of them."""
+def name_stations(intake: Intake, known: Sequence[Place]) -> dict[str, Claims]:
+    """Give every batch its final ids, and gather the claims about each of them.
+
+    ``known`` places serve the stations that no table places.
+    """
     register = Register((place.station, place.name) for place in (*intake.listed, *intake.found))
     nameless = [taken for taken in intake.taken if not taken.batch.ids]
     labels = register.labels_for([taken.clues for taken in nameless])
@@ -41,6 +44,11 @@ def name_stations(intake: Intake) -> dict[str, Claims]:
     for kind, places in enumerate((intake.listed, own, intake.found)):
         for place in places:
             claims[renamed.get(place.station, place.station)][kind].append(place)
+    for place in known:
+        if place.station not in claims:
+            continue
+        if np.isnan([each.latitude for kind in claims[place.station] for each in kind]).all():
+            claims[place.station].found.append(place)
     return claims
 
 

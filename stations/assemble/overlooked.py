@@ -14,10 +14,10 @@ from stations.columns.layout import Layout
 from stations.columns.preamble import legend_of
 from stations.columns.vocabulary import meaning_of, unit_in
 from stations.parse.table import Column, Indices, matches
-from stations.variables import SOLAR
+from stations.variables import RADIATION, SOLAR
 from sunsky.sun import Floats
 
-_NOT_A_TOTAL = re.compile(r"max|minim|wind?\b|prcp|rain|temp|최[다고]|最|温", re.IGNORECASE)
+_NOT_A_TOTAL = re.compile(r"max|minim|wind?\b|prcp|precip|rain|temp|최[다고]|最|温", re.IGNORECASE)
 _SAMPLE_ROWS = 20_000
 _SOLSTICE_DAY = 172
 _MOST_DAYS_FROM_SOLSTICE = 18
@@ -41,7 +41,7 @@ def overlooked_columns(layout: Layout, times: Times | None) -> Iterator[str]:
         if len(column.codes) > _SAMPLE_ROWS:
             rows = np.random.default_rng(0).integers(len(column.codes), size=_SAMPLE_ROWS)
         values = _numbers(column, rows)
-        if not (values > 0).any():
+        if not (values > 0).any() or len(column.texts) < min(4, len(rows) // 2):
             continue
         if not names and times and (sign := _by_course(values, times, rows)):
             names = [name for name in ("global_mj", "sunshine_h") if name in lacking]
@@ -58,7 +58,7 @@ def _by_words(header: str, legend: str, lacking: list[str]) -> tuple[list[str], 
         if unit_in(text, "ozone"):  # a bare multiple, such as (1/10), passes for any unit
             continue
         if unit_in(text, "radiation"):
-            return [name for name in ("global_mj", "diffuse_mj") if name in lacking][:1], "its unit"
+            return [name for name in lacking if name in RADIATION[:2]][:1], "its unit"
         if (unit := unit_in(text, "sunshine")) and unit.name.endswith("h"):
             return ["sunshine_h"] * ("sunshine_h" in lacking), "its unit"
     return [], ""

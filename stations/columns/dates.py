@@ -24,6 +24,7 @@ from stations.variables import STEPS
 from sunsky.errors import InputError
 
 _NOON_MIN = 720
+_TOP_ROWS = 2000
 _PERIOD_START = re.compile(r"från|from|start|begin|von|d[ée]but|desde", re.IGNORECASE)
 _PATTERNS = {
     "yyddd": r"\b(?:yyddd|yrdoy)\b",
@@ -60,7 +61,7 @@ def read_times(layout: Layout) -> Times:
         days, steps = _from_parts(layout)
     remarks = [f"dates read as {guess}"] if guess else []
 
-    clock = layout.column("time")
+    clock = layout.column("time") or (_unnamed_clock(layout, days) if minutes is None else None)
     if clock and clock is not whole and not clock.is_empty().all():
         minutes = _clock_minutes(table, clock)
     if column := layout.column("minute"):
@@ -68,12 +69,13 @@ def read_times(layout: Layout) -> Times:
     if minutes is not None and _is_shorter_than_days(layout, days, minutes):
         return Times(days, steps, minutes, tuple(remarks), bool(guess))
 
+    _require_one_row_a_date(layout, days)
     if reason := _why_stamps_end_days(layout, days):
         # A day that ends in the morning had its sun on the day before.
         days = days - ((steps == DAY) & (True if minutes is None else minutes < _NOON_MIN))
         remarks.append(f"each stamp taken to end its period, {reason}")
     elif minutes is not None:
-        remarks.append("each row taken to be of the date in its stamp (else pass --stamps end)")
+        remarks.append("each stamp taken to lie in its row's period (else pass --stamps end)")
     is_month = _stated_months(layout)
     if is_month is None:
         is_month = _are_months(table, days if (steps == DAY).all() else days[steps == DAY])
@@ -91,6 +93,30 @@ def _date_order(layout: Layout, column: Column) -> str | None:
     words = f"{column.header} {legend_of(layout.table, column.header)}"
     spelled = (order for order, pattern in _PATTERNS.items() if re.search(pattern, words, re.I))
     return next(spelled, None)
+
+
+def _unnamed_clock(layout: Layout, days: Days) -> Column | None:
+    """A column of times under a header such as "MST", where rows follow each other on one date."""
+    if not _repeats_dates(layout, days):
+        return None
+    return next((c for c in layout.unused if c.where(r"\d\d?:\d\d(:\d\d)?").all()), None)
+
+
+def _repeats_dates(layout: Layout, days: Days) -> bool:
+    """Whether, at the top of the table, a station has several rows for most of its dates."""
+    top = slice(_TOP_ROWS)
+    labels = (layout.column(name) for name in ("station", "latitude", "longitude"))
+    keys = np.column_stack([days[top], *(label.codes[top] for label in labels if label)])
+    return len(keys) >= 20 and len(np.unique(keys, axis=0)) < len(keys) / 3
+
+
+def _require_one_row_a_date(layout: Layout, days: Days) -> None:
+    if layout.variables and _repeats_dates(layout, days):
+        raise InputError(
+            f"{layout.table.name} has several rows for each date, and nothing that we know to tell "
+            "them apart. Name the column that does: --columns station=HEADER, --columns "
+            "time=HEADER or --columns day=HEADER."
+        )
 
 
 def _require_dates(table: Table, column: Column, days: Days, guess: str) -> None:

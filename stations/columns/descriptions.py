@@ -35,8 +35,8 @@ _IDEAS = {
     "humidity": "humidity|hum|rhum|humidite|humedad|umidade|umidita|feuchte|feuchtigkeit|rh",
     "vapour": "vapou?r|vap|dampf",
     "pressure": "pressure|press?|druck|pression|presion|pressao",
-    "": "daily|monthly|hourly|day|total[e]?|tot|sum(?:me|ma)?|amount|accumulated|incoming|incident"
-    "|down(?:wards?|welling)?|dwn|in|surface|sfc|all|sky|horizontal[e]?|plane|flux|density|fd|tf"
+    "": "daily|monthly|hourly|day|total[e]?|tot|sum(?:me|ma)?|amount|incoming|incident"
+    "|down(?:wards?|welling)?|dwn|in|surface|sfc|all|sky|horiz(?:ontale?)?|plane|flux|density|fd|tf"
     "|energy|bright|air|aire|ar|aria|luft|lucht|ambient|out|outside|outdoor|dry|bulb|screen|relativ[ae]?"
     "|rel|actual|observed|measured|corrected|of|the|at|on|de|del|da|do|du|la|der|d|l|diari[ao]"
     "|mensua?l|tages|monats|hohe|dygn|dogn|mangd|quotidien(?:ne)?|giornaliera|солнечн(?:ая|ого)"
@@ -44,12 +44,15 @@ _IDEAS = {
 }  # fmt: skip
 _WORD = re.compile("|".join(f"({words})" for words in _IDEAS.values()))
 _MEASURING_HEIGHT = re.compile(r"\b(?:(?:2|1 5) ?(?:m|met(?:er|re)s?)|24 ?h)\b")
+_ANOTHER_LIGHT = (
+    r"\b(?:net|netto|poa|gti)\b|long ?wave|clear|extrater|top of|tilt|inclin|array|photos"
+)
 _SOMETHING_ELSE = re.compile(
-    r"\b(?:net|netto|rn|lw|ir|uv[abi]?|par|ppfd|toa|etr?n?|et[o0]|poa|gti|up|qc?|nb|sd|std|id)\b"
-    r"|long ?wave|thermal|infra|ultra|photos|clear|clr|extrater|top of|tilt|inclin|array|upw|outgo"
-    r"|possib|potenti|peak|flag|qual|count|number|days|anomal|error|uncert|source|unit|angle|zenit"
-    r"|azim|elevat|height|rise|set\b|noon|index|batt|volt|panel|soil|grass|ground|water|dew|wet"
-    r"|eva?p|dayl|day length|attrib|heat|净|长波|紫外|光合|可照|晴空|天文|质[量控]|品質|地[表面温]"
+    rf"{_ANOTHER_LIGHT}|\b(?:rn|lw|ir|uv[abi]?|par|ppfd|toa|etr?n?|et[o0]|up|qc?|nb|sd|std|id)\b"
+    r"|thermal|infra|ultra|clr|upw|outgo|possib|potenti|peak|flag|qual|count|number|days|anomal"
+    r"|error|uncert|source|unit|angle|zenit|azim|elevat|height|rise|set\b|noon|index|batt|volt"
+    r"|panel|soil|grass|ground|water|dew|wet|eva?p|dayl|day length|attrib|heat|accumul"
+    r"|净|长波|紫外|光合|可照|晴空|天文|质[量控]|品質|地[表面温]"
 )
 _LONGEST = 120
 
@@ -87,7 +90,8 @@ def hinted_by(description: str) -> str | None:
     ideas = _ideas_in(description)
     if is_something_else(description) or ideas & {"maximum", "minimum", "temperature"}:
         return None
-    if name := _solar_name(ideas):
+    has_part = ideas & {"diffuse", "direct", "reflected"}
+    if name := _solar_name(ideas | {"radiation"} if has_part else ideas):
         return name
     text = _folded(description)
     if re.search("sun|sonn|solei|insol|solsk|日照|일조", text):
@@ -102,6 +106,13 @@ def hinted_by(description: str) -> str | None:
 def is_something_else(text: str) -> bool:
     """Whether a word shows a column to be none of ours: "net", "clear sky", "soil", "flag"."""
     return bool(_SOMETHING_ELSE.search(_folded(text)))
+
+
+def describes_another_thing(sentence: str) -> bool:
+    """As ``is_something_else``, by the few words that are sure even in a whole sentence."""
+    return bool(
+        re.search(rf"{_ANOTHER_LIGHT}|soil|grass|dew|wet.bulb|sea.level", sentence.casefold())
+    )
 
 
 def _solar_name(ideas: set[str] | frozenset[str]) -> str | None:
@@ -120,7 +131,7 @@ def _folded(text: str) -> str:
     text = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z]|MJ|W\b|W_|\d)", " ", text[:_LONGEST])
     text = re.sub(r"[\u0300-\u0305\u0307-\u036f]", "", unicodedata.normalize("NFKD", text))
     text = unicodedata.normalize("NFC", text).casefold().replace("ø", "o").replace("ł", "l")
-    return " ".join(re.findall(r"[^\W_]+", text))
+    return " ".join(re.findall(r"[^\W_]+", text)).replace("at ground level", "")
 
 
 @lru_cache(maxsize=16384)

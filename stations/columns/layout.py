@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stations.columns.descriptions import is_something_else
+from stations.columns.descriptions import describes_another_thing
 from stations.columns.preamble import legend_of, numbered_headers
 from stations.columns.vocabulary import (
     Meaning,
@@ -205,10 +205,10 @@ def _meanings(table: Table) -> Iterator[tuple[Column, Meaning]]:
             # It may add to the header, as "max" to "Lufttemperatur", or stand by itself.
             described = meaning_in_legend(f"{column.header} {legend}") if legend else None
             described = described or meaning_in_legend(legend)
-            if described and (meaning is None or described.name != meaning.name):
-                meaning = described
-            elif not described and is_something_else(re.split(r"[(\[,;]", legend)[0]):
+            if describes_another_thing(legend):
                 meaning = None
+            elif described and (meaning is None or described.name != meaning.name):
+                meaning = described
         if meaning:
             yield column, meaning
     # Single letters are a date only as a group: Y, M, D.

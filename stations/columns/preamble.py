@@ -3,13 +3,13 @@
 import re
 import unicodedata
 from collections.abc import Iterator, Sequence
-from itertools import takewhile
+from itertools import pairwise, takewhile
 
 from stations.columns.vocabulary import meaning_of
 from stations.parse.numbers import parse_angle
 from stations.parse.table import Row, Table
 from stations.providers.declaration import Provider
-from stations.units import squeeze
+from stations.units import Unit, squeeze
 from stations.variables import POSITION
 
 Facts = dict[str, str]
@@ -46,8 +46,13 @@ def legend_of(table: Table, header: str) -> str:
     word = re.split(r"\s+[(\[]", header)[0]
     if not word or not (table.title or table.footnotes):
         return ""
+    for labels, cells in pairwise(table.title_rows):  # a small table with a column "GHI Units"
+        if unit := dict(zip(labels, cells, strict=False)).get(f"{header} Units"):
+            return f"({unit})"
     for name in dict.fromkeys([header, word]):
-        entry = rf"{re.escape(name)}\"?(?:[ \t]*[:=;,|][\s:=;,|\"-]*|[ \t]+[-–]?[ \t]*)(\S.*)"
+        entry = (
+            rf"{re.escape(name)}\"?(?:[ \t]*(?:[:=;,|]|\. )[\s:=;,|\"-]*|[ \t]+[-–]?[ \t]*)(\S.*)"
+        )
         within_line = rf"(?<![\w(]){re.escape(name)} ?[:=] ?(.+?)(?=[,;] *\S+ ?[:=]|$)"
         for pattern in (within_line, f"{_LINE_START}(?:{_COLUMN_NUMBER})?{entry}"):
             for line in (*table.title, *table.footnotes):
@@ -90,7 +95,7 @@ def position_number(name: str, text: str) -> float | None:
 def _small_tables(rows: Sequence[Row]) -> Iterator[Facts]:
     """A row of headers such as LAT and LONG over rows of values, the last of them first."""
     for index, headers in enumerate(rows):
-        names = {}
+        names: dict[str, tuple[int, Unit | None]] = {}
         for column, header in enumerate(headers):
             meaning = meaning_of(header.lstrip("#@ "))
             if meaning and meaning.name in ("station", "name", *POSITION):

@@ -48,7 +48,7 @@ def _by_station_on_top(table: Table) -> Iterator[Table]:
     """A table for each station that the row above the header names over its own columns."""
     above = list(table.title_rows[-1]) if table.title_rows else []
     first = next((index for index, cell in enumerate(above) if cell), 0)
-    names = list(accumulate(above, lambda left, cell: cell or left))
+    names: list[str] = list(accumulate(above, lambda left, cell: cell or left))
     names += names[-1:] * (len(table.columns) - len(names))
     groups: dict[str, list[Column]] = {}
     for name, column in list(zip(names, table.columns, strict=False))[first:]:

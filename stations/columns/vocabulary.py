@@ -56,7 +56,7 @@ _SPELLINGS: tuple[tuple[str, str, str], ...] = (
     ("month", "month|mon|mo|mm|月份?|monat|mois|m[eê]s|mese|maand|månad|месяц|월", ""),
     ("day", "day|dy|dd|dayofmonth|日|tag|jour|d[ií]a|giorno|dag|день|일", ""),
     ("day_of_year", "doy|dayofyear|julianday|jday|yday|日序数?|儒略日|年积日", ""),
-    ("time", f"(?:(?:obs|local)?time|hour|hr|hh){_ZONE}", ""),
+    ("time", f"(?:(?:obs|observation|local)?time|hour|hr|hh){_ZONE}", ""),
     ("time", f"(?:hora(?:medicao)?|heure|tid|zeit|uhrzeit){_ZONE}", ""),
     ("time", "(?:观测|资料)?时间|时次?|小时|时刻|period", ""),
     ("minute", "minute|分钟?", ""),

@@ -10,7 +10,9 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from stations.columns.descriptions import hinted_by
 from stations.columns.layout import Layout, name_columns
+from stations.columns.preamble import legend_of
 from stations.columns.vocabulary import meaning_of, quantity_of, unit_in_title, variable_in
 from stations.parse.date_spellings import month_named
 from stations.parse.table import Column, Indices, NotATableError
@@ -92,7 +94,11 @@ def _spreads(layout: Layout) -> list[_Spread]:
         return []
     dated = [layout.column(name) for name in times]
     ids = {c: c.header for c in layout.table.columns if c.header and c not in dated}
-    is_telling = len(ids) > 1 or layout.options.wide_variable
+    are_variables = all(legend_of(layout.table, header) for header in ids.values())
+    are_variables |= any(
+        re.search(r"\(.+\)", header) and hinted_by(header) for header in ids.values()
+    )
+    is_telling = (len(ids) > 1 and not are_variables) or layout.options.wide_variable
     return [_Spread("station", ids)] if ids and is_telling and not _headed(layout, _VALUE) else []
 
 

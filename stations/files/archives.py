@@ -37,7 +37,8 @@ _WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
 _NEVER_TABLES = re.compile(
     r"\.(tiff?|hgt|nc|asc|png|jpe?g|pdf|docx?|pptx?|html?|xml|json|toml|md|py|r|shp|shx|prj)$", re.I
 )
-_DAMAGE = (
+_DAMAGE: tuple[type[Exception], ...] = (
+    NotImplementedError,
     OSError,
     EOFError,
     zlib.error,
@@ -216,7 +217,7 @@ def _is_clutter(parts: tuple[str, ...]) -> bool:
 def _blaming(name: str) -> Iterator[None]:
     try:
         yield
-    except (*_DAMAGE, NotImplementedError) as error:
+    except _DAMAGE as error:
         raise InputError(
             f"{name} cannot be unpacked ({error}). Download it again, or unpack it yourself."
         ) from None

@@ -15,6 +15,8 @@ _CLOCK = re.compile(r"\d\d?:\d\d(:\d\d)?")
 _RULER = re.compile(r"-{3,}(?: +-{3,})+\s*")
 _MARK_AFTER_SPACE = re.compile(r"(?<=\d) ([*#†‡)\]])(?=\s|$)")
 
+_LEAST_REMARK_LETTERS = 8
+
 Span = tuple[int, int]
 """Where a word starts and ends in its line."""
 
@@ -72,17 +74,20 @@ def uneven_rows(
         row = split_words(line)
         if len(row) > width and _CLOCK.fullmatch(row[1]):
             row[:2] = [" ".join(row[:2])]
-        numbers = [bool(re.fullmatch(r"\S*\d\W?", cell)) for cell in row]
-        if len(row) == width and not (numbers[0] and row[-1].isalpha() and len(row[-1]) > 7):
+        has_digits = [bool(re.fullmatch(r"\S*\d\W?", cell)) for cell in row]
+        is_text = sum(has_digits[:width]) <= len(row[:width]) / 2
+        # A gap and a remark in one row cancel out.
+        may_hide_gap = not is_text and row[-1].isalpha() and len(row[-1]) >= _LEAST_REMARK_LETTERS
+        if len(row) == width and not may_hide_gap:
             yield row
-        elif sum(numbers[:width]) <= len(row[:width]) / 2 or line.startswith(("#", "*", "!")):
+        elif line.startswith(("#", "*", "!")) or not any(has_digits):
             yield [" ".join(row)]
         elif aligned := next(filter(None, (_aligned(line, grid) for grid in grids)), None):
             yield aligned
-        elif len(row) == width or (len(row) > width and not numbers[width]):
+        elif len(row) == width or (len(row) > width and not is_text and not has_digits[width]):
             yield row[:width]
-        elif is_ruled(head, heading):
-            yield split_names(line, width)
+        elif is_text and not re.fullmatch(r"[\d./-]{4,}", row[0]):
+            yield [" ".join(row)]
         elif heading.score > 1 or not heading.headers:
             raise InputError(
                 f"{name}, row {number}, has {len(row)} cells where the table has {width}. "

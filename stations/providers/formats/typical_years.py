@@ -1,6 +1,6 @@
 """Typical years of hours, for simulating buildings and solar plants: EnergyPlus EPW and TMY3."""
 
-from stations.providers.declaration import NUMBER, Field, Headerless, Provider
+from stations.providers.declaration import NUMBER, UNUSED, Field, Headerless, Provider
 
 _CELL = r"[^,\n]*"
 _EPW = Provider(
@@ -30,6 +30,7 @@ _TMY3 = Provider(
     {
         "GHI": Field("global_mj", "W/m2"),
         "DHI": Field("diffuse_mj", "W/m2"),
+        "DNI": UNUSED,
         "Dry-bulb": Field("tmean_c"),
         "RHum": Field("humidity_pct"),
         "Pressure": Field("pressure_hpa"),
