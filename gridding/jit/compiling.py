@@ -11,6 +11,7 @@ It returns nothing, allocates nothing and raises nothing.
 
 import contextlib
 import ctypes
+import functools
 import hashlib
 import pickle
 import sys
@@ -26,6 +27,7 @@ from gridding.jit import machine_code
 Arguments = ParamSpec("Arguments")
 
 _compiling = threading.Lock()
+_c_type = functools.cache(np.ctypeslib.as_ctypes_type)
 _listeners: list[Callable[[], None]] = []
 
 
@@ -120,8 +122,8 @@ def _describe(value: Any, c_values: list[Any]) -> Any:
     if array.ndim:
         c_values += [ctypes.c_void_p(array.ctypes.data), *map(ctypes.c_ssize_t, array.shape)]
     else:
-        c_values.append(np.ctypeslib.as_ctypes_type(array.dtype)(value))
-    return ArrayType(array.dtype.name, array.ndim)
+        c_values.append(_c_type(array.dtype)(value))
+    return ArrayType(array.dtype.str, array.ndim)
 
 
 def _ingredients(function: Callable[..., Any]) -> Iterator[bytes]:

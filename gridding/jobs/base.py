@@ -9,6 +9,7 @@ from calib.models.air import AirFields
 from calib.options import FitOptions
 from calib.predict.open_ground import BASE_STEP_M
 from calib.spatial.places import extraterrestrial_at
+from calib.spatial.sites import Sites
 from gridding.dem.elevation_model import Dem
 from gridding.grid import Singles
 from gridding.jobs.radiation import RadiationJob, onto_slopes
@@ -16,7 +17,7 @@ from gridding.layers import RADIATION_UNIT, Layer, choose_layers, total_bands, w
 from gridding.options import GridOptions
 from gridding.skies.cell_places import CellPlaces
 from gridding.terrain.cells import Cells
-from gridding.terrain.exposure import Relief
+from gridding.terrain.exposure import BEAM_SPACING_KM, BEAM_STEP_M, Relief
 from sunsky.bases import Base, Transmittance
 from sunsky.periods import Period
 from sunsky.sun import Floats
@@ -48,12 +49,12 @@ class CloudlessSky:
 
     def beam_depth(self, cells: Cells, base: Base | None = None) -> Floats:
         """That of this sky's own beam, or of another base's in the same air."""
-        return CellPlaces(cells).smooth(
-            lambda sites: self.air.beam_depth(
-                self.beam_weight, sites, self.periods, base or self.base
-            ),
-            BASE_STEP_M,
-        )
+
+        def depth(*place: Floats) -> Floats:
+            sites = Sites(*place)
+            return self.air.beam_depth(self.beam_weight, sites, self.periods, base or self.base)
+
+        return cells.smooth(depth, BEAM_SPACING_KM, BEAM_STEP_M)
 
     def over(self, cells: Cells, wanted: Collection[str]) -> dict[str, Floats]:
         return self.under(self.base, cells)

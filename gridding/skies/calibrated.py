@@ -1,15 +1,16 @@
 """A calibration as the sky over a grid, with the layers that explain its maps."""
 
-import functools
 import hashlib
 from collections.abc import Callable, Collection
 
 import numpy as np
 
-from calib.predict.open_ground import BASE_STEP_M, Climate, Horizontal
+from calib.predict.open_ground import Climate, Horizontal
+from calib.spatial.sites import Sites
 from gridding.layers import RADIATION_UNIT, Layer, total_bands, with_year
 from gridding.skies.cell_places import CellPlaces
 from gridding.terrain.cells import Cells
+from gridding.terrain.exposure import BEAM_SPACING_KM, BEAM_STEP_M
 from sunsky.sun import Floats
 
 _COEFFICIENTS = {
@@ -47,8 +48,10 @@ class CalibratedSky:
         return hashlib.sha256(self.climate.calibration.model_dump_json().encode()).hexdigest()
 
     def beam_depth(self, cells: Cells) -> Floats:
-        depth = functools.partial(self.climate.calibration.beam_depth, periods=self.periods)
-        return CellPlaces(cells).smooth(depth, BASE_STEP_M)
+        def depth(*place: Floats) -> Floats:
+            return self.climate.calibration.beam_depth(Sites(*place), self.periods)
+
+        return cells.smooth(depth, BEAM_SPACING_KM, BEAM_STEP_M)
 
     def over(
         self, cells: Cells, wanted: Collection[str], places: CellPlaces | None = None

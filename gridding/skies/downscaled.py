@@ -10,6 +10,7 @@ from calib.spatial.background import Background
 from calib.spatial.sites import Sites
 from gridding.layers import Layer
 from gridding.terrain.cells import Cells
+from gridding.terrain.exposure import BEAM_SPACING_KM, BEAM_STEP_M
 from sunsky.atmosphere import Atmosphere
 from sunsky.beam import BeamWeight, beam_depth
 from sunsky.exposure import SkyFactor
@@ -22,8 +23,6 @@ LEAST_COVER = 0.9
 
 _NODES_IN_A_CELL = 6
 _WIDEST_SPACING_KM = 5.0
-_BEAM_SPACING_KM = 20.0
-_BEAM_STEP_M = 200.0
 
 
 class DownscaledSky:
@@ -65,7 +64,7 @@ class DownscaledSky:
             air = Atmosphere.standard(elevation_m)
             return beam_depth("clear-sky", latitude_deg, self.periods, air, self.beam_weight)
 
-        return cells.smooth(depth, _BEAM_SPACING_KM, _BEAM_STEP_M)
+        return cells.smooth(depth, BEAM_SPACING_KM, BEAM_STEP_M)
 
     def over(self, cells: Cells, wanted: Collection[str]) -> dict[str, Floats]:
         spacing_km = self.background.clearness.spacing_km / _NODES_IN_A_CELL

@@ -23,6 +23,10 @@ from sunsky.exposure import Exposure
 from sunsky.periods import Period
 from sunsky.sun import declination_rad
 
+BEAM_SPACING_KM = 50.0
+BEAM_STEP_M = 500.0
+"""The beam depth changes slowly: a lattice this coarse gives it to a hundredth of itself."""
+
 _LATITUDE_SPACING_KM = 5.0
 _METRES_PER_DEGREE = 111_000
 
