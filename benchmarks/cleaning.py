@@ -25,7 +25,7 @@ def monthly_errors_pct(network: Network) -> pd.Series:
     """The relative error of each station's months, predicted with its site withheld."""
     found = validate(network, calibrate(network, FitOptions())).predictions
     found = found.query("variable == 'global' and test == 'site_out' and scale == 'month'")
-    model = next(x for x in ("map", "sunshine", "interpolation") if (found["model"] == x).any())
+    model = next(x for x in ("map", "sunshine", "temperature") if (found["model"] == x).any())
     found = found[found["model"] == model].set_index(["station", "date"])
     found = found[found["observed_mj"] > 3]  # as in scores.csv, the polar night has no MRE
     return 100 * (found["predicted_mj"] / found["observed_mj"] - 1).abs()

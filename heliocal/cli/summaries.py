@@ -19,6 +19,8 @@ def of_network(network: Network) -> str:
     actions = network.qc["action"].value_counts()
     listed = ", ".join(f"{count:,} {action}" for action, count in actions.items())
     quality = f"{listed} (see qc.csv)" if listed else "nothing to report"
+    if "flagged" in actions and len(network.sensors):
+        quality += "; --exclude-suspect drops the flagged too"
     return (
         f"Stations: {len(network.stations):,}. Records: {len(network.records):,}. "
         f"Quality control: {quality}."

@@ -82,19 +82,24 @@ def tmin_above_tmax(series: Series, name: str) -> Mask:
 def zero_for_missing(series: Series, name: str) -> Mask:
     """No light though the sun rose, temperatures all zero, or a summer without sunshine."""
     is_zero = series.values[name] == 0
+    if name == "global_mj":
+        # A dead sensor seldom reads exactly zero. One storm is as dark, but not three days running.
+        is_bright_season = series.top_mj > 15 * series.lengths
+        is_dark = is_bright_season & (series.values[name] < 0.02 * series.top_mj)
+        is_zero |= _for_days(series, is_dark, 3)
     if not is_zero.any():
         return is_zero
     if name in RADIATION:
         return is_zero & series.is_lit
     if name in TEMPERATURES:
         return is_zero & (series.values["tmax_c"] == 0) & (series.values["tmin_c"] == 0)
-    return _sunless_for(series, is_zero & (series.daylight_h > 11.5 * series.lengths), 58)
+    return _for_days(series, is_zero & (series.daylight_h > 11.5 * series.lengths), 58)
 
 
 def long_without_sun(series: Series, name: str) -> Mask:
     """Four weeks without sunshine happen in the Sichuan basin, but are mostly a dead recorder."""
     is_zero = (series.values[name] == 0) & (series.daylight_h > 9 * series.lengths)
-    return _sunless_for(series, is_zero, 28)
+    return _for_days(series, is_zero, 28)
 
 
 def stuck_value(series: Series, name: str) -> Mask:
@@ -147,7 +152,10 @@ def _is_free_to_vary(series: Series, name: str) -> Mask:
     return ~np.isnan(values)
 
 
-def _sunless_for(series: Series, is_zero: Mask, days: int) -> Mask:
+def _for_days(series: Series, is_zero: Mask, days: int) -> Mask:
+    """Those rows that are zero for so many days running."""
+    if not is_zero.any():
+        return is_zero
     follows = np.diff(series.days) <= (1 if series.is_daily else 31)
     starts, lengths = _runs(is_zero[1:] & is_zero[:-1] & follows)
     return _rows_of(is_zero[starts] & (lengths * (1 if series.is_daily else 30) >= days), lengths)

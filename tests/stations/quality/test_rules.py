@@ -136,6 +136,12 @@ def test_a_summer_of_zeros_for_sunshine():
     assert set(dates(table, dead)) <= set(listed(read_network(table), "zero_for_missing"))
 
 
+def test_a_dead_sensor_that_reads_a_little_above_zero():
+    table = days().drop(columns=["diffuse_mj", "sunshine_h"])
+    table.loc[[150, 170, 171, 172], "global_mj"] = 0.4, 0.31, 0.35, 0.33
+    assert listed(read_network(table), "zero_for_missing") == dates(table, [170, 171, 172])
+
+
 def test_duplicates_that_disagree_go_and_those_that_agree_stay():
     table = days(count=3)
     network = read_network([table, table[1:2].assign(tmax_c=30.0)])
