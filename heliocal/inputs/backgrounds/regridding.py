@@ -97,7 +97,8 @@ def elsewhere(path: Path, grids: Sequence[Cells], wanted: Box) -> InputError:
     extent = Box.around(latitudes, longitudes) if np.isfinite(latitudes).any() else "no place"
     return InputError(
         f"{path} has no values at the stations or the area to map, which lie at {wanted}. Its "
-        f"cells lie at {extent}. Download it for your area, or choose a product that covers it."
+        f"cells, empty ones included, lie at {extent}. Download it for your area, or choose a "
+        "product that covers it."
     )
 
 

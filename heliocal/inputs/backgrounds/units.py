@@ -24,7 +24,7 @@ _DAYS_IN = {"second": 1 / 86400, "hour": 1 / 24, "day": 1.0, "month": 30.44, "ye
 _NO_UNIT = ("", "auto", "1", "-", "none", "unknown")
 _CLIMATES: dict[Quantity, tuple[float, float]] = {
     "global": (0.24, 0.85),
-    "direct": (0.08, 0.72),
+    "direct": (0.04, 0.72),
     "diffuse": (0.09, 0.34),
 }
 """The clearness of a whole year: from the Sichuan Basin to the Atacama and Antarctica."""
@@ -124,6 +124,10 @@ def settle_unit(
     def typical(unit: GridUnit) -> float:
         return float(np.median(sample.clearness(unit, stack)))
 
+    def is_possible(unit: GridUnit) -> bool:
+        """A unit that is stated or usual gets more room than a guess."""
+        return 0.9 * lowest <= typical(unit) <= 1.08 * highest
+
     guesses = [readings(text)[0] for text in _GUESSES_BY_STEP.get(stack.table.step, _GUESSES)]
     plausible = [unit for unit in guesses if lowest <= typical(unit) <= highest]
     choices = " or ".join(unit.name for unit in plausible)
@@ -143,7 +147,7 @@ def settle_unit(
                 "kWh/m2/day or MJ/m2/year. Give the downward solar radiation at the surface, or "
                 "its unit with --background-unit. Any other grid can be a --covariate."
             )
-        if suited := [unit for unit in units if 0.9 * lowest <= typical(unit) <= 1.08 * highest]:
+        if suited := [unit for unit in units if is_possible(unit)]:
             # Nearest to an ordinary climate, with a head start for the grid's own step.
             misfits = [
                 abs(np.log(typical(x) / ordinary)) - (x.period == "step") / 2 for x in suited
@@ -157,7 +161,7 @@ def settle_unit(
     for words, habits in _HABITS.items():
         if re.search(words, name.lower()):
             for unit in (readings(habit)[0] for habit in habits):
-                if lowest <= typical(unit) <= highest:
+                if is_possible(unit):
                     return unit, "which is usual for the product and suits the values"
     if len(plausible) == 1:
         return plausible[0], "the only usual one that suits the values"

@@ -331,6 +331,13 @@ def test_a_packed_file_for_each_year_gives_normals_and_months(tmp_path):
     assert np.isnan(found[1]).all()
 
 
+@pytest.mark.parametrize("place", [(30.5, 104.0), (29.6, 106.5), (-23.5, -68.5)])
+def test_the_atlas_needs_no_unit_in_the_dullest_and_the_brightest_climates(place, shared):
+    sites = Sites(*np.c_[[*place, 0]])
+    for grid in read_backgrounds(sorted(shared.glob("data/grids/world*")), [], sites):
+        assert "in kWh/m2/day" in grid.notes[0]
+
+
 def test_every_real_sample_agrees_with_the_others_at_aachen(shared):
     aachen = Sites(np.array([50.8]), np.array([6.1]), np.zeros(1))
     folder = shared / "data" / "grids"
