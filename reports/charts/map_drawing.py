@@ -136,7 +136,7 @@ def twelve_months(subject: Subject, preview: Preview, legend: Legend, sheet: She
     below_in = 0.78
     width_in, height_in = geography.largest_within(preview.grid, slot_in - 0.08, 3.2)
     total_in = 12 // columns * (height_in + title_in)
-    above_in = 0 if veiled is None else 0.2
+    above_in = 0 if veiled is None else 0.28
     axes = sheet.frame(PAGE_IN, below_in + total_in + above_in, Box(0, below_in, PAGE_IN, total_in))
     axes.set(xlim=(0, PAGE_IN), ylim=(0, total_in), aspect="equal")
     axes.set_axis_off()

@@ -35,7 +35,7 @@ def sensors(subject: Subject) -> Chart | None:
 
     def draw(sheet: Sheet) -> Axes:
         words = sheet.words
-        height_in = max(0.62 * len(worst), 1.9)
+        height_in = max(0.75 * len(worst), 1.9)
         axes = sheet.plot(words("axis.year"), words("axis.ratio"), height_in, wide=True)
         floors = pd.Series(-strip * np.arange(len(worst)), worst)
         raised = months["ratio"] + floors[months["station"]].to_numpy()
