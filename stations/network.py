@@ -1,8 +1,10 @@
 """A network of stations and their records, as every later stage sees it."""
 
 from dataclasses import dataclass, field
+from functools import cache
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 STATION_COLUMNS = (
@@ -21,6 +23,12 @@ SENSOR_COLUMNS = {
     "gain": "float",
     "rule": "str",
 }
+
+
+@cache
+def no_values(rows: int) -> pd.Series:
+    """A column of NaN that takes no memory. While this one lives, pandas copies it to write."""
+    return pd.Series(np.broadcast_to(np.nan, rows), copy=False)
 
 
 def no_sensors() -> pd.DataFrame:

@@ -1,7 +1,6 @@
 """From the user's files to a network: the steps of reading, in order."""
 
 from collections.abc import Callable, Sequence
-from functools import cache
 from itertools import count
 from pathlib import Path
 from typing import Any
@@ -18,7 +17,7 @@ from stations.assemble.naming import name_stations, record_spans
 from stations.assemble.positions import check_against_seasons, check_against_sunshine, settle_places
 from stations.columns.station_details import Place
 from stations.files.archives import files_in
-from stations.network import Network
+from stations.network import Network, no_values
 from stations.notes import add_cautions
 from stations.options import ReadOptions
 from stations.parse.table import look_up
@@ -213,11 +212,5 @@ def _frame(records: Records, ids: pd.Index) -> pd.DataFrame:
         if name in present:
             columns[name] = values[rows]
         elif name in ALWAYS_PRESENT:
-            columns[name] = _no_values(len(days))
+            columns[name] = no_values(len(days))
     return pd.DataFrame(columns, copy=False)
-
-
-@cache
-def _no_values(rows: int) -> pd.Series:
-    """A column of NaN that takes no memory. While this one lives, pandas copies it to write."""
-    return pd.Series(np.broadcast_to(np.nan, rows), copy=False)

@@ -14,7 +14,14 @@ import pyarrow as pa
 import pyarrow.csv
 
 from stations import periods
-from stations.network import QC_COLUMNS, SENSOR_COLUMNS, STATION_COLUMNS, Network, no_sensors
+from stations.network import (
+    QC_COLUMNS,
+    SENSOR_COLUMNS,
+    STATION_COLUMNS,
+    Network,
+    no_sensors,
+    no_values,
+)
 from stations.storage import damage_error, read_table, unescape, write_table
 from stations.variables import ALWAYS_PRESENT, POSITION, STEPS, VARIABLES
 from sunsky.replacement import content_mark
@@ -71,7 +78,11 @@ def _as_records(columns: _Columns, ids: pd.Index) -> pd.DataFrame:
         "date": periods.dates_of(columns["day"]),
         "step": pd.Categorical.from_codes(columns["step"], STEPS),
     }
-    table |= {name: columns[name] for name in VARIABLES if name in (*ALWAYS_PRESENT, *columns)}
+    for name in VARIABLES:
+        if name in columns and not np.isnan(columns[name]).all():
+            table[name] = columns[name]
+        elif name in (*ALWAYS_PRESENT, *columns):
+            table[name] = no_values(len(columns["day"]))
     return pd.DataFrame(table, copy=False)
 
 
@@ -110,8 +121,11 @@ def _compact_columns(records: pd.DataFrame, mark: str) -> Iterator[tuple[str, np
     yield "step", periods.step_codes(records["step"])
     for name in records.columns.intersection(list(VARIABLES)):
         values = records[name].to_numpy(float)
-        hundredths = _as_hundredths(values)
-        yield name, values if hundredths is None else hundredths
+        if np.isnan(values).all():
+            yield name, values[:0]
+        else:
+            hundredths = _as_hundredths(values)
+            yield name, values if hundredths is None else hundredths
 
 
 def _as_hundredths(values: np.ndarray) -> np.ndarray | None:

@@ -60,7 +60,7 @@ class Months:
             ratio(series.top_mj, series.lengths),
         )
         numbers = series.first_january + np.arange(len(clearness))
-        return cls(np.array([station]), numbers, *np.float32(columns)[:, np.newaxis])
+        return cls(np.array([station]), numbers, *np.array(columns, np.float32)[:, np.newaxis])
 
     @classmethod
     def side_by_side(cls, parts: Sequence["Months"]) -> "Months":

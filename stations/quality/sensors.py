@@ -63,7 +63,7 @@ def judge_sensors(
 
 def _shifted(ratios: dict[str, Floats], top_mj: Floats) -> tuple[Floats, Mask, Mask]:
     """The gain, and the months surely and probably off the station's own sound level."""
-    weights = np.float32([_LEVEL_WEIGHTS[name] for name in ratios])
+    weights = np.array([_LEVEL_WEIGHTS[name] for name in ratios], np.float32)
     shifts = find_shifts(np.stack(list(ratios.values())), weights, top_mj)
     size = np.abs(shifts.gain)
     # (witnesses, stations, months): how much of the shift each sees, and how much it might err.
