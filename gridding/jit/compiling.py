@@ -18,6 +18,7 @@ import sys
 import threading
 from collections.abc import Callable, Iterator
 from pathlib import Path
+from types import CodeType, ModuleType
 from typing import Any, Generic, NamedTuple, ParamSpec
 
 import numpy as np
@@ -135,13 +136,17 @@ def _ingredients(function: Callable[..., Any]) -> Iterator[bytes]:
     while waiting:
         current = waiting.pop()
         yield Path(sys.modules[current.__module__].__file__ or "").read_bytes()
+        # The code in memory is older than its file if an upgrade came during this run.
+        code = current.__code__
+        literals = [x for x in code.co_consts if not isinstance(x, CodeType)]
+        yield code.co_code + repr((code.co_names, literals)).encode()
         for value in globals_used(current).values():
             if isinstance(value, Inlined):
                 if value.function not in seen:
                     seen.add(value.function)
                     waiting.append(value.function)
-            elif isinstance(value, type(sys)):  # a module, whose constants may be used
-                constants = (getattr(value, name, None) for name in current.__code__.co_names)
+            elif isinstance(value, ModuleType):  # a module, whose constants may be used
+                constants = (getattr(value, name, None) for name in code.co_names)
                 yield repr([x for x in constants if isinstance(x, int | float)]).encode()
             else:
                 yield pickle.dumps(value)

@@ -4,7 +4,7 @@ import collections
 import functools
 from collections.abc import Callable
 from types import FunctionType
-from typing import Any
+from typing import Any, Literal
 
 import numba
 import numpy as np
@@ -58,7 +58,7 @@ def translate(function: Callable[..., None], signature: TupleType) -> Any:
 
 
 @functools.cache
-def _jitted(function: Callable[..., Any], inline: str = "never") -> Any:
+def _jitted(function: Callable[..., Any], inline: Literal["never", "always"] = "never") -> Any:
     """A copy of a function for numba, whose helpers and vector operations are numba's too."""
     names = dict(function.__globals__)
     for name, value in globals_used(function).items():
@@ -67,4 +67,4 @@ def _jitted(function: Callable[..., Any], inline: str = "never") -> Any:
         elif isinstance(value, FunctionType) and value.__module__ == lanes.__name__:
             names[name] = getattr(lanes_llvm, value.__name__)
     copy = FunctionType(function.__code__, names, argdefs=function.__defaults__)
-    return numba.njit(**_OPTIONS | {"inline": inline})(copy)
+    return numba.njit(inline=inline, **_OPTIONS)(copy)

@@ -121,10 +121,10 @@ def _sum_visible_sky(table: SunTable, skyline: Singles, batch: _Batch, count: in
             upper_share = height - np.float32(row)
             lower_share = np.float32(1) - upper_share
             for part in range(0, ENTRY, _WIDTH):
-                at = (sector * ROWS + row) * ENTRY + part
+                entry = (sector * ROWS + int(row)) * ENTRY + part
                 total = load(batch.visible, i * ENTRY + part, _WIDTH)
-                total += load(table.above, at, _WIDTH) * lower_share
-                total += load(table.above, at + ENTRY, _WIDTH) * upper_share
+                total += load(table.above, entry, _WIDTH) * lower_share
+                total += load(table.above, entry + ENTRY, _WIDTH) * upper_share
                 store(batch.visible, i * ENTRY + part, total)
 
 
