@@ -1,7 +1,7 @@
 """The CSV files that we write, and reading them back exactly."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -19,7 +19,8 @@ from sunsky.errors import InputError
 _FORMULA = re.compile(r"^(?='*[=+\-@\t\r])")
 _ESCAPED_FORMULA = re.compile(r"^'(?='*[=+\-@\t\r])")
 _NEEDS_QUOTES = re.compile(r'[,"\r\n]')
-_BYTES_AT_ONCE = 2**19
+_ROWS_IN_MEMORY = 2_000_000
+_BYTES_IN_CACHE = 2**19
 # Later versions of pandas are exact without being asked.
 _EXACT_FLOATS = {"float_precision": "round_trip"} if pd.__version__.startswith("3.0.") else {}
 
@@ -47,22 +48,12 @@ def write_table(frame: pd.DataFrame, path: Path | str, columns: Sequence[str] = 
     """
     names = list(columns or frame)
     header = ",".join(_as_cell(str(name)) for name in names) + "\n"
-    # Records repeat few values. Spelling each once and copying it is twice as fast as pyarrow's
-    # writer. The spellings of a column are padded to one width with zero bytes, removed at the end.
-    endings = [","] * (len(names) - 1) + ["\n"]
-    spelled = [_spell(frame, name, ending) for name, ending in zip(names, endings, strict=True)]
-    line = np.dtype([("", column.spellings.dtype) for column in spelled])
-    rows_at_once = 1 + _BYTES_AT_ONCE // line.itemsize
-    is_ascii = header.isascii() and all(column.spellings.tobytes().isascii() for column in spelled)
+    is_ascii = header.isascii() and all(_is_ascii(frame[name]) for name in names)
     with Path(path).open("wb") as file:
         # Excel needs the byte-order mark to see UTF-8. Plain ASCII is spared it, for scripts' sake.
         file.write(header.encode("ascii" if is_ascii else "utf-8-sig"))
-        for start in range(0, len(frame), rows_at_once):
-            cells = [
-                column.spellings.take(column.codes[start : start + rows_at_once])
-                for column in spelled
-            ]
-            file.write(np.rec.fromarrays(cells, line).tobytes().translate(None, b"\0"))
+        for start in range(0, len(frame), _ROWS_IN_MEMORY):
+            file.writelines(_lines(frame.iloc[start : start + _ROWS_IN_MEMORY], names))
 
 
 def read_table(path: Path | str) -> pd.DataFrame:
@@ -101,6 +92,25 @@ def damage_error(path: Path | str, cause: Exception) -> InputError:
 def _as_cell(value: object) -> str:
     text = _FORMULA.sub("'", value) if isinstance(value, str) else str(value)
     return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text
+
+
+def _is_ascii(column: pd.Series) -> bool:
+    return column.dtype.kind in "biufM" or all(str(cell).isascii() for cell in column.unique())
+
+
+def _lines(frame: pd.DataFrame, names: Sequence[str]) -> Iterator[bytes]:
+    """Records repeat few values: spelling each once is twice as fast as pyarrow's writer.
+
+    The spellings of a column are padded to one width with zero bytes, which are removed last.
+    """
+    endings = [","] * (len(names) - 1) + ["\n"]
+    columns = [_spell(frame, name, ending) for name, ending in zip(names, endings, strict=True)]
+    line = np.dtype([("", column.spellings.dtype) for column in columns])
+    rows_at_once = 1 + _BYTES_IN_CACHE // line.itemsize
+    for start in range(0, len(frame), rows_at_once):
+        rows = slice(start, start + rows_at_once)
+        cells = [column.spellings.take(column.codes[rows]) for column in columns]
+        yield np.rec.fromarrays(cells, line).tobytes().translate(None, b"\0")
 
 
 def _spell(frame: pd.DataFrame, name: str, ending: str) -> _Spelled:
