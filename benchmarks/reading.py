@@ -1,9 +1,9 @@
-"""Reading and checking a national network, against a bare pandas.read_csv of the same files.
+"""Reading a national network, against a bare pandas.read_csv of the same files.
 
-    python -m benchmarks.reading [--stations 840] [--years 60] [--one-file]
+    python -m benchmarks.reading [--stations 840] [--years 60] [--file-each] [--folder FOLDER]
 
-The records are simulated. The readers take three turns each, every turn in a new process, and
-the least CPU time counts.
+The records are simulated, unless a folder with records.csv and stations.csv is given. The readers
+take three turns each, every turn in a new process, and the least CPU time counts.
 """
 
 import argparse
@@ -12,7 +12,6 @@ import resource
 import sys
 import tempfile
 import time
-from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
@@ -23,8 +22,8 @@ from stations.storage import write_table
 from sunsky import day_length_h, extraterrestrial_mj
 
 
-def simulate(folder: Path, stations: int, years: int, one_file: bool) -> None:
-    """Write a list of stations, and daily records under records/."""
+def simulate(folder: Path, stations: int, years: int, file_each: bool) -> None:
+    """Write a list of stations and their days. One station in eight measures radiation."""
     random = np.random.default_rng(1)
     dates = pd.date_range("1961-01-01", f"{1960 + years}-12-31")
     day = dates.day_of_year.to_numpy()
@@ -38,7 +37,7 @@ def simulate(folder: Path, stations: int, years: int, one_file: bool) -> None:
     )
     write_table(places, folder / "stations.csv")
     (folder / "records").mkdir()
-    for station, latitude in zip(places["station"], places["latitude"], strict=True):
+    for number, (station, latitude) in enumerate(places[["station", "latitude"]].to_numpy()):
         share = np.clip(random.normal(0.5, 0.4, len(day)), 0, 0.95)
         clearness = 0.18 + 0.55 * share + random.normal(0, 0.03, len(day))
         total = extraterrestrial_mj(latitude, day) * clearness
@@ -46,14 +45,13 @@ def simulate(folder: Path, stations: int, years: int, one_file: bool) -> None:
         records = {
             "station": station,
             "date": dates,
-            "global_mj": total.round(2),
-            "diffuse_mj": (total * (0.95 - 0.75 * share)).round(2),
+            "global_mj": np.nan if number % 8 else total.round(2),
             "sunshine_h": (day_length_h(latitude, day) * share).round(1),
             "tmax_c": (mean_c + 2 + 5 * share).round(1),
             "tmin_c": (mean_c - 2 - 5 * share).round(1),
         }
         write_table(pd.DataFrame(records), folder / "records" / f"{station}.csv")
-    if one_file:
+    if not file_each:
         _join(sorted((folder / "records").iterdir()))
 
 
@@ -64,21 +62,45 @@ def _join(files: list[Path]) -> None:
             file.unlink()
 
 
-def with_pandas(folder: Path) -> int:
-    """The peer: no units, no dates, no checks, and the files are not even joined."""
-    return sum(len(pd.read_csv(file)) for file in sorted((folder / "records").iterdir()))
+def _record_files(folder: Path) -> list[Path]:
+    return sorted((folder / "records").glob("*")) or [folder / "records.csv"]
 
 
-def with_heliocal(folder: Path) -> int:
-    """Everything but writing the results."""
-    return len(read_network(folder / "records", folder / "stations.csv").records)
-
-
-def _measure(reader: Callable[[Path], int], folder: Path) -> tuple[int, float, float]:
-    start = time.process_time()
-    rows = reader(folder)
+def _peak_gb() -> float:
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    return rows, time.process_time() - start, peak / (1e9 if sys.platform == "darwin" else 1e6)
+    return peak / (1e9 if sys.platform == "darwin" else 1e6)
+
+
+def with_pandas(folder: Path) -> float:
+    """The peer's CPU seconds: no units, no dates, no checks, and the files are not even joined."""
+    start = time.process_time()
+    for file in _record_files(folder):
+        pd.read_csv(file)
+    return time.process_time() - start
+
+
+def with_heliocal(folder: Path) -> tuple[float, float, int, float]:
+    """CPU seconds with quality control and up to its first station, the rows, and peak memory."""
+    first_heard: dict[str, float] = {}
+
+    def progress(stage: str, done: int, total: int) -> None:
+        first_heard.setdefault(stage, time.process_time())
+
+    start = time.process_time()
+    network = read_network(_record_files(folder), folder / "stations.csv", progress=progress)
+    whole_s = time.process_time() - start
+    return whole_s, first_heard["Checking stations"] - start, len(network.records), _peak_gb()
+
+
+def _print_row(folder: Path) -> None:
+    with multiprocessing.get_context("spawn").Pool(1, maxtasksperchild=1) as pool:
+        turns = [[pool.apply(r, (folder,)) for r in (with_pandas, with_heliocal)] for _ in range(3)]
+    peer_s = min(turn[0] for turn in turns)
+    whole_s, reading_s, rows, peak_gb = min(turn[1] for turn in turns)
+    print(
+        f"| {rows:,} | {peer_s:.1f} s | {reading_s:.1f} s, {reading_s / peer_s:.1f}× "
+        f"| {whole_s:.1f} s, {whole_s / peer_s:.1f}× | {peak_gb:.2f} GB |"
+    )
 
 
 def main() -> None:
@@ -86,21 +108,17 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--stations", type=int, default=840)
     parser.add_argument("--years", type=int, default=60)
-    parser.add_argument("--one-file", action="store_true", help="not a file for each station")
+    parser.add_argument("--file-each", action="store_true", help="a file for each station")
+    parser.add_argument("--folder", type=Path)
     arguments = parser.parse_args()
-    print("simulated rows  pandas s  heliocal s  ratio  µs a row  peak GB")
+    print("| Rows | pandas | Reading | With quality control | Peak memory |\n|---|---|---|---|---|")
+    if arguments.folder:
+        _print_row(arguments.folder)
+        return
     for stations in (max(arguments.stations // 10, 1), arguments.stations):
-        with (
-            tempfile.TemporaryDirectory() as name,
-            multiprocessing.get_context("spawn").Pool(1, maxtasksperchild=1) as pool,
-        ):
-            simulate(Path(name), stations, arguments.years, arguments.one_file)
-            runs = [pool.apply(_measure, (r, Path(name))) for r in (with_pandas, with_heliocal) * 3]
-        (_, peer_s, _), (rows, our_s, peak_gb) = min(runs[::2]), min(runs[1::2])
-        print(
-            f"{rows:14,}  {peer_s:8.1f}  {our_s:10.1f}  {our_s / peer_s:5.1f}"
-            f"  {our_s / rows * 1e6:8.2f}  {peak_gb:7.2f}"
-        )
+        with tempfile.TemporaryDirectory() as name:
+            simulate(Path(name), stations, arguments.years, arguments.file_each)
+            _print_row(Path(name))
 
 
 if __name__ == "__main__":

@@ -38,7 +38,14 @@ def no_sensors() -> pd.DataFrame:
 
 @dataclass(frozen=True, eq=False)
 class Network:
-    """Stations and their records after quality control."""
+    """Stations and their records after quality control, as ``read_network`` gives them.
+
+    Examples
+    --------
+    >>> from stations import read_network
+    >>> read_network(pd.DataFrame({"station": ["A"], "date": ["2019-06-01"], "tmax_c": [31.5]}))
+    <Network: 1 stations, 1 records, 0 dropped or flagged>
+    """
 
     stations: pd.DataFrame
     """One row for each station, sorted by id: ``station``, ``name``, ``latitude``, ``longitude``,

@@ -64,13 +64,16 @@ class PlaceTable:
 
     @property
     def unused(self) -> list[str]:
+        """The headers of the columns that are only passed through."""
         used = {header for name, header in self.headers.items() if name in _USED | _LABELS}
         return [header for header in self.cells if header not in used]
 
     def set_date(self, date: str) -> None:
+        """Give every row this date."""
         self.cells[self.headers.setdefault("date", "date")] = date
 
     def repeat_for_every_month(self) -> None:
+        """Make twelve rows of each."""
         months = np.tile(np.arange(1, 13), len(self.cells)).astype(str)
         self.cells = self.cells.loc[self.cells.index.repeat(12)].assign(month=months)
         self.headers["month"] = "month"
@@ -108,6 +111,7 @@ class PlaceTable:
         return parts[:, 1], periods.day_of_year(days) * (parts[:, 2] > 0)
 
     def choices(self, name: str, allowed: Collection[str]) -> pd.Series:
+        """A column of words in lower case, each of them allowed or empty."""
         texts = self.cells.get(self.headers.get(name), pd.Series("", self.cells.index)).str.lower()
         self._refuse(~texts.isin([*allowed, ""]).to_numpy(), name, f"is not {' or '.join(allowed)}")
         return texts

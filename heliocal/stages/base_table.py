@@ -32,10 +32,33 @@ def base_table(
     out: str | Path | None = None,
     **settings: Any,
 ) -> pd.DataFrame:
-    """The table with ``global_mj``, ``direct_mj``, ``diffuse_mj`` and the ``defaults`` used.
+    """Compute a base radiation on open, level ground for each row of a table.
 
-    A row needs a ``latitude``, and stands for its ``month`` or ``date``; with neither it becomes
-    twelve rows. ``out`` names a CSV file to write.
+    Parameters
+    ----------
+    table : path or DataFrame
+        A row needs a ``latitude`` in degrees, and stands for its ``month`` or ``date``; with
+        neither it becomes twelve rows. Further columns may describe its air.
+    kind : str
+        The base, such as "extraterrestrial" or "wet-clean".
+    date : str or date, optional
+        One day for all rows.
+    out : path, optional
+        A CSV file to write.
+    **settings
+        How to read the table, and parts of the atmosphere for all rows.
+
+    Returns
+    -------
+    DataFrame
+        The table with ``global_mj``, ``direct_mj`` and ``diffuse_mj`` in MJ m-2 over the row's
+        period, and the ``defaults`` that were used.
+
+    Examples
+    --------
+    >>> places = pd.DataFrame({"latitude": [-20], "date": ["2015-09-03"]})
+    >>> round(base_table(places, "extraterrestrial")["global_mj"].item())  # FAO-56, example 8
+    32
     """
     chosen = settle(settings)
     base = known_base(kind)
@@ -105,7 +128,7 @@ def _atmosphere(
 def _radiation_mj(places: PlaceTable, base: Base, atmosphere: Atmosphere) -> Array:
     """Direct and diffuse, shaped (2, rows)."""
     latitude_deg = places.numbers["latitude"].to_numpy()
-    (months, days) = places.when()
+    months, days = places.when()
     found = np.empty((2, len(latitude_deg)))
     for month in np.unique(whole_months := months * (days == 0)):
         rows = whole_months == month

@@ -39,6 +39,15 @@ def test_meteoswiss(shared):
     assert network.stations["name"][0] == "Zürich / Fluntern"
 
 
+def test_meteoswiss_months(shared):
+    path = shared / "data/switzerland/swissmetnet_monthly_1981-2025.csv.gz"
+    raw = pd.read_csv(path, sep=";").query("station_abbr == 'PAY'")
+    network = read_network(raw)
+    raw = raw.set_index(pd.to_datetime(raw["reference_timestamp"], format="%d.%m.%Y %H:%M"))
+    assert_agrees(network, "reflected_mj", raw["osr000m0"] * 0.0864 * raw.index.days_in_month)
+    assert network.records["tmax_c"].isna().all()
+
+
 def test_meteoswiss_hours(shared):
     path = shared / "data/switzerland/smn/ogd-smn_int_h_recent.csv"
     raw = by_date(path, "reference_timestamp", "%d.%m.%Y %H:%M", sep=";")["gre000h0"]
