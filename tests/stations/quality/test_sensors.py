@@ -1,6 +1,7 @@
 """Failing pyranometers are found in an invented network, and its odd climates are spared."""
 
 import re
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -139,6 +140,25 @@ def test_a_valley_in_the_shade_of_mountains_every_winter_is_no_fault(years):
     assert verdicts(spoil(table, "2001", "2007", left)) == {}
 
 
+def test_yearly_fog_is_only_flagged_where_nothing_else_shows_the_sky():
+    fog = [f"{year}-0{month}" for year in range(2001, 2007) for month in "678"]
+    table = invented_network(fog=fog).drop(columns=["sunshine_h", "tmax_c", "tmin_c"])
+    assert verdicts(table) == {("S0", "sensor_level", "flagged"): fog}
+
+
+def test_a_fault_in_a_shaded_winter_is_told_from_the_shade():
+    table = invented_network(latitude=46)
+    spoil(table, "2001", "2007", table["date"].dt.month.map({12: 0.6, 1: 0.6}).fillna(1))
+    found = verdicts(spoil(table, "2003-11-01", "2004-01-31", 0.65))
+    assert found == {FAILED: months("2003-11", "2004-01")}
+
+
+def test_a_decline_from_a_little_above_the_sound_level_to_a_little_below():
+    table = spoil(invented_network(years=14), "2008-01-01", "2012-12-31", 1.05)
+    found = verdicts(spoil(table, "2013-01-01", "2014-12-31", 0.95))
+    assert found == {SHIFTED: months("2013-01", "2014-12")}
+
+
 def test_a_new_sunshine_recorder_is_not_blamed_on_the_pyranometer():
     table = spoil(invented_network(), "2005-01-01", "2006-12-31", 0.7, "sunshine_h")
     assert verdicts(table) == {}
@@ -173,3 +193,16 @@ def test_the_note_on_scores_tells_fewer_records_from_better_estimates():
     # One month in 36 reads half, so its neighbours' estimate is 100 % off.
     assert everything == pytest.approx(before * 35 / 36 + 100 / 36, abs=0.1)
     assert after == pytest.approx(before, abs=0.1)
+
+
+DATA = Path(__file__).resolve().parents[4] / "shared" / "data"
+
+
+@pytest.mark.skipif(not DATA.is_dir(), reason="needs the real records in ../shared/data")
+def test_real_summits_and_valleys_are_spared_and_a_shaded_sensor_is_not():
+    alps = DATA / "switzerland"
+    swiss = read_network(alps / "nbcn_29stations_2023.csv", alps / "liste-download-nbcn-d.csv")
+    assert swiss.sensors.empty
+    brazil = read_network(DATA / "brazil", options=ReadOptions(years=(2021, 2021)))
+    shaded = brazil.sensors.query("station == 'A037'").set_index("date")["rule"]
+    assert (shaded["2021-05":"2021-07"] == "failing_sensor").all()
