@@ -136,7 +136,7 @@ def _numbers(layout: Layout, name: str, named: Named) -> Numbers:
         mark,
         (*layout.options.missing, *declared),
         usual_codes=not layout.is_declared,
-        other_form=lambda text: _other_form(text, name, named, mark),
+        other_form=lambda text: _other_form(text, name, layout),
     )
     values = numbers.values
     for zero in named.field.zeros:
@@ -172,8 +172,11 @@ def _use_spare(
     return f"{first.column.header} or {spare.header}" if is_fuller.any() else first.column.header
 
 
-def _other_form(text: str, name: str, named: Named, mark: str) -> float | None:
-    """Traces of rain, sunshine as 7:30, and numbers followed by their column's unit."""
+def _other_form(text: str, name: str, layout: Layout) -> float | None:
+    """Traces of rain, sunshine as 7:30, and numbers followed by their unit or a provider's mark."""
+    named = layout.named[name]
+    mark = layout.decimal_mark
+    marks = layout.provider.marks if layout.provider else ""
     assert named.unit is not None
     if name == "precipitation_mm" and _TRACE.fullmatch(text):
         return 0.0
@@ -186,7 +189,7 @@ def _other_form(text: str, name: str, named: Named, mark: str) -> float | None:
     if re.fullmatch(r"-?[\d.]+ ?\]", text):  # JMA's mark of a value that rests on too little
         return np.nan
     parts = re.fullmatch(rf"([-+]?\d+(?:[{mark}]\d+)?)\s*(\D.*)", text)
-    if parts and squeeze(parts[2]) == squeeze(named.unit.name):
+    if parts and (squeeze(parts[2]) == squeeze(named.unit.name) or re.fullmatch(marks, parts[2])):
         return float(parts[1].replace(mark, "."))
     return None
 

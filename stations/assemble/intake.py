@@ -14,7 +14,7 @@ from stations.assemble.batches import Batch, read_batch
 from stations.assemble.hours import sum_to_days
 from stations.assemble.overlooked import overlooked_columns
 from stations.assemble.register import Nameless
-from stations.columns.dates import Times, read_times
+from stations.columns.dates import Times, read_times, stated_stamps
 from stations.columns.layout import Layout, find_column
 from stations.columns.preamble import titled_facts
 from stations.columns.shapes import tidy_layouts
@@ -147,8 +147,7 @@ class Intake:
         batch = read_batch(layout, times, ids)
         batch.warnings += overlooked_columns(layout, times)
         if times.minutes is not None:
-            stamps = self.options.stamps or (provider.hour_stamps if provider else None)
-            batch = sum_to_days(batch, times.minutes, stamps)
+            batch = sum_to_days(batch, times.minutes, stated_stamps(layout))
         batch.remarks[:0] = [*table.remarks, *remarks]
         unused = [column.header for column in layout.unused if column.header]
         if unused and not layout.is_declared:

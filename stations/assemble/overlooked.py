@@ -59,7 +59,7 @@ def _by_words(header: str, legend: str, lacking: list[str]) -> tuple[list[str], 
             continue
         if unit_in(text, "radiation"):
             return [name for name in lacking if name in RADIATION[:2]][:1], "its unit"
-        if (unit := unit_in(text, "sunshine")) and unit.name.endswith("h"):
+        if (unit := unit_in(text, "sunshine")) and re.search(r"\bh\b", unit.name):
             return ["sunshine_h"] * ("sunshine_h" in lacking), "its unit"
     return [], ""
 

@@ -129,7 +129,11 @@ def _is_hot_in_winter(evidence: Evidence) -> bool:
     is_winter = evidence.top_mj < _WINTER_MJ * evidence.days
     for name, values in evidence.values.items():
         winter_c = values[is_winter & ~np.isnan(values)]
-        if len(winter_c) >= 10 and np.median(winter_c) > _HOT_C[name] - 22:
+        rest_c = values[~is_winter & ~np.isnan(values)]
+        if evidence.is_stated or len(winter_c) < 10 or np.median(winter_c) <= _HOT_C[name] - 22:
+            continue
+        # A winter that is warmer than the rest of the year is the other hemisphere's summer.
+        if not len(rest_c) or np.median(rest_c) >= np.median(winter_c):
             return True
     return False
 

@@ -12,6 +12,7 @@ from stations.variables import VARIABLES
 _WMO_NUMBER = re.compile(r"(?<![\d.])\d{5}(?![\d.])")
 _PLAIN_LABEL = re.compile(r"(?:sheet|feuil|tabelle|工作表)\s*\d*|data|records|数据", re.IGNORECASE)
 _SPAN = re.compile(r"(?<!\d)(?:1[89]|20)\d\d(?:\d\d){0,2}(?!\d)年?")
+_PARTED_DATE = re.compile(r"(?<!\d)(?:19|20)\d\d[-_.年][01]?\d(?:月|[-_.][0-3]\d)?(?!\d)")
 _BETWEEN_WORDS = re.compile(r"[\s_.,()\[\]（）-]+")
 UNNAMED = "station"
 """The id of a station that nothing names."""
@@ -120,7 +121,8 @@ def _own_words(label: str) -> str:
     if meaning_of(label) or _PLAIN_LABEL.fullmatch(label):
         return ""
     words = [word for word in _BETWEEN_WORDS.split(label) if word]
-    kept = [word for word in words if not _SPAN.fullmatch(word)]
+    undated = _BETWEEN_WORDS.split(_PARTED_DATE.sub("", label))
+    kept = [word for word in undated if word and not _SPAN.fullmatch(word)]
     # A variable's words stand at either end: "Oslo_max_temp", "global_radiation_Oslo".
     for size in range(len(kept) - 1, 0, -1):
         if _is_variable("_".join(kept[-size:])):

@@ -86,6 +86,14 @@ def read_times(layout: Layout) -> Times:
     return Times(days, steps, None, tuple(remarks), bool(guess))
 
 
+def stated_stamps(layout: Layout) -> str | None:
+    """Which end of an hour its time gives, by the settings, the provider or the header."""
+    dates = layout.column("date")
+    by_header = "end" if dates and re.search(r"(?i:\b|_)end|End|END", dates.header) else None
+    declared = layout.provider.hour_stamps if layout.provider else None
+    return layout.options.stamps or declared or by_header
+
+
 def _date_order(layout: Layout, column: Column) -> str | None:
     """From the settings, the provider, or a pattern such as DD/MM/YYYY in the header or legend."""
     if stated := layout.options.date_order or (layout.provider and layout.provider.date_order):

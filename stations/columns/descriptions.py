@@ -13,9 +13,9 @@ from functools import lru_cache
 _IDEAS = {
     "radiation": "radia(?:tion|cao|cion|zione|tie|cja)|radn?"
     "|irrad(?:ia(?:nce|tion|ns|ncia|nza|cao|cion))?"
-    "|(?:ein)?strahlung|(?:in)?stral(?:n?ing)|rayonnement|exposure|shortwave|sw|solar[e]?|slr(?:k[jw]?|mj|w)?|srad"
+    "|(?:ein)?strahlung|(?:in)?stral(?:n?ing)|rayonnement|exposure|shortwave|sw(?:in|dn|d)?|solar[e]?|slr(?:k[jw]?|mj|w)?|srad"
     "|ssrd|rsds|swgdn|swdown|ghi|promieniowanie|радиация|辐射|輻射|辐照|日射",
-    "global": "globa[l]e?|globaal|суммарная|总|總|全天空?",
+    "global": "globa?le?|globaal|суммарная|总|總|全天空?",
     "diffuse": "diff?us[aeo]?|diffuus|diff|dhi|himmel|рассеянная|散射",
     "direct": "dire[ck]t[aeo]?|direta|beam|прямая|直接|直射",
     "normal": "normale?|dni|法向",
@@ -117,7 +117,7 @@ def describes_another_thing(sentence: str) -> bool:
 
 def _solar_name(ideas: set[str] | frozenset[str]) -> str | None:
     if "sunshine" in ideas or ("duration" in ideas and ideas & {"sun", "insolation"}):
-        return None if ideas & {"global", "diffuse"} else "sunshine_h"
+        return None if ideas & {"global", "diffuse", "radiation"} else "sunshine_h"
     if "radiation" not in ideas or "duration" in ideas:
         return None
     if "normal" in ideas:

@@ -21,12 +21,14 @@ from stations.columns.vocabulary import (
 from stations.options import ReadOptions
 from stations.parse.header_row import RECORDS_SCORE, Judge
 from stations.parse.numbers import decimal_mark
-from stations.parse.table import Column, Row, Table
+from stations.parse.table import Column, Row, Table, matches
 from stations.providers.catalogue import keys_of, provider_of
 from stations.providers.declaration import UNUSED, Field, Provider
 from stations.units import Unit, our_unit, parse_unit, squeeze
 from stations.variables import ALWAYS_PRESENT, POSITION, TIME_PARTS, VARIABLES
 from sunsky.errors import InputError
+
+_DATE = r"(\d{4}[-/]\d\d?[-/]\d\d?|\d\d?[./]\d\d?[./]\d{4}|(19|20)\d\d[01]\d[0-3]\d)([ T].*)?"
 
 
 class Named(NamedTuple):
@@ -128,6 +130,9 @@ def name_columns(table: Table, options: ReadOptions) -> Layout:
     ignored = {"", *(name for name, header in options.columns.items() if header == "")}
     taken = [entry.column for entry in named.values()]
     named |= _recognised(table, provider, taken, set(named) | ignored)
+    if not set(TIME_PARTS) & named.keys() and (dates := _plain_dates(table, named)):
+        named = {name: entry for name, entry in named.items() if entry.column is not dates}
+        named["date"] = Named(dates)
     named = {name: entry for name, entry in named.items() if name not in ignored}
     if "direct_mj" in named or "direct_mj" in ignored:
         named.pop("direct_normal", None)
@@ -209,7 +214,10 @@ def _meanings(table: Table) -> Iterator[tuple[Column, Meaning]]:
                 meaning = None
             elif described and (meaning is None or described.name != meaning.name):
                 meaning = described
-        if meaning:
+        is_length = (
+            meaning and meaning.name == "time" and matches(column.texts[:1], r"PT?\d+\w").any()
+        )
+        if meaning and not is_length:  # a "period" of PT60M
             yield column, meaning
     # Single letters are a date only as a group: Y, M, D.
     letters = [squeeze(header) for header in table.headers]
@@ -247,6 +255,14 @@ def _recognised(
                 f"{table.name}: two columns may be {name}. Pass {', or '.join(choices)}."
             )
     return {name: _named(column, meaning) for name, (meaning, column) in best.items()}
+
+
+def _plain_dates(table: Table, named: dict[str, Named]) -> Column | None:
+    """The first column whose cells can be nothing but dates, whatever its header."""
+    is_records = bool(named.keys() & set(VARIABLES)) and len(table.rows) > 1
+    labels = [entry.column for name, entry in named.items() if name not in VARIABLES]
+    columns = (column for column in table.columns if is_records and column not in labels)
+    return next((c for c in columns if len(c.texts) > 1 and matches(c.texts, _DATE).all()), None)
 
 
 def _differ(one: Column, other: Column) -> bool:

@@ -23,6 +23,7 @@ _SUMMARY = (
 )
 _NO_READING = rf"{NO_VALUE}|-?9{{3,}}(?:[.,]\d*)?|32766|32744"
 _YEAR = re.compile(r"(?<!\d)(?:1[89]|20)\d\d(?!\d)")
+_MONTH = re.compile(r"(?<!\d)((?:19|20)\d\d)[-_./年]?(0[1-9]|1[0-2]|[1-9](?=月))(?![-_./]?\d)")
 _MERGED = ("station", "name", "year", "month")
 
 
@@ -41,7 +42,7 @@ def tidy_layouts(table: Table, options: ReadOptions, as_list: bool) -> Iterator[
             continue
         for long in lengthened(_filled_down(layout)):
             is_records = long.variables and long.has_dates
-            yield _without_empty_rows(_with_year(long)) if is_records else long
+            yield _without_empty_rows(_with_year(_with_month(long))) if is_records else long
 
 
 def _by_station_on_top(table: Table) -> Iterator[Table]:
@@ -106,6 +107,27 @@ def _is_merged(column: Column, layout: Layout, name: str) -> bool:
 def _fill_down(column: Column) -> Column:
     rows = np.where(column.is_empty(), 0, np.arange(len(column.codes)))
     return column.take(np.maximum.accumulate(rows))
+
+
+def _with_month(layout: Layout) -> Layout:
+    """A file or sheet for each month has only days in its rows."""
+    table = layout.table
+    times = [layout.column(name) for name in TIME_PARTS if name in layout.named]
+    if len(times) != 1 or not times[0] or not times[0].where(r"[0-3]?\d日?").all():
+        return layout
+    months = {found for text in (*table.title, *table.labels) for found in _MONTH.findall(text)}
+    if len(months) != 1:
+        return layout
+    year, month = months.pop()
+    columns = [column.headed("day") if column is times[0] else column for column in table.columns]
+    columns += [
+        Column.filled("year", year, len(table.rows)),
+        Column.filled("month", month, len(table.rows)),
+    ]
+    table = replace(table, columns=columns).remarking(
+        "month taken from the title, sheet or file name"
+    )
+    return name_columns(table, layout.options)
 
 
 def _with_year(layout: Layout) -> Layout:

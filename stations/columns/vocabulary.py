@@ -7,7 +7,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from stations.columns.descriptions import has_unknown_words, is_something_else, named_by
-from stations.units import Unit, our_unit, parse_unit, squeeze
+from stations.units import Unit, is_unit, our_unit, parse_unit, squeeze
 from stations.variables import MEASURES, VARIABLES
 
 _STATION = "(?:stations?|stn|sta|site|wmo|climate|klimat|location)"
@@ -32,10 +32,11 @@ def _mean_of_days(extreme: str) -> str:
 # Our name, its spellings once squeezed, and the unit that they imply. Of two columns that hold
 # one thing, the one spelled earlier here is used.
 _SPELLINGS: tuple[tuple[str, str, str], ...] = (
-    ("station", f"{_STATION}(?:id|no|nr|num|number|nummer|code|abbr)|stid|insi|fmisid", ""),
+    ("station", f"{_STATION}(?:id|no|nr|num|number|nummer|code|abbr)|w?stid|insi", ""),
     ("station", "(?:区|台|气象|观测|测)?站点?(?:号|编号|代码|编码|id)|區?站號", ""),
     ("station", "stations?|stn|sta|site|wmo|(?:台|气象|测)?站点?|지점(?:번호)?", ""),
     ("station", "[a-z]+station(?:number|id)?|stasjon|estaci[oó]n|esta[cç][aã]o|stazione", ""),
+    ("station", "(?:id|cod(?:e|igo)?)(?:station|estaci[oó]n|estacao|stazione)|fmisid|poste", ""),
     ("station", "id|code|编号", ""),
     ("name", f"{_STATION}(?:name|namn)|name|staname", ""),
     ("name", "(?:台|气象|测)?站点?名称?|名称|지점명|nom|nombre|nome|navn", ""),
@@ -256,6 +257,9 @@ def _described(text: str, bracketed: str = "") -> Meaning | None:
             )
             unit = parse_unit(inner[0], quantity) if inner else None
         return Meaning(name, rank, unit, is_unit_stated=unit is not None)
+    spelling, _, words = text.partition(" ")  # or begin with it: "W/m2 Solar Radiation"
+    if (name := named_by(words)) and (unit := parse_unit(spelling, quantity_of(name))):
+        return Meaning(name, len(_SPELLINGS), unit) if is_unit(spelling) else None
     return None
 
 

@@ -10,17 +10,16 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from stations.columns.descriptions import hinted_by
 from stations.columns.layout import Layout, name_columns
 from stations.columns.preamble import legend_of
 from stations.columns.vocabulary import meaning_of, quantity_of, unit_in_title, variable_in
 from stations.parse.date_spellings import month_named
 from stations.parse.table import Column, Indices, NotATableError
-from stations.units import squeeze
+from stations.providers.catalogue import keys_of
 from stations.variables import TIME_PARTS, VARIABLES
 
 _ELEMENT = re.compile("element|variable|parameter|datatype|(?:气象)?要素(?:名称?)?|项目|变量|指标")
-_VALUE = re.compile("(?:數值|data)?values?|(?:数|數|观测|要素)?值|wert|valor|valeur")
+_VALUE = re.compile("(?:數值|data)?values?|(?:数|數|观测|要素)?值|amount|wert|valor|valeur|hodnota")
 _UNIT = re.compile("units?|单位")
 _NUMBERED = re.compile(r"(.*?)[\s_.-]*(\d\d?[月日号]?|[一二三四五六七八九十]+月|[^\W\d_]+)")
 _LEAST_COLUMNS = {"month": 12, "day": 28}
@@ -41,7 +40,7 @@ def lengthened(layout: Layout) -> Iterator[Layout]:
     value = _headed(layout, _VALUE)
     spreads = _spreads(layout)
     if not spreads and value and not layout.variables and layout.has_dates:
-        spreads = [_Spread("", {value: ""})]
+        spreads = [_Spread("", {value: ""}, value.header)]
     found = False
     for spread in spreads:
         for rows, header, name in _by_element(layout, element, spread):
@@ -60,7 +59,7 @@ def lengthened(layout: Layout) -> Iterator[Layout]:
 
 
 def _headed(layout: Layout, pattern: re.Pattern[str]) -> Column | None:
-    return next((c for c in layout.unused if pattern.fullmatch(squeeze(c.header))), None)
+    return next((c for c in layout.unused if pattern.fullmatch(keys_of(c.header)[1])), None)
 
 
 def _spreads(layout: Layout) -> list[_Spread]:
@@ -95,9 +94,7 @@ def _spreads(layout: Layout) -> list[_Spread]:
     dated = [layout.column(name) for name in times]
     ids = {c: c.header for c in layout.table.columns if c.header and c not in dated}
     are_variables = all(legend_of(layout.table, header) for header in ids.values())
-    are_variables |= any(
-        re.search(r"\(.+\)", header) and hinted_by(header) for header in ids.values()
-    )
+    are_variables |= any(variable_in(header) for header in ids.values())
     is_telling = (len(ids) > 1 and not are_variables) or layout.options.wide_variable
     return [_Spread("station", ids)] if ids and is_telling and not _headed(layout, _VALUE) else []
 

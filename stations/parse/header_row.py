@@ -85,7 +85,8 @@ def _known_header(rows: Sequence[Row], filled: list[int], judge: Judge) -> int |
             and not _count_values(rows[later])
             and rows[later] != row
         )
-        merits[index] = not is_small_table, between <= _MOST_ROWS_UNDER_HEADER, is_wide, score
+        place = not is_small_table, between <= _MOST_ROWS_UNDER_HEADER, is_wide
+        merits[index] = *place, score >= RECORDS_SCORE, len(row) == width, score
     return max(merits, key=lambda index: merits[index], default=None)
 
 

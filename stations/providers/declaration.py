@@ -59,6 +59,8 @@ class Provider:
     missing: tuple[float | str, ...] = ()
     doubtful: tuple[float | str, ...] = ()
     """Quality codes whose values are dropped."""
+    marks: str = ""
+    """The pattern of what may follow a number and leave it good, besides the usual marks."""
     skipped_rows: str = ""
     """The pattern of the first cell of a row that is no record."""
     id_digits: int | None = None

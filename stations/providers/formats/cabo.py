@@ -6,7 +6,7 @@ the fourth column holds hours of sunshine in place of radiation.
 
 from stations.providers.declaration import NUMBER, Field, Headerless, Provider
 
-_GAP = r"[ \t]+"
+_GAP = r"[ \t,]+"
 _POSITION = (
     rf"[ \t]*(?P<longitude>{NUMBER}){_GAP}(?P<latitude>{NUMBER}){_GAP}(?P<elevation_m>{NUMBER})"
 )

@@ -18,6 +18,7 @@ PROVIDERS = (
         fields=_FIELDS,
         title=r"(?m)^@ *INSI\b|^[*$]WEATHER",
         missing=(-99,),
+        marks="[A-Z]",
         date_order="yyddd",
     ),
 )

@@ -56,7 +56,13 @@ PROVIDERS = (
     ),
     Provider(
         "Météo-France",
-        ["NUM_POSTE AAAAMM", "NUM_POSTE AAAAMMJJ", "NUM_POSTE NOM_USUEL"],
+        [
+            "NUM_POSTE AAAAMM",
+            "NUM_POSTE AAAAMMJJ",
+            "NUM_POSTE NOM_USUEL",
+            "POSTE GLOT",
+            "POSTE INST",
+        ],
         _STATION | _DAYS_AND_MONTHS,
         doubtful=(2,),
         id_digits=8,

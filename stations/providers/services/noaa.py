@@ -1,4 +1,4 @@
-"""NOAA's Climate Reference Network: daily01 and monthly01, with or without their headers."""
+"""NOAA: the Climate Reference Network, with or without headers, and the Summary of the Day."""
 
 from stations.providers.declaration import Field, Headerless, Provider
 
@@ -35,7 +35,15 @@ _FILES = [
     ),
 ]
 
+_SUMMARY_FIELDS = {
+    "MAX": Field("tmax_c", "F"),
+    "MIN": Field("tmin_c", "F"),
+    "TEMP": Field("tmean_c", "F"),
+    "PRCP": Field("precipitation_mm", "in"),
+}
+
 PROVIDERS = (
+    Provider("NOAA GSOD", ["TEMP DEWP MAX MIN PRCP"], _SUMMARY_FIELDS, missing=(9999.9, 99.99)),
     Provider(
         "NOAA USCRN",
         ["WBANNO LST_DATE", "WBANNO LST_YRMO"],

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
-from stations import ReadOptions, read_network
+from stations import read_network
 from sunsky.errors import InputError
 from tests.stations.invented import days, rows
 
@@ -58,8 +58,7 @@ def test_a_month_of_kilowatt_hours_does_not_pass_for_dull_days():
 
 def test_a_winter_in_fahrenheit_does_not_pass_for_a_summer():
     january = PLACED.assign(Tmax=YEAR["tmax_c"] * 1.8 + 32)[:31]
-    with pytest.raises(InputError, match="°F"):
-        read_network(january, options=ReadOptions(units={"tmax_c": "C"}))
+    assert_allclose(read_network(january).records["tmax_c"], YEAR["tmax_c"][:31])
 
 
 def test_points_that_may_part_thousands_are_asked_about(read):
@@ -151,3 +150,20 @@ def test_a_variable_that_no_file_has_can_still_be_written_to():
     records.loc[0, "global_mj"] = 5
     records.loc[1, "direct_mj"] = 6
     assert records[["global_mj", "diffuse_mj", "direct_mj"]].sum().tolist() == [5, 0, 6]
+
+
+def test_rows_that_share_their_dates_need_a_column_to_tell_them_apart():
+    table = pd.concat([YEAR[["date", "tmax_c"]][:9].assign(plot=plot) for plot in "abcd"])
+    with pytest.raises(InputError, match="several rows for each date"):
+        read_network(table)
+
+
+def test_columns_of_variables_are_not_taken_for_stations(read):
+    text = "Sunshine\ndate,Lake Sunshine Duration,Lake Wind\n2001-06-01,5,3\n2001-06-02,6,4\n"
+    with pytest.raises(InputError, match="--columns sunshine_h=2"):
+        read(text)
+
+
+def test_a_file_for_each_month_has_it_in_its_name(read):
+    network = read("日,最高气温\n1,20\n2,21\n", "Lake-2013-05.csv")
+    assert rows(network)[0] == ["Lake", "2013-05-01"]

@@ -222,6 +222,22 @@ DAILY = {
         "{t:%d/%m/%Y};{GcJ};{Sm};{X}",
     ),
     "a year, M and D": ("lake.csv", "ID,Y,M,D,Sun", "52999,{t.year},{t.month},{t.day},{S}"),
+    "a value column under a title": (
+        "lake.txt",
+        "Global radiation, daily sums\nDate Amount(J/cm2) Flag",
+        "{t:%Y-%m-%d} {GcJ} 0",
+    ),
+    "dates under an unknown header": ("lake.csv", "wst_id,w_date,srad", "LAKE,{t:%Y%m%d},{G}"),
+    "DSSAT with flags": (
+        "LAKE1301.WTH",
+        "*WEATHER DATA : Lake\n@DATE  SRAD  TMAX",
+        "{t:%y%j} {G:5.2f}N {X:4.1f}",
+    ),
+    "GSOD": (
+        "06670099999.csv",
+        "STATION,DATE,TEMP,DEWP,MAX,MIN,PRCP",
+        "06670099999,{t:%Y-%m-%d},60.1,40.1,{XF},{NF},99.99",
+    ),
     "six digits": ("lake.csv", "date,tmax", "{t:%y%m%d},{X}"),
     "KMA": (
         "OBS_ASOS_DD.csv",
@@ -362,6 +378,16 @@ HOURLY = {
         "download.txt",
         "\t\tTemp\tHi\tLow\tSolar\tHi Solar\tIn \nDate\tTime\tOut\tTemp\tTemp\tRad.\tRad.\tTemp",
         "{end:%Y-%m-%d}\t{end:%I:%M %p}\t{T}\t{T}\t{T}\t{GW}\t999\t21",
+    ),
+    "Solcast": (
+        "lake.csv",
+        "air_temp,ghi (W/m2),period_end,period",
+        "{T},{GW},{end:%Y-%m-%dT%H:%M}Z,PT60M",
+    ),
+    "units first, and a clock under its zone": (
+        "lake.csv",
+        "Date,MST,W/m² Solar Radiation,°C Air Temperature",
+        "{t:%Y-%m-%d,%H:%M},{GW},{T}",
     ),
     "FLUXNET": (
         "FLX_XX-Lak_HR.csv",
