@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from affine import Affine
 from numpy.testing import assert_allclose
 
 from gridding.dem.elevation_model import open_dem
@@ -9,7 +10,14 @@ from gridding.options import GridOptions
 from gridding.terrain.horizons import RUN, find_horizons
 from sunsky import sun
 from sunsky.periods import MONTHS
-from tests.gridding.terrains import JUNE_21, middle, plane, terrain_maps, write_surface
+from tests.gridding.terrains import (
+    JUNE_21,
+    middle,
+    plane,
+    terrain_maps,
+    write_raster,
+    write_surface,
+)
 
 HOUR_ANGLES = (np.arange(2880) + 0.5) * 2 * np.pi / 2880 - np.pi
 
@@ -162,3 +170,23 @@ def test_a_slope_far_from_the_middle_of_its_belt_of_latitude(tmp_path):
     )
     energy_mj, _ = integrated(55.4, on_plane(np.degrees(np.arctan(1 / 50)), 180))
     assert_allclose(middle(terrain_maps(path)).extraterrestrial[:12], energy_mj, rtol=0.003)
+
+
+def test_far_rays_know_how_wide_cells_are_at_their_own_latitude(tmp_path):
+    """At 60° N a degree of longitude shrinks by 3 % for each degree northward."""
+    path = write_surface(
+        tmp_path / "dem.tif",
+        lambda east, _: 1 + np.clip(east - 2000, 0, 35_000) / 5,
+        latitude=60,
+        crs="EPSG:4326",
+        cell=0.01,
+        size=401,
+    )
+    tangent = (28_000 / 5 - 30e3**2 / (2 * 6371e3)) / 30e3
+    assert_allclose(np.tan(np.radians(horizon_deg(path, azimuths=4)[1])), tangent, rtol=0.006)
+
+
+def test_rays_are_aimed_even_where_a_run_of_cells_is_centred_off_the_earth(tmp_path):
+    transform = Affine(5e5, 0, -18e6, 0, -5e5, 9e6)
+    dem = open_dem(write_raster(tmp_path / "dem.tif", np.ones((36, 72)), transform, "ESRI:54009"))
+    assert np.isfinite(find_horizons(dem, dem.grid.window, GridOptions()).frames).all()
