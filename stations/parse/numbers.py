@@ -60,7 +60,11 @@ def decimal_mark(table: Table, columns: Sequence[Column], options: ReadOptions) 
     commas = texts.filter(pc.match_substring(texts, ","))
     commas = commas.filter(matches(commas, r"[-+−]?[\d.,'\pZ]*\d(?:e[-+]?\d+)?\pZ?%?"))
     if not len(commas):
-        return "," if any(map(_groups_with_points, columns)) else "."
+        if any(map(_groups_with_points, columns)):
+            return ","
+        for column in columns:
+            _require_one_use_of_points(table, column)
+        return "."
     if matches(commas, r".*,\d+(?:e[-+]?\d+)?\pZ?%?")[~matches(commas, _GROUPED.format(","))].any():
         return ","
     if matches(texts, r"[-+−]?[\d,]*\.\d+|.*,.*,.*\d").any():
@@ -78,6 +82,22 @@ def _groups_with_points(column: Column) -> bool:
     """Whole numbers that run up to 999 and go on as 1.000."""
     hundreds = "-?([1-8][0-9][0-9]|9[0-8][0-9])"
     return may_group_with_points(column) and bool(matches(column.texts, hundreds).any())
+
+
+def _require_one_use_of_points(table: Table, column: Column) -> None:
+    """Among heights such as 433.5, the only ones with three decimals may be 1.105 and 2.300."""
+    is_grouped = matches(column.texts, r"-?[1-9]\d?\.\d{3}")
+    if not is_grouped.any():
+        return
+    others = column.texts.filter(~is_grouped)
+    is_hundreds = matches(others, r"-?[1-9]\d\d(\.\d\d?)?")
+    if is_hundreds.sum() > len(others) / 5 + 2 and not matches(others, r".*\.\d{3,}").any():
+        raise table.fault(
+            column,
+            is_grouped[column.codes],
+            "may have a point between thousands, where other cells have decimal points. "
+            "Write it without, or pass --decimal-mark . if it is right.",
+        )
 
 
 def may_group_with_points(column: Column) -> bool:

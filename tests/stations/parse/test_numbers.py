@@ -123,3 +123,9 @@ def test_any_table_as_cells_and_numbers(write):
         read_numbers(cells, "乙")
     with pytest.raises(InputError, match="0 columns named '丙'"):
         read_numbers(cells, "丙")
+
+
+def test_points_that_are_used_in_both_ways_are_refused(read):
+    text = column("global (J/cm2)", "433.5", "870.5", "640.2", "925.1", "1.105")
+    with pytest.raises(InputError, match=r"row 6.*between thousands"):
+        read(text)
