@@ -1,6 +1,6 @@
 """How many planted faults quality control finds, and how many other values it takes with them.
 
-    python -m benchmarks.planted_faults [--networks NAME ...] [--faults 60] [--seed 1]
+    python -m benchmarks.planted_faults [--networks NAME ...] [--faults 60] [--seed 2]
 
 In each trial a fifth of a real network's pyranometers get a fault of one kind, at a random date.
 A fault is found if qc.csv lists most of its values, or for a drift most of its last year's.
@@ -154,7 +154,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--networks", nargs="+", choices=NETWORKS, default=list(NETWORKS))
     parser.add_argument("--faults", type=int, default=60, help="at least so many of each kind")
-    parser.add_argument("--seed", type=int, default=1)
+    parser.add_argument("--seed", type=int, default=2)
     arguments = parser.parse_args()
     require_data()
     print("| Network | Fault | Found | Of those, dropped | Others dropped | Others flagged |")

@@ -147,7 +147,7 @@ def test_yearly_fog_is_only_flagged_where_nothing_else_shows_the_sky():
 
 
 def test_a_fault_in_a_shaded_winter_is_told_from_the_shade():
-    table = invented_network(latitude=46)
+    table = invented_network(latitude=46).drop(columns="sunshine_h")
     spoil(table, "2001", "2007", table["date"].dt.month.map({12: 0.6, 1: 0.6}).fillna(1))
     found = verdicts(spoil(table, "2003-11-01", "2004-01-31", 0.65))
     assert found == {FAILED: months("2003-11", "2004-01")}
