@@ -4,7 +4,7 @@ import difflib
 import tomllib
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any, Literal, TypeVar
+from typing import Any, Literal, TypeVar, get_args, get_origin
 
 import pydantic
 
@@ -24,8 +24,8 @@ class ReportOptions(pydantic.BaseModel):
     language: Literal["en", "zh"] = "en"
     """The language of the report."""
     boundaries: tuple[Path, ...] = ()
-    """Polygons or lines to draw on the maps: a Shapefile, a GeoPackage or GeoJSON. Repeat it for
-    more. By default those of --polygon and --regions."""
+    """Polygons or lines to draw on the maps: Shapefiles, GeoPackages or GeoJSON. By default the
+    polygons of the area and of the regions."""
 
     @pydantic.field_validator("boundaries", mode="before")
     @classmethod
@@ -45,11 +45,11 @@ class BackgroundOptions(pydantic.BaseModel):
 
     background: tuple[Path, ...] = ()
     """A satellite or reanalysis grid of radiation: a GeoTIFF, NetCDF or CSV file, a zip or a
-    folder. FILE:NAME picks a variable. Repeat it for more grids."""
+    folder. FILE:NAME picks a variable."""
     background_unit: tuple[str, ...] = ()
     """The unit of each grid in turn, such as W/m2 or kWh/m2/day; "auto" leaves it to the file."""
     covariate: tuple[Path, ...] = ()
-    """A raster of anything that may explain radiation, such as cloud cover. Repeat it for more."""
+    """A raster of anything that may explain radiation, such as cloud cover."""
 
     @pydantic.field_validator("background", "background_unit", "covariate", mode="before")
     @classmethod
@@ -69,8 +69,32 @@ class Settings(ReadOptions, FitOptions, BackgroundOptions, GridOptions, ReportOp
         return self.model_dump(mode="json", include=names, exclude_defaults=True)
 
 
+GROUPS: dict[type[pydantic.BaseModel], str] = {
+    ReadOptions: "Reading station files",
+    BackgroundOptions: "Satellite and other grids",
+    FitOptions: "Method",
+    GridOptions: "Elevation model and maps",
+    ReportOptions: "Report",
+}
+"""The parts of `Settings` in the order of their use, and their headings."""
+
+
 def flag(name: str) -> str:
     return "--" + name.replace("_", "-")
+
+
+def meaning_of(name: str) -> str:
+    """What a setting, or ``config``, does."""
+    if name == "config":
+        return "A TOML file of settings. Those given here win over it."
+    return " ".join((Settings.model_fields[name].description or "").split())
+
+
+def choices_of(name: str) -> list[str]:
+    """The words that a setting may be. Empty if it takes other values."""
+    field = Settings.model_fields.get(name)
+    kinds = [field.annotation, *get_args(field.annotation)] if field else []
+    return [word for kind in kinds if get_origin(kind) is Literal for word in get_args(kind)]
 
 
 def settle(given: Mapping[str, Any]) -> Settings:
@@ -88,18 +112,19 @@ def settle(given: Mapping[str, Any]) -> Settings:
         problem = error.errors()[0]
         name = str(problem["loc"][0]) if problem["loc"] else ""
         place = f"{path}, {name}" if name in filed and name not in given else flag(name)
-        raise InputError(f"{place if name else 'Settings'}: {_explained(problem, name)}") from None
+        raise InputError(
+            f"{place if name else 'Settings'}: {_explanation(problem, name)}"
+        ) from None
 
 
-def _explained(problem: Any, name: str) -> str:
+def _explanation(problem: Any, name: str) -> str:
     if problem["type"] == "extra_forbidden":
         alike = difflib.get_close_matches(name, Settings.model_fields, 1)
-        remedy = f"Did you mean {alike[0]}?" if alike else "`heliocal run --help` lists them."
+        remedy = f"Did you mean {alike[0]}?" if alike else "`heliocal run --help-all` lists them."
         return f"there is no such setting. {remedy}"
     if problem["type"] == "value_error":
         return f"{problem['ctx']['error']}."
-    meaning = " ".join((Settings.model_fields[name].description or "").split())
-    return f"{problem['input']!r} cannot be used. {problem['msg']}. {meaning}"
+    return f"{problem['input']!r} cannot be used. {problem['msg']}. {meaning_of(name)}"
 
 
 def _read_file(path: Path) -> dict[str, Any]:

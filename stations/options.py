@@ -13,7 +13,10 @@ from stations.variables import LABELS, MEASURES, TIME_PARTS, VARIABLES
 class ReadOptions(BaseModel):
     """How to read station files. Ordinary files need none of these.
 
-    Each field is a parameter, and is described where it is declared.
+    Parameters
+    ----------
+    **settings
+        The fields below. ``help(heliocal.check)`` describes each.
 
     Examples
     --------
@@ -26,7 +29,8 @@ class ReadOptions(BaseModel):
     years: tuple[int, int] | None = None
     """First and last year to use, also written "1991-2020" or as one year."""
     columns: dict[str, PositiveInt | str] = {}
-    """Our name for a column, and its header or its position counted from 1. "" ignores it."""
+    """Our name for a column, such as sunshine_h, and its header or its position counted from 1.
+    "" ignores it."""
     units: dict[str, str] = {}
     """Our name for a column, and the unit that the file has it in, such as "0.1 h"."""
     date_order: Literal["dmy", "mdy", "ymd", "yyddd", "serial"] | None = None

@@ -8,9 +8,7 @@ import pkgutil
 import sys
 
 from heliocal.cli import commands
-from heliocal.cli.application import (
-    app,
-)
+from heliocal.cli.application import app
 from heliocal.cli.terminal import errors
 from sunsky.errors import InputError
 

@@ -4,72 +4,124 @@ import functools
 import inspect
 from collections.abc import Callable, Collection
 from pathlib import Path
-from typing import Annotated, Any, Literal, get_args, get_origin
+from typing import Annotated, Any, cast
 
-import pydantic
 import typer
 
-from calib.options import FitOptions
-from gridding.options import GridOptions
-from heliocal.settings import BackgroundOptions, ReportOptions, Settings, flag
-from stations.options import ReadOptions
+from heliocal.cli.help_pages import Page
+from heliocal.keywords import settings_of
+from heliocal.settings import GROUPS, Settings, choices_of, flag, meaning_of
 from sunsky.errors import InputError
 
 Command = Callable[..., None]
 
-_PANELS: dict[type[pydantic.BaseModel], str] = {
-    ReadOptions: "Reading station files",
-    FitOptions: "Calibration",
-    BackgroundOptions: "Satellite and other grids",
-    GridOptions: "Elevation model and maps",
-    ReportOptions: "Report",
+# What the help calls a flag's value, unless it is one of a few words.
+_SINGLE = {
+    "years": "FIRST-LAST",
+    "encoding": "NAME",
+    "wide_variable": "NAME",
+    "precipitable_water_cm": "CM",
+    "visibility_km": "KM",
+    "aerosol_depth": "DEPTH",
+    "ozone_du": "DU",
+    "regions": "column|auto|FILE",
+    "spatial_blocks": "N",
+    "min_stations": "N",
+    "crs": "EPSG:CODE",
+    "dem_variable": "NAME",
+    "dem_nodata": "NUMBER",
+    "polygon": "FILE",
+    "resolution": "METRES",
+    "azimuths": "N",
+    "radius_km": "KM",
+    "albedo": "NUMBER,...|RASTER",
+    "tile_size": "CELLS",
+    "threads": "N",
+    "scheduler": "ADDRESS",
 }
 _LISTS = {"missing": "CODE,...", "layers": "NAME,...", "bounds": "W,S,E,N"}
+_PAIRS = {"columns": "NAME=HEADER", "units": "NAME=UNIT"}
 _REPEATED = {
     "background": "GRID",
     "background_unit": "UNIT",
     "covariate": "RASTER",
     "boundaries": "FILE",
 }
-_CONFIG = Annotated[
-    Path | None, typer.Option(metavar="FILE.toml", help="A file of settings. Flags win over it.")
-]
 
 
-def _choices(annotation: Any) -> list[str]:
-    if get_origin(annotation) is Literal:
-        return list(get_args(annotation))
-    return [choice for part in get_args(annotation) for choice in _choices(part)]
+def with_flags(command: Command, common: Collection[str]) -> Command:
+    """A command with a flag for each of its ``**settings``. The help explains the common ones."""
+    names = settings_of(command)
+    if not names:
+        return command
+
+    @functools.wraps(command)
+    def with_values(help_all: bool, **given: Any) -> None:
+        texts = {name: given.pop(name) for name in names}
+        values = {name: _value(name, x) for name, x in texts.items() if x not in (None, [])}
+        command(**given, **values)
+
+    config = typer.Option(metavar="FILE.toml", help=meaning_of("config"))
+    help_all = typer.Option("--help-all", hidden=True, is_eager=True, callback=_print_whole_page)
+    added: dict[str, Any] = {name: _annotation(name, name in common) for name in names}
+    added["config"] = Annotated[Path | None, config]
+    added["help_all"] = Annotated[bool | None, help_all]
+
+    *parameters, _ = inspect.signature(command).parameters.values()
+    keyword = inspect.Parameter.KEYWORD_ONLY
+    for name, annotation in added.items():
+        parameters.append(inspect.Parameter(name, keyword, default=None, annotation=annotation))
+    with_values.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    with_values.__annotations__ = {each.name: each.annotation for each in parameters}
+    return with_values
 
 
-def _annotation(name: str) -> Any:
-    field = Settings.model_fields[name]
-    text = " ".join((field.description or "").split())
-    if choices := _choices(field.annotation):
-        text += f" One of: {'  '.join(choices)}"
-    kind: Any = str
-    metavar = (_LISTS | _REPEATED).get(name, "VALUE")
-    if field.annotation is bool:
-        kind, metavar = bool, ""
-    elif get_origin(field.annotation) is dict:
-        kind, metavar = list[str], "NAME=VALUE"
-    elif name in _LISTS | _REPEATED:
-        kind = list[str]
-    shown = field.default not in (None, (), {}) and str(field.default)
-    panel = next(title for options, title in _PANELS.items() if name in options.model_fields)
-    option = typer.Option(
-        help=text, metavar=metavar or None, show_default=shown, rich_help_panel=panel
+def one_of(words: Collection[str], meaning: str, *flags: str, heading: str | None = None) -> Any:
+    """A flag whose value is one of a few words, which the shell can complete."""
+    return typer.Option(
+        *flags,
+        metavar="|".join(words),
+        help=meaning,
+        autocompletion=lambda: list(words),
+        rich_help_panel=heading,
     )
-    return Annotated[kind | None, option]
+
+
+def _print_whole_page(ctx: typer.Context, wanted: bool | None) -> None:
+    if wanted and not ctx.resilient_parsing:
+        typer.echo(cast(Page, ctx.command).text(ctx, whole=True))
+        raise typer.Exit
+
+
+def _annotation(name: str, is_common: bool) -> Any:
+    """A setting as Typer takes it. Values stay text, and the settings check them."""
+    field = Settings.model_fields[name]
+    group = next(title for options, title in GROUPS.items() if name in options.model_fields)
+    heading = None if is_common else group
+    meaning = meaning_of(name)
+    if field.annotation is bool:
+        meaning += f" Default: {'on' if field.default else 'off'}."
+        return Annotated[bool | None, typer.Option(help=meaning, rich_help_panel=heading)]
+    if field.default not in (None, (), {}):
+        meaning += f" Default: {field.default}."
+    if words := choices_of(name):
+        return Annotated[str | None, one_of(words, meaning, heading=heading)]
+    value_name = (_SINGLE | _LISTS | _PAIRS | _REPEATED).get(name, "VALUE")
+    if name in _PAIRS | _REPEATED:
+        meaning += " May be repeated."
+    option = typer.Option(metavar=value_name, help=meaning, rich_help_panel=heading)
+    if name in _LISTS | _PAIRS | _REPEATED:
+        return Annotated[list[str] | None, option]
+    return Annotated[str | None, option]
 
 
 def _value(name: str, given: Any) -> Any:
-    """A flag's text in the shape of its setting. The settings then check it."""
+    """A flag's text in the shape of its setting."""
     if name == "albedo" and "," in given and not Path(given).exists():
         return given.split(",")
     if name in _LISTS:
         return [_number_or_text(part.strip()) for text in given for part in text.split(",")]
-    if isinstance(given, list) and name not in _REPEATED:
+    if name in _PAIRS:
         if lacking := [text for text in given if "=" not in text]:
             raise InputError(f"{flag(name)}: write {lacking[0]!r} as NAME=VALUE.")
         pairs = (text.split("=", 1) for text in given)
@@ -84,33 +136,3 @@ def _number_or_text(text: str) -> float | str:
         except ValueError:
             continue
     return text
-
-
-def with_settings(
-    *groups: type[pydantic.BaseModel] | Collection[str],
-) -> Callable[[Command], Command]:
-    """Give a command ``--config`` and a flag for each of some settings, as its ``**settings``."""
-    names = [
-        name
-        for group in groups
-        for name in (group.model_fields if isinstance(group, type) else group)
-    ]
-
-    def decorate(command: Command) -> Command:
-        @functools.wraps(command)
-        def with_values(**given: Any) -> None:
-            flags = {name: given.pop(name) for name in names}
-            command(**given, **{k: _value(k, x) for k, x in flags.items() if x not in (None, [])})
-
-        added = {"config": _CONFIG} | {name: _annotation(name) for name in names}
-        own = list(inspect.signature(command).parameters.values())[:-1]
-        keyword = inspect.Parameter.KEYWORD_ONLY
-        parameters = own + [
-            inspect.Parameter(name, keyword, default=None, annotation=kind)
-            for name, kind in added.items()
-        ]
-        with_values.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
-        with_values.__annotations__ = {each.name: each.annotation for each in parameters}
-        return with_values
-
-    return decorate

@@ -2,7 +2,7 @@
 
 import datetime
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Unpack
 
 import numpy as np
 
@@ -15,6 +15,7 @@ from gridding.jobs.base import BaseJob, CloudlessSky
 from gridding.options import GridOptions
 from heliocal.inputs.elevation import DemSource, make_maps, opened_dem, periods_of
 from heliocal.inputs.records import Tables, read_records
+from heliocal.keywords import BaseMapSettings, spell_out_settings
 from heliocal.messages import tell, warn
 from heliocal.settings import Settings, settle
 from heliocal.store.safe_files import replacing
@@ -34,6 +35,7 @@ _SUMMARISED = (
 )
 
 
+@spell_out_settings
 def base_maps(
     dem: DemSource,
     kind: str,
@@ -43,7 +45,7 @@ def base_maps(
     date: str | datetime.date | None = None,
     out: str | Path | None = None,
     progress: Progress | None = None,
-    **settings: Any,
+    **settings: Unpack[BaseMapSettings],
 ) -> "xarray.Dataset":
     """A base radiation on flat ground and over terrain, for twelve months or one ``date``.
 

@@ -2,7 +2,7 @@
 
 import datetime
 from pathlib import Path
-from typing import Any
+from typing import Unpack
 
 import numpy as np
 import pandas as pd
@@ -14,6 +14,7 @@ from calib.stored import Array
 from gridding.options import GridOptions
 from heliocal.inputs.elevation import periods_of
 from heliocal.inputs.place_table import PlaceTable
+from heliocal.keywords import BaseTableSettings, spell_out_settings
 from heliocal.messages import tell, warn
 from heliocal.settings import Settings, flag, settle
 from heliocal.store.safe_files import replacing
@@ -24,13 +25,14 @@ from sunsky.bases import Base, base_day_mj, base_month_mj, known_base
 from sunsky.errors import InputError
 
 
+@spell_out_settings
 def base_table(
     table: str | Path | pd.DataFrame,
     kind: str,
     *,
     date: str | datetime.date | None = None,
     out: str | Path | None = None,
-    **settings: Any,
+    **settings: Unpack[BaseTableSettings],
 ) -> pd.DataFrame:
     """Compute a base radiation on open, level ground for each row of a table.
 

@@ -4,7 +4,7 @@ import datetime
 import tempfile
 from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeAlias, Union
+from typing import TYPE_CHECKING, TypeAlias, Union, Unpack
 
 import numpy as np
 
@@ -21,6 +21,7 @@ from gridding.skies.downscaled import LEAST_COVER, UNVALIDATED, DownscaledSky
 from heliocal.inputs.backgrounds.files import grid_files
 from heliocal.inputs.backgrounds.read import read_background
 from heliocal.inputs.elevation import DemSource, opened_dem, periods_of
+from heliocal.keywords import DownscaleSettings, spell_out_settings
 from heliocal.messages import tell, warn
 from heliocal.settings import settle
 from heliocal.stages.map import maps_writer
@@ -39,6 +40,7 @@ Grid: TypeAlias = Union[str, Path, "xarray.DataArray", "xarray.Dataset"]
 _MOST_DAYS = 31
 
 
+@spell_out_settings
 def downscale(
     grid: Grid,
     dem: DemSource,
@@ -49,7 +51,7 @@ def downscale(
     date: str | datetime.date | None = None,
     out: str | Path | None = None,
     progress: Progress | None = None,
-    **settings: Any,
+    **settings: Unpack[DownscaleSettings],
 ) -> "xarray.Dataset":
     """Map radiation on the terrain from a satellite or reanalysis grid alone.
 

@@ -3,7 +3,7 @@
 import functools
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
+from typing import Unpack
 
 import pandas as pd
 
@@ -15,6 +15,7 @@ from calib.summaries.cautions import dem_mismatch
 from calib.summaries.weather_gaps import LONGEST_BRIDGED_DAYS, WEATHER, unbroken_weather
 from heliocal.inputs.elevation import DemSource
 from heliocal.inputs.records import Tables, read_inputs, station_horizons_deg
+from heliocal.keywords import EstimateSettings, spell_out_settings
 from heliocal.messages import warn
 from heliocal.settings import settle
 from heliocal.stages.climate import climate_of
@@ -31,6 +32,7 @@ from sunsky.periods import Period
 from sunsky.work import Progress
 
 
+@spell_out_settings
 def estimate(
     results: Results | str | Path,
     records: Tables,
@@ -41,7 +43,7 @@ def estimate(
     format: str = "csv",
     out: str | Path | None = None,
     progress: Progress | None = None,
-    **settings: Any,
+    **settings: Unpack[EstimateSettings],
 ) -> pd.DataFrame:
     """Global, diffuse and direct radiation for each day or month of sunshine or temperature.
 

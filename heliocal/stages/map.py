@@ -3,7 +3,7 @@
 import datetime
 from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Unpack
 
 import numpy as np
 
@@ -24,6 +24,7 @@ from gridding.skies.calibrated import CalibratedSky
 from heliocal.inputs.dates import month_of
 from heliocal.inputs.elevation import DemSource, opened_dem, periods_of
 from heliocal.inputs.records import require_near
+from heliocal.keywords import MapSettings, spell_out_settings
 from heliocal.messages import tell, warn
 from heliocal.settings import Settings, flag, settle
 from heliocal.stages.calibrate import with_later_settings
@@ -42,6 +43,7 @@ _FREE_IN_MAPS = {"min_stations", "sky_factor", "beam_weight"}
 """Settings of the fit that a map may change."""
 
 
+@spell_out_settings
 def map_radiation(
     results: Results | str | Path,
     dem: DemSource,
@@ -50,7 +52,7 @@ def map_radiation(
     date: str | datetime.date | None = None,
     fill_with_normal: bool = False,
     progress: Progress | None = None,
-    **settings: Any,
+    **settings: Unpack[MapSettings],
 ) -> "xarray.Dataset":
     """Maps of the twelve normal months and the year, or of one real month or day.
 
@@ -70,8 +72,7 @@ def map_radiation(
     progress : callable, optional
         Called with the name of a stage, its finished steps and their total.
     **settings
-        Those of `gridding.options.GridOptions`, such as ``layers``, ``bounds`` and ``albedo``; and
-        ``sky_factor``, ``beam_weight`` and ``min_stations``.
+        Those of the elevation model and the maps, such as ``layers``, ``bounds`` and ``albedo``.
 
     Returns
     -------

@@ -1,8 +1,10 @@
 """The stage that writes the report."""
 
+from collections.abc import Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Unpack
 
+from heliocal.keywords import ReportSettings, spell_out_settings
 from heliocal.messages import warn
 from heliocal.settings import ReportOptions, Settings, settle
 from heliocal.store.folder import MAPS, Pending
@@ -20,8 +22,12 @@ if TYPE_CHECKING:
 REPORT = "report.html"
 
 
+@spell_out_settings
 def report(
-    results: Results | str | Path, *, progress: Progress | None = None, **settings: Any
+    results: Results | str | Path,
+    *,
+    progress: Progress | None = None,
+    **settings: Unpack[ReportSettings],
 ) -> Path:
     """Write ``report.html`` and its ``figures`` into a result folder.
 
@@ -58,7 +64,7 @@ def report(
     return results.folder / REPORT
 
 
-def report_settings(results: Results, given: dict[str, Any]) -> Settings:
+def report_settings(results: Results, given: Mapping[str, Any]) -> Settings:
     """The settings that are given, and for the rest those of the last report."""
     chosen = settle(given)
     stages = read_stages(results.folder) if results.folder else {}

@@ -3,7 +3,7 @@
 import importlib.util
 import shutil
 from pathlib import Path
-from typing import Any
+from typing import Unpack
 
 import xarray
 
@@ -14,6 +14,7 @@ from gridding.options import GridOptions
 from gridding.run.series import expected_bytes, lazy_series, write_series
 from heliocal.inputs.dates import DateLike, Step, periods_between
 from heliocal.inputs.elevation import DemSource, opened_dem
+from heliocal.keywords import SeriesSettings, spell_out_settings
 from heliocal.messages import tell, warn
 from heliocal.settings import settle
 from heliocal.stages.climate import climate_of, what_is_held
@@ -23,6 +24,7 @@ from sunsky.errors import InputError
 from sunsky.work import Progress
 
 
+@spell_out_settings
 def map_series(
     results: Results | str | Path,
     dem: DemSource,
@@ -33,7 +35,7 @@ def map_series(
     out: str | Path | None = None,
     fill_with_normal: bool = False,
     progress: Progress | None = None,
-    **settings: Any,
+    **settings: Unpack[SeriesSettings],
 ) -> xarray.Dataset:
     """Maps of real days, months or years, as one cube of time, y and x.
 

@@ -1,7 +1,7 @@
 """Radiation at single points: on open ground, on the terrain, or on a tilted plane."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Unpack
 
 import numpy as np
 import pandas as pd
@@ -17,6 +17,7 @@ from heliocal.inputs.dates import DateLike, Step, periods_between
 from heliocal.inputs.elevation import DemSource, opened_dem
 from heliocal.inputs.horizon import HorizonSource, read_horizon_deg
 from heliocal.inputs.points import PointTable, read_points
+from heliocal.keywords import SiteSettings, spell_out_settings
 from heliocal.messages import tell, warn
 from heliocal.settings import Settings, settle
 from heliocal.stages.calibrate import with_later_settings
@@ -38,6 +39,7 @@ _NEAR_A_STATION_KM = 10.0
 _MOST_DRAWN = 12
 
 
+@spell_out_settings
 def site(
     results: Results | str | Path,
     points: str | Path | pd.DataFrame,
@@ -52,7 +54,7 @@ def site(
     fill_with_normal: bool = False,
     out: str | Path | None = None,
     figure: "Picture | None" = None,
-    **settings: Any,
+    **settings: Unpack[SiteSettings],
 ) -> pd.DataFrame:
     """Radiation at points, as normals or as a series.
 

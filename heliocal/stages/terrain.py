@@ -2,11 +2,12 @@
 
 import datetime
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Unpack
 
 from gridding.jobs.terrain import TerrainJob
 from gridding.options import GridOptions
 from heliocal.inputs.elevation import DemSource, make_maps, opened_dem, periods_of
+from heliocal.keywords import TerrainSettings, spell_out_settings
 from heliocal.settings import Settings, settle
 from sunsky.work import Progress
 
@@ -14,13 +15,14 @@ if TYPE_CHECKING:
     import xarray
 
 
+@spell_out_settings
 def terrain(
     dem: DemSource,
     *,
     date: str | datetime.date | None = None,
     out: str | Path | None = None,
     progress: Progress | None = None,
-    **settings: Any,
+    **settings: Unpack[TerrainSettings],
 ) -> "xarray.Dataset":
     """Slope, aspect, sky view, openness, sunlit hours and shaded extraterrestrial radiation.
 

@@ -2,7 +2,7 @@
 
 import dataclasses
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Unpack
 
 from calib.calibration import Calibration
 from calib.summaries.trend import (
@@ -16,6 +16,7 @@ from calib.summaries.trend_field import TrendField
 from gridding.options import GridOptions
 from heliocal.inputs.elevation import DemSource, opened_dem
 from heliocal.inputs.records import require_near
+from heliocal.keywords import TrendSettings, spell_out_settings
 from heliocal.messages import tell, warn
 from heliocal.settings import Settings, settle
 from heliocal.stages.climate import climate_of
@@ -28,12 +29,13 @@ if TYPE_CHECKING:
     import xarray
 
 
+@spell_out_settings
 def trend(
     results: Results | str | Path,
     dem: DemSource | None = None,
     *,
     progress: Progress | None = None,
-    **settings: Any,
+    **settings: Unpack[TrendSettings],
 ) -> Trend:
     """Yearly series of global radiation and their trends: overall, by region, and on a map.
 

@@ -88,7 +88,7 @@ def test_lists_and_pairs_as_flags(command, dem, tmp_path):
         ("fit all.csv --out out --regions all.csv", "GeoJSON"),
         ("fit all.csv --out out --columns date", "NAME=VALUE"),
         ("validate .", "heliocal fit"),
-        ("terrain near.tif --out out --date 2003-02-30", "2003-01-15"),
+        ("terrain near.tif --out out --date 2003-02-30", "Write it as 2003-"),
         ("base --kind dry-clean --out out", "--table"),
         ("base --kind dusty --dem near.tif --out out", "wet-clean"),
     ],

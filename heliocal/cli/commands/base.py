@@ -1,26 +1,23 @@
 """``heliocal base``."""
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Unpack
 
 import typer
 
 import heliocal
-from calib.options import AirOptions
-from gridding.options import GridOptions
-from heliocal.cli.application import Date, Dem, Stations, app
-from heliocal.cli.flags import with_settings
+from heliocal.cli.application import Date, Dem, Stations, command
+from heliocal.cli.flags import one_of
 from heliocal.cli.terminal import output, showing
-from stations.options import ReadOptions
+from heliocal.keywords import BaseMapSettings
 from sunsky.bases import BASES
 from sunsky.errors import InputError
 
 
-@app.command()
-@with_settings(AirOptions, ["method", "sky_factor", "beam_weight"], GridOptions, ReadOptions)
+@command("base", common="aerosol_depth precipitable_water_cm")
 def base(
     kind: Annotated[
-        str, typer.Option("--kind", metavar="KIND", help=f"One of: {'  '.join(BASES)}")
+        str, one_of(BASES, "No air; dry, clean air; with water vapour; with aerosol.", "--kind")
     ],
     out: Annotated[
         Path, typer.Option(metavar="PATH", help="A folder for maps, a file for a table.")
@@ -32,9 +29,16 @@ def base(
         list[Path] | None, typer.Option(metavar="FILE", help="Records of humidity and visibility.")
     ] = None,
     stations: Stations = None,
-    **settings: Any,
+    **settings: Unpack[BaseMapSettings],
 ) -> None:
-    """Compute a base radiation, as maps or for a table of places."""
+    """Compute radiation under a cloudless sky, as maps or a table.
+
+    Give either --dem or --table.
+
+    Examples:
+      heliocal base --kind clear-sky --dem dem.tif --out clear
+      heliocal base --kind wet-clean --table places.csv --out wet_clean.csv
+    """
     if bool(dem) == bool(table) or (table and records):
         raise InputError("Give either --dem FILE (and any --records) for maps, or --table FILE.")
     with showing() as progress:

@@ -1,19 +1,17 @@
 """``heliocal downscale``."""
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Unpack
 
 import typer
 
 import heliocal
-from gridding.options import GridOptions
-from heliocal.cli.application import Date, Dem, Out, app
-from heliocal.cli.flags import with_settings
+from heliocal.cli.application import Date, Dem, Out, command
 from heliocal.cli.terminal import output, showing
+from heliocal.keywords import DownscaleSettings
 
 
-@app.command()
-@with_settings(["background_unit"], GridOptions, ["sky_factor", "beam_weight"])
+@command("downscale", common="background_unit resolution")
 def downscale(
     grid: Annotated[
         Path,
@@ -29,9 +27,17 @@ def downscale(
         bool, typer.Option("--even-clearness", help="Give months from an annual or seasonal grid.")
     ] = False,
     date: Date = None,
-    **settings: Any,
+    **settings: Unpack[DownscaleSettings],
 ) -> None:
-    """Map radiation on the terrain from a grid alone. With no station, it is unvalidated."""
+    """Map radiation on the terrain from a satellite grid alone.
+
+    A reanalysis will do too. No station takes part, so the maps carry the grid's own bias and are
+    marked unvalidated.
+
+    Examples:
+      heliocal downscale GHI.tif --direct DNI.tif --dem dem.tif --out result
+      heliocal downscale era5_ssrd.nc --dem dem.tif --out result
+    """
     with showing() as progress:
         heliocal.downscale(
             grid,

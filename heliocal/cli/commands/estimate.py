@@ -1,19 +1,18 @@
 """``heliocal estimate``."""
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Unpack
 
 import typer
 
 import heliocal
-from heliocal.cli.application import HORIZONS, Dem, Folder, Records, Stations, app
-from heliocal.cli.flags import with_settings
+from heliocal.cli.application import Dem, Folder, Records, Stations, command
+from heliocal.cli.flags import one_of
 from heliocal.cli.terminal import output, showing
-from stations.options import ReadOptions
+from heliocal.keywords import EstimateSettings
 
 
-@app.command()
-@with_settings(ReadOptions, HORIZONS)
+@command("estimate", common="years")
 def estimate(
     folder: Folder,
     records: Records,
@@ -27,11 +26,19 @@ def estimate(
         bool, typer.Option("--fill", help="Unbroken series: measured where possible.")
     ] = False,
     format: Annotated[
-        str, typer.Option(metavar="csv|dssat|apsim", help="A table, or a crop model's weather.")
+        str, one_of(["csv", "dssat", "apsim"], "A table, the default; or a crop model's weather.")
     ] = "csv",
-    **settings: Any,
+    **settings: Unpack[EstimateSettings],
 ) -> None:
-    """Estimate radiation at stations from sunshine or temperature, or fill the gaps in it."""
+    """Estimate radiation at stations, or fill the gaps in it.
+
+    Each record of sunshine or temperature gets radiation. The stations need not be those of the
+    calibration.
+
+    Examples:
+      heliocal estimate result farm.csv --out radiation.csv
+      heliocal estimate result farm.csv --format dssat --out weather
+    """
     with showing() as progress:
         table = heliocal.estimate(
             folder,

@@ -1,27 +1,34 @@
 """``heliocal map``."""
 
-from typing import Annotated, Any
+from typing import Annotated, Unpack
 
 import typer
 
 import heliocal
-from gridding.options import GridOptions
-from heliocal.cli.application import Date, Dem, FillWithNormal, Folder, app
-from heliocal.cli.flags import with_settings
+from heliocal.cli.application import Date, Dem, FillWithNormal, Folder, command
 from heliocal.cli.terminal import output, showing
+from heliocal.keywords import MapSettings
 
 
-@app.command("map")
-@with_settings(GridOptions, ["sky_factor", "beam_weight", "min_stations"])
+@command("map", common="bounds polygon resolution layers output_unit")
 def map_radiation(
     folder: Folder,
     dem: Dem,
-    month: Annotated[str | None, typer.Option(metavar="YYYY-MM", help="One real month.")] = None,
+    month: Annotated[
+        str | None, typer.Option(metavar="YYYY-MM", help="One real month, in place of the normals.")
+    ] = None,
     date: Date = None,
     fill_with_normal: FillWithNormal = False,
-    **settings: Any,
+    **settings: Unpack[MapSettings],
 ) -> None:
-    """Map the normals, or one real month or day."""
+    """Map the normal months and year, or one real month or day.
+
+    Global, direct and diffuse radiation on the terrain go to DIR/maps, on the grid of the DEM.
+
+    Examples:
+      heliocal map result --dem dem.tif
+      heliocal map result --dem dem.tif --date 2023-07-14 --layers global,diffuse
+    """
     from heliocal.inputs.dates import day_of, month_of
 
     with showing() as progress:

@@ -1,21 +1,18 @@
 """``heliocal series``."""
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Unpack
 
 import typer
 
 import heliocal
-from gridding.options import GridOptions
-from heliocal.cli.application import Dem, FillWithNormal, Folder, app
-from heliocal.cli.flags import with_settings
+from heliocal.cli.application import STEPS, Dem, FillWithNormal, Folder, command
+from heliocal.cli.flags import one_of
 from heliocal.cli.terminal import output, showing
+from heliocal.keywords import SeriesSettings
 
-_MAP_SETTINGS = [name for name in GridOptions.model_fields if name != "output_format"]
 
-
-@app.command()
-@with_settings(_MAP_SETTINGS, ["sky_factor", "beam_weight", "min_stations"])
+@command("series", common="layers bounds resolution")
 def series(
     folder: Folder,
     dem: Dem,
@@ -24,11 +21,18 @@ def series(
     ],
     end: Annotated[str, typer.Option("--to", metavar="DATE", help="The last, which is included.")],
     out: Annotated[Path, typer.Option(metavar="FILE.nc|FILE.zarr", help="The cube to write.")],
-    step: Annotated[str, typer.Option(metavar="day|month|year", help="A map for each.")] = "day",
+    step: Annotated[str, one_of(STEPS, "A map for each. Default: day.")] = "day",
     fill_with_normal: FillWithNormal = False,
-    **settings: Any,
+    **settings: Unpack[SeriesSettings],
 ) -> None:
-    """Map many real days, months or years into one NetCDF or Zarr cube."""
+    """Map many real days, months or years into one cube.
+
+    The layer is global radiation, unless --layers names others. Days need daily records. If it is
+    stopped, the same command resumes.
+
+    Example:
+      heliocal series result --dem dem.tif --from 2023 --to 2023 --out days.nc
+    """
     with showing() as progress:
         heliocal.map_series(
             folder,

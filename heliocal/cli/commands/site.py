@@ -1,23 +1,21 @@
 """``heliocal site``."""
 
 from pathlib import Path
-from typing import Annotated, Any, cast
+from typing import Annotated, Unpack, cast
 
 import typer
 
 import heliocal
-from heliocal.cli.application import HORIZONS, Dem, FillWithNormal, Folder, app
-from heliocal.cli.flags import with_settings
+from heliocal.cli.application import STEPS, Dem, FillWithNormal, Folder, command
+from heliocal.cli.flags import one_of
 from heliocal.cli.terminal import output, showing
 from heliocal.inputs.dates import Step
+from heliocal.keywords import SiteSettings
 
-_READING = ("columns", "units", "encoding", "decimal_mark")
-_SKY = ("albedo", "diffuse_sky", "sky_factor", "beam_weight", "language")
 _MOST_SHOWN = 10
 
 
-@app.command()
-@with_settings(_SKY, HORIZONS, _READING)
+@command("site", common="albedo")
 def site(
     folder: Folder,
     points: Annotated[
@@ -27,29 +25,40 @@ def site(
     dem: Dem = None,
     tilt: Annotated[
         str | None,
-        typer.Option(metavar="DEG|best", help="Of a plane. Default: the DEM's slope, or level."),
+        typer.Option(metavar="DEG|best", help="A plane's tilt; or the best for the year."),
     ] = None,
     azimuth: Annotated[
         float | None,
-        typer.Option(metavar="DEG", help="Clockwise from north. Default: toward the equator."),
+        typer.Option(
+            metavar="DEG", help="Where it faces, clockwise from north. Default: the equator."
+        ),
     ] = None,
     horizon: Annotated[
         Path | None, typer.Option(metavar="FILE", help="A surveyed horizon, or PVGIS's file.")
     ] = None,
     start: Annotated[
-        str | None, typer.Option("--from", metavar="DATE", help="A series in place of normals.")
+        str | None,
+        typer.Option("--from", metavar="DATE", help="Start a series, in place of the normals."),
     ] = None,
-    end: Annotated[str | None, typer.Option("--to", metavar="DATE", help="Its last date.")] = None,
-    step: Annotated[
-        str | None, typer.Option(metavar="day|month|year", help="Its step. Default: month.")
+    end: Annotated[
+        str | None, typer.Option("--to", metavar="DATE", help="The last date of the series.")
     ] = None,
+    step: Annotated[str | None, one_of(STEPS, "The step of the series. Default: month.")] = None,
     fill_with_normal: FillWithNormal = False,
     figure: Annotated[
         Path | None, typer.Option(metavar="FILE.png", help="Draw the horizon and the sun's paths.")
     ] = None,
-    **settings: Any,
+    **settings: Unpack[SiteSettings],
 ) -> None:
-    """Give radiation at points: a field, a roof or a panel."""
+    """Give radiation at points: a field, a roof or a panel.
+
+    With --dem a point has the terrain's horizon and the ground's slope. Without it, the point is
+    open and level.
+
+    Examples:
+      heliocal site result roofs.csv --dem dem.tif --tilt best --out panels.csv
+      heliocal site result fields.csv --from 2023 --to 2023 --out months.csv
+    """
     with showing():
         table = heliocal.site(
             folder,

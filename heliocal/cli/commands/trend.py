@@ -1,19 +1,20 @@
 """``heliocal trend``."""
 
-from typing import Any
+from typing import Unpack
 
 import heliocal
-from heliocal.cli.application import DEM_READING, Dem, Folder, app
-from heliocal.cli.flags import with_settings
+from heliocal.cli.application import Dem, Folder, command
 from heliocal.cli.terminal import output, showing
+from heliocal.keywords import TrendSettings
 
-_MAP_FILES = ("bounds", "polygon", "resolution", "layers", "output_unit", "output_format")
 
+@command("trend", common="resolution")
+def trend(folder: Folder, dem: Dem = None, **settings: Unpack[TrendSettings]) -> None:
+    """Find yearly series and their trends; with --dem, map them.
 
-@app.command()
-@with_settings(DEM_READING, _MAP_FILES, ["threads", "scheduler"])
-def trend(folder: Folder, dem: Dem = None, **settings: Any) -> None:
-    """Find yearly series and their trends, and with --dem map them."""
+    Example:
+      heliocal trend result --dem dem.tif
+    """
     from heliocal.cli.summaries import of_slopes
 
     with showing() as progress:

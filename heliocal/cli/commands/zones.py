@@ -6,11 +6,11 @@ from typing import Annotated
 import typer
 
 import heliocal
-from heliocal.cli.application import app
+from heliocal.cli.application import command
 from heliocal.cli.terminal import output, showing
 
 
-@app.command()
+@command("zones")
 def zones(
     folder: Annotated[
         Path, typer.Argument(metavar="DIR", help="A result folder, a folder of maps or a series.")
@@ -21,14 +21,19 @@ def zones(
     ],
     out: Annotated[Path, typer.Option(metavar="FILE.csv", help="The table to write.")],
     layers: Annotated[
-        list[str] | None, typer.Option(metavar="NAME,...", help="Default: radiation and grades.")
+        list[str] | None,
+        typer.Option(metavar="NAME,...", help="Default: radiation and the grades."),
     ] = None,
     zone_field: Annotated[
         str | None,
         typer.Option(metavar="NAME", help="The attribute that names zones, and joins polygons."),
     ] = None,
 ) -> None:
-    """Sum up the maps for each polygon: a county, a catchment or a field."""
+    """Sum up the maps by polygon: a county, a catchment or a field.
+
+    Example:
+      heliocal zones result counties.zip --zone-field NAME --out counties.csv
+    """
     names = [name.strip() for text in layers or () for name in text.split(",")]
     with showing() as progress:
         table = heliocal.zones(
