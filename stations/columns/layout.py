@@ -28,6 +28,7 @@ from stations.units import Unit, our_unit, parse_unit, squeeze
 from stations.variables import ALWAYS_PRESENT, POSITION, TIME_PARTS, VARIABLES
 from sunsky.errors import InputError
 
+_LONGEST_ABBREVIATION = 3
 _DATE = r"(\d{4}[-/]\d\d?[-/]\d\d?|\d\d?[./]\d\d?[./]\d{4}|(19|20)\d\d[01]\d[0-3]\d)([ T].*)?"
 
 
@@ -209,7 +210,8 @@ def _meanings(table: Table) -> Iterator[tuple[Column, Meaning]]:
             legend = legend_of(table, column.header)
             # It may add to the header, as "max" to "Lufttemperatur", or stand by itself.
             described = meaning_in_legend(f"{column.header} {legend}") if legend else None
-            described = described or meaning_in_legend(legend)
+            if meaning is None or len(keys_of(column.header)[1]) <= _LONGEST_ABBREVIATION:
+                described = described or meaning_in_legend(legend)
             if describes_another_thing(legend):
                 meaning = None
             elif described and (meaning is None or described.name != meaning.name):

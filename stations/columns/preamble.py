@@ -3,11 +3,12 @@
 import re
 import unicodedata
 from collections.abc import Iterator, Sequence
-from itertools import pairwise, takewhile
+from itertools import pairwise, product, takewhile
 
 from stations.columns.vocabulary import meaning_of
 from stations.parse.numbers import parse_angle
 from stations.parse.table import Row, Table
+from stations.providers.catalogue import keys_of
 from stations.providers.declaration import Provider
 from stations.units import Unit, squeeze
 from stations.variables import POSITION
@@ -49,16 +50,25 @@ def legend_of(table: Table, header: str) -> str:
     for labels, cells in pairwise(table.title_rows):  # a small table with a column "GHI Units"
         if unit := dict(zip(labels, cells, strict=False)).get(f"{header} Units"):
             return f"({unit})"
+    others = {keys_of(other)[1] for other in table.headers if other != header} - {""}
     for name in dict.fromkeys([header, word]):
-        entry = (
-            rf"{re.escape(name)}\"?(?:[ \t]*(?:[:=;,|]|\. )[\s:=;,|\"-]*|[ \t]+[-–]?[ \t]*)(\S.*)"
-        )
-        within_line = rf"(?<![\w(]){re.escape(name)} ?[:=] ?(.+?)(?=[,;] *\S+ ?[:=]|$)"
-        for pattern in (within_line, f"{_LINE_START}(?:{_COLUMN_NUMBER})?{entry}"):
-            for line in (*table.title, *table.footnotes):
-                if found := re.search(f"(?i){pattern}" if len(name) > 3 else pattern, line):
-                    return found[found.lastindex or 0].strip(' \t;,"').lstrip("-– ")
+        for entry in _entries(name, [*table.title, *table.footnotes]):
+            # A title such as "Tmax, Tmin and dew point" lists the columns, and explains none.
+            if squeeze(re.split(r"[,;(]| and ", entry.removeprefix("and "))[0]) not in others:
+                return entry
     return ""
+
+
+def _entries(name: str, lines: Sequence[str]) -> Iterator[str]:
+    """What follows a name and a colon anywhere, then what follows it at the start of a line."""
+    word = re.escape(name)
+    within_line = rf"(?<![\w(]){word} ?[:=] ?(.+?)(?=[,;] *\S+ ?[:=]|$)"
+    gap = r"\"?(?:[ \t]*(?:[:=;,|]|\. )[\s:=;,|\"-]*|[ \t]+[-–]?[ \t]*)"
+    whole_line = rf"{_LINE_START}(?:{_COLUMN_NUMBER})?{word}{gap}(\S.*)"
+    case = re.IGNORECASE if len(name) > 3 else re.NOFLAG
+    for pattern, line in product((within_line, whole_line), lines):
+        if found := re.search(pattern, line, case):
+            yield found[found.lastindex or 0].strip(' \t;,"').lstrip("-– ")
 
 
 def numbered_headers(table: Table) -> list[str] | None:

@@ -3,7 +3,6 @@
 import re
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import accumulate
 
 import numpy as np
 import pyarrow.compute as pc
@@ -49,8 +48,9 @@ def _by_station_on_top(table: Table) -> Iterator[Table]:
     """A table for each station that the row above the header names over its own columns."""
     above = list(table.title_rows[-1]) if table.title_rows else []
     first = next((index for index, cell in enumerate(above) if cell), 0)
-    names: list[str] = list(accumulate(above, lambda left, cell: cell or left))
-    names += names[-1:] * (len(table.columns) - len(names))
+    names = [*above, *[""] * (len(table.columns) - len(above))]
+    for index in range(1, len(names)):
+        names[index] = names[index] or names[index - 1]  # a merged cell spans its columns
     groups: dict[str, list[Column]] = {}
     for name, column in list(zip(names, table.columns, strict=False))[first:]:
         groups.setdefault(name, []).append(column)

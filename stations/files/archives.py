@@ -37,12 +37,12 @@ _WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
 _NEVER_TABLES = re.compile(
     r"\.(tiff?|hgt|nc|asc|png|jpe?g|pdf|docx?|pptx?|html?|xml|json|toml|md|py|r|shp|shx|prj)$", re.I
 )
-_DAMAGE: tuple[type[Exception], ...] = (
+_DAMAGE: tuple[Any, ...] = (
+    isal_zlib.error,
     NotImplementedError,
     OSError,
     EOFError,
     zlib.error,
-    isal_zlib.error,
     lzma.LZMAError,
     zipfile.BadZipFile,
     tarfile.TarError,

@@ -91,7 +91,8 @@ def _require_one_use_of_points(table: Table, column: Column) -> None:
         return
     others = column.texts.filter(~is_grouped)
     is_hundreds = matches(others, r"-?[1-9]\d\d(\.\d\d?)?")
-    if is_hundreds.sum() > len(others) / 5 + 2 and not matches(others, r".*\.\d{3,}").any():
+    is_as_fine = matches(others, r".*\.\d{3}")
+    if is_hundreds.sum() > len(others) / 5 + 2 and is_as_fine.sum() <= len(others) / 100:
         raise table.fault(
             column,
             is_grouped[column.codes],

@@ -64,6 +64,8 @@ TEXTS = {
     "empty rows": TEXT.replace("\n", "\n\n", 4) + ",,,,,,,,\n \n",
     "trailing separator": TEXT.replace("\n", ",\n"),
     "title": "Radiation, sunshine and temperature\nStation list: see overleaf\n\n" + TEXT,
+    "title that lists the columns": "Tmax, Tmin and dew point\nGlobal, sunshine\n"
+    + saved(header=["id", "lat", "lon", "date", "Global", "Diffuse", "Sunshine", "Tmax", "Tmin"]),
     "sep line": "sep=;\n" + saved(sep=";"),
     "footnote": TEXT + "\nSource: invented\n",
     "total": TEXT + "Total,,,,900,400,500,,\n",
