@@ -113,6 +113,8 @@ def _unnamed_clock(layout: Layout, days: Days) -> Column | None:
 def _repeats_dates(layout: Layout, days: Days) -> bool:
     """Whether, at the top of the table, a station has several rows for most of its dates."""
     top = slice(_TOP_ROWS)
+    if (np.diff(days[top]) > 0).all():
+        return False
     labels = (layout.column(name) for name in ("station", "latitude", "longitude"))
     keys = np.column_stack([days[top], *(label.codes[top] for label in labels if label)])
     return len(keys) >= 20 and len(np.unique(keys, axis=0)) < len(keys) / 3
