@@ -40,6 +40,16 @@ def no_sensors() -> pd.DataFrame:
 class Network:
     """Stations and their records after quality control, as ``read_network`` gives them.
 
+    Attributes
+    ----------
+    stations, records, qc, sensors : DataFrame
+        The places, their values in the units that the columns name, every value that was
+        dropped or doubted, and the months of doubted pyranometers.
+    notes, warnings : tuple of str
+        How each file was understood, and what may have been misread.
+    sources : tuple of Path
+        The files that were read.
+
     Examples
     --------
     >>> from stations import read_network

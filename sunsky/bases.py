@@ -29,6 +29,11 @@ _QUICK_DAYS = leggauss(3)
 class Radiation(NamedTuple):
     """Radiation on a horizontal surface, in the unit that the function returning it names.
 
+    Attributes
+    ----------
+    direct, diffuse : float or ndarray
+        From the sun's disc, and from the rest of the sky. Their sum is ``total``.
+
     Examples
     --------
     >>> Radiation(direct=12.0, diffuse=3.0).total

@@ -1,6 +1,6 @@
 """What all the public figures share: taking results in any form, and saying what they lack."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -25,7 +25,7 @@ def draw(
     needs: str,
     source: Source,
     ax: Axes | None,
-    settings: dict[str, Any],
+    settings: Mapping[str, Any],
     *choices: object,
 ) -> Axes:
     """Draw the chart that ``make`` gives, or say what it ``needs``."""
@@ -46,7 +46,7 @@ def month_index(month: int | None) -> int | None:
     return None if month is None else int(month) - 1
 
 
-def _subject_of(source: Source, settings: dict[str, Any]) -> Subject:
+def _subject_of(source: Source, settings: Mapping[str, Any]) -> Subject:
     results = source if isinstance(source, Results) else Results(None)
     maps_folder = None
     if isinstance(source, xarray.Dataset):

@@ -1,22 +1,22 @@
-"""Maps, and radiation by the lie of the land."""
+"""Maps of radiation, of the coefficients behind it, and of its uncertainty."""
 
-from typing import Any, Literal
+from typing import Literal, Unpack
 
 from matplotlib.axes import Axes
 
 from heliocal.figures.drawing import Source, draw, month_index
-from reports.charts import maps, terrain
+from heliocal.keywords import ReportSettings, spell_out_settings
+from reports.charts import maps
 
-_TERRAIN = "the layers slope and aspect, and radiation on slopes and on flat ground"
 
-
+@spell_out_settings
 def map_layer(
     results: Source,
     layer: str,
     ax: Axes | None = None,
     *,
     month: int | None = None,
-    **settings: Any,
+    **settings: Unpack[ReportSettings],
 ) -> Axes:
     """Any layer as a map, with its coast, graticule and scale, veiled where it is extrapolated.
 
@@ -52,7 +52,8 @@ def map_layer(
     return draw(maps.map_layer, needs, results, ax, settings, layer, month_index(month))
 
 
-def map_year(results: Source, ax: Axes | None = None, **settings: Any) -> Axes:
+@spell_out_settings
+def map_year(results: Source, ax: Axes | None = None, **settings: Unpack[ReportSettings]) -> Axes:
     """The year's global radiation on the terrain, a page wide.
 
     Parameters
@@ -63,12 +64,23 @@ def map_year(results: Source, ax: Axes | None = None, **settings: Any) -> Axes:
     Returns
     -------
     Axes
+
+    Examples
+    --------
+    >>> ax = map_year("heliocal-demo")
+    >>> ax.figure.axes[-1].get_xlabel()  # of the colour bar
+    'Global radiation on the terrain (MJ/m²)'
     """
     return draw(maps.map_year, "maps of the normals", results, ax, settings)
 
 
+@spell_out_settings
 def map_months(
-    results: Source, ax: Axes | None = None, *, layer: str | None = None, **settings: Any
+    results: Source,
+    ax: Axes | None = None,
+    *,
+    layer: str | None = None,
+    **settings: Unpack[ReportSettings],
 ) -> Axes:
     """The twelve months of a layer on one colour scale.
 
@@ -82,12 +94,21 @@ def map_months(
     Returns
     -------
     Axes
+
+    Examples
+    --------
+    >>> map_months("heliocal-demo", layer="diffuse").figure.savefig("map_months.pdf")
     """
     return draw(maps.map_months, "a layer of twelve months", results, ax, settings, layer)
 
 
+@spell_out_settings
 def map_diffuse(
-    results: Source, ax: Axes | None = None, *, month: int | None = None, **settings: Any
+    results: Source,
+    ax: Axes | None = None,
+    *,
+    month: int | None = None,
+    **settings: Unpack[ReportSettings],
 ) -> Axes:
     """Diffuse radiation on the terrain.
 
@@ -101,12 +122,23 @@ def map_diffuse(
     Returns
     -------
     Axes
+
+    Examples
+    --------
+    >>> ax = map_diffuse("heliocal-demo", month=7)
+    >>> ax.figure.axes[-1].get_xlabel()  # of the colour bar
+    'Diffuse radiation on the terrain, July (MJ/m²)'
     """
     return map_layer(results, "diffuse", ax, month=month, **settings)
 
 
+@spell_out_settings
 def map_direct(
-    results: Source, ax: Axes | None = None, *, month: int | None = None, **settings: Any
+    results: Source,
+    ax: Axes | None = None,
+    *,
+    month: int | None = None,
+    **settings: Unpack[ReportSettings],
 ) -> Axes:
     """Direct radiation on the terrain.
 
@@ -120,11 +152,20 @@ def map_direct(
     Returns
     -------
     Axes
+
+    Examples
+    --------
+    >>> ax = map_direct("heliocal-demo", month=1)
+    >>> ax.figure.axes[-1].get_xlabel()  # of the colour bar
+    'Direct radiation on the terrain, January (MJ/m²)'
     """
     return map_layer(results, "direct", ax, month=month, **settings)
 
 
-def map_diffuse_share(results: Source, ax: Axes | None = None, **settings: Any) -> Axes:
+@spell_out_settings
+def map_diffuse_share(
+    results: Source, ax: Axes | None = None, **settings: Unpack[ReportSettings]
+) -> Axes:
     """Diffuse radiation in per cent of global, over the year.
 
     Parameters
@@ -135,12 +176,23 @@ def map_diffuse_share(results: Source, ax: Axes | None = None, **settings: Any) 
     Returns
     -------
     Axes
+
+    Examples
+    --------
+    >>> ax = map_diffuse_share("heliocal-demo")
+    >>> ax.figure.axes[-1].get_xlabel()  # of the colour bar
+    'Diffuse share of global radiation (%)'
     """
     return draw(maps.map_diffuse_share, "the layers diffuse and global", results, ax, settings)
 
 
+@spell_out_settings
 def map_diffuse_coefficient(
-    results: Source, ax: Axes | None = None, *, month: int | None = None, **settings: Any
+    results: Source,
+    ax: Axes | None = None,
+    *,
+    month: int | None = None,
+    **settings: Unpack[ReportSettings],
 ) -> Axes:
     """Diffuse over extraterrestrial radiation on open, flat ground.
 
@@ -154,17 +206,24 @@ def map_diffuse_coefficient(
     Returns
     -------
     Axes
+
+    Examples
+    --------
+    >>> ax = map_diffuse_coefficient("heliocal-demo")
+    >>> ax.figure.axes[-1].get_xlabel()  # of the colour bar
+    'Diffuse coefficient'
     """
     return map_layer(results, "diffuse_coefficient", ax, month=month, **settings)
 
 
+@spell_out_settings
 def map_coefficient(
     results: Source,
     ax: Axes | None = None,
     *,
     name: Literal["a", "b", "c", "d"] = "a",
     month: int | None = None,
-    **settings: Any,
+    **settings: Unpack[ReportSettings],
 ) -> Axes:
     """One of the sunshine model's coefficients.
 
@@ -180,82 +239,23 @@ def map_coefficient(
     Returns
     -------
     Axes
+
+    Examples
+    --------
+    >>> ax = map_coefficient("heliocal-demo", name="b")
+    >>> ax.figure.axes[-1].get_xlabel()  # of the colour bar
+    'Ångström b'
     """
     return map_layer(results, name, ax, month=month, **settings)
 
 
-def map_openness(results: Source, ax: Axes | None = None, **settings: Any) -> Axes:
-    """The share of the sky's solid angle that the terrain leaves free.
-
-    Parameters
-    ----------
-    results, ax, **settings
-        As for `map_layer`.
-
-    Returns
-    -------
-    Axes
-    """
-    return map_layer(results, "openness", ax, **settings)
-
-
-def map_sky_view(results: Source, ax: Axes | None = None, **settings: Any) -> Axes:
-    """The share of an even sky's radiation that reaches each slope.
-
-    Parameters
-    ----------
-    results, ax, **settings
-        As for `map_layer`.
-
-    Returns
-    -------
-    Axes
-    """
-    return map_layer(results, "sky_view", ax, **settings)
-
-
-def map_albedo(
-    results: Source, ax: Axes | None = None, *, month: int | None = None, **settings: Any
-) -> Axes:
-    """The ground's albedo, where it follows snow.
-
-    Parameters
-    ----------
-    results, ax, **settings
-        As for `map_layer`.
-    month
-        From 1 to 12. By default the snowiest.
-
-    Returns
-    -------
-    Axes
-    """
-    return draw(maps.map_albedo, "the layer albedo", results, ax, settings, month_index(month))
-
-
-def map_terrain_effect(results: Source, ax: Axes | None = None, **settings: Any) -> Axes:
-    """What slope and shade add or take away, in per cent of open, flat ground.
-
-    Parameters
-    ----------
-    results, ax, **settings
-        As for `map_layer`.
-
-    Returns
-    -------
-    Axes
-    """
-    return draw(
-        maps.map_terrain_effect, "the layers global and global_horizontal", results, ax, settings
-    )
-
-
+@spell_out_settings
 def map_grade(
     results: Source,
     ax: Axes | None = None,
     *,
     criterion: Literal["total", "stability", "direct_ratio"] = "total",
-    **settings: Any,
+    **settings: Unpack[ReportSettings],
 ) -> Axes:
     """The grades of the solar resource by GB/T 31155-2014.
 
@@ -269,11 +269,18 @@ def map_grade(
     Returns
     -------
     Axes
+
+    Examples
+    --------
+    >>> map_grade("heliocal-demo", criterion="stability").figure.savefig("map_grade.pdf")
     """
     return draw(maps.map_grade, f"the layer grade_{criterion}", results, ax, settings, criterion)
 
 
-def map_uncertainty(results: Source, ax: Axes | None = None, **settings: Any) -> Axes:
+@spell_out_settings
+def map_uncertainty(
+    results: Source, ax: Axes | None = None, **settings: Unpack[ReportSettings]
+) -> Axes:
     """The standard error of global radiation in per cent, with the stations.
 
     Parameters
@@ -284,11 +291,20 @@ def map_uncertainty(results: Source, ax: Axes | None = None, **settings: Any) ->
     Returns
     -------
     Axes
+
+    Examples
+    --------
+    >>> ax = map_uncertainty("heliocal-demo")
+    >>> ax.figure.axes[-1].get_xlabel()  # of the colour bar
+    'Standard error of global radiation (%)'
     """
     return draw(maps.map_uncertainty, "the layer global_standard_error", results, ax, settings)
 
 
-def map_extrapolation(results: Source, ax: Axes | None = None, **settings: Any) -> Axes:
+@spell_out_settings
+def map_extrapolation(
+    results: Source, ax: Axes | None = None, **settings: Unpack[ReportSettings]
+) -> Axes:
     """Where the map lies far from the stations, or beyond their heights.
 
     Parameters
@@ -299,63 +315,11 @@ def map_extrapolation(results: Source, ax: Axes | None = None, **settings: Any) 
     Returns
     -------
     Axes
+
+    Examples
+    --------
+    >>> map_extrapolation("heliocal-demo").figure.savefig("map_extrapolation.pdf")
     """
     return draw(
         maps.map_extrapolation, "stations and the layer extrapolation", results, ax, settings
-    )
-
-
-def radiation_by_aspect(
-    results: Source,
-    ax: Axes | None = None,
-    *,
-    variable: Literal["global", "diffuse"] = "global",
-    month: int | None = None,
-    **settings: Any,
-) -> Axes:
-    """Radiation by the way that a slope faces, in per cent of that on open, flat ground.
-
-    Parameters
-    ----------
-    results, ax, **settings
-        As for `map_layer`.
-    variable
-        The radiation to draw.
-    month
-        From 1 to 12. By default the year.
-
-    Returns
-    -------
-    Axes
-    """
-    return draw(
-        terrain.radiation_by_aspect, _TERRAIN, results, ax, settings, variable, month_index(month)
-    )
-
-
-def radiation_by_slope(
-    results: Source,
-    ax: Axes | None = None,
-    *,
-    variable: Literal["global", "diffuse"] = "global",
-    month: int | None = None,
-    **settings: Any,
-) -> Axes:
-    """Radiation by slope, in per cent of that on open, flat ground.
-
-    Parameters
-    ----------
-    results, ax, **settings
-        As for `map_layer`.
-    variable
-        The radiation to draw.
-    month
-        From 1 to 12. By default the year.
-
-    Returns
-    -------
-    Axes
-    """
-    return draw(
-        terrain.radiation_by_slope, _TERRAIN, results, ax, settings, variable, month_index(month)
     )
