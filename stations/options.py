@@ -13,10 +13,7 @@ from stations.variables import LABELS, MEASURES, TIME_PARTS, VARIABLES
 class ReadOptions(BaseModel):
     """How to read station files. Ordinary files need none of these.
 
-    Parameters
-    ----------
-    **settings
-        The fields below. ``help(heliocal.check)`` describes each.
+    Each field is a keyword. ``help(heliocal.check)`` describes them all.
 
     Examples
     --------

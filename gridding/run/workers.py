@@ -148,7 +148,7 @@ def _cluster(plan: Plan) -> Iterator[Workers]:
         import distributed
     except ImportError as error:
         raise InputError(
-            '--scheduler needs Dask. Install it with: pip install "heliocal[cluster]"'
+            '--scheduler needs Dask. Install it with: pip install "dask[distributed]"'
         ) from error
     try:
         client = distributed.Client(address, timeout=_CONNECT_S, set_as_default=False)
