@@ -7,7 +7,7 @@ import pandas as pd
 
 import heliocal
 from benchmarks.networks import NETWORKS, require_data
-from calib.validation.validate import Validation
+from calib.validation.ledger import Validation
 
 
 class Figure(NamedTuple):

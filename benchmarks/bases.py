@@ -10,8 +10,6 @@ import data_samples
 import heliocal
 from benchmarks.commands import cost
 from benchmarks.networks import NETWORKS, require_data
-from calib.calibrate import as_calibrated
-from calib.prepare.observations import Observations
 from sunsky.bases import BASES
 
 _CLOUDLESS_QUANTILE = 0.97
@@ -22,8 +20,7 @@ def cloudless_days(network: str) -> pd.DataFrame:
     results = heliocal.fit(**NETWORKS[network], base="clear-sky")
     calibration = results.calibration
     assert calibration is not None
-    placed = as_calibrated(results.network, calibration)
-    days = Observations(placed, calibration.options, calibration.horizons_deg).days
+    days = results.calibrator.observations.radiation_days
     days = days[days["usable"]].dropna(subset=["sunshine", "clearness"])
     sunniest = days.groupby(["site", "month_index"])["sunshine"].transform(
         "quantile", _CLOUDLESS_QUANTILE

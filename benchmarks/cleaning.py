@@ -12,7 +12,7 @@ import pandas as pd
 
 from benchmarks.networks import DATA, require_data
 from benchmarks.planted_faults import NETWORKS, with_dropped_radiation
-from calib.calibrate import calibrate
+from calib.calibrate import Calibrator
 from calib.options import FitOptions
 from calib.validation.validate import validate
 from stations import Network, ReadOptions, read_network
@@ -23,7 +23,8 @@ _INPUTS = NETWORKS | {"brazil": (DATA / "brazil", None)}
 
 def monthly_errors_pct(network: Network) -> pd.Series:
     """The relative error of each station's months, predicted with its site withheld."""
-    found = validate(network, calibrate(network, FitOptions())).predictions
+    calibrator = Calibrator.of(network, FitOptions())
+    found = validate(calibrator, calibrator.calibrate()).predictions
     found = found.query("variable == 'global' and test == 'site_out' and scale == 'month'")
     model = next(x for x in ("map", "sunshine", "temperature") if (found["model"] == x).any())
     found = found[found["model"] == model].set_index(["station", "date"])

@@ -6,13 +6,21 @@ from numpy.typing import ArrayLike
 from calib.stored import Array, Mask
 from sunsky.air import SEA_LEVEL_HPA, pressure_hpa
 
-FAO_A, FAO_B = 0.25, 0.50
+FAO_A = 0.25
+FAO_B = 0.50
 HARGREAVES_INLAND = 0.16
+LEAST_B = 0.2
+"""No true b is lower. Dividing by a fitted one that is would make nonsense of S."""
 
 
 def angstrom(a: Array | float, b: Array | float, sunshine: Array) -> Array:
     """Global radiation as a share of the base, from relative sunshine."""
     return a + b * sunshine
+
+
+def implied_sunshine(a: Array, b: Array, global_over_base: Array) -> Array:
+    """The inverse of `angstrom`, kept between 0 and 1."""
+    return np.clip((global_over_base - a) / np.maximum(b, LEAST_B), 0, 1)
 
 
 def direct_share(c: Array, d: Array, sunshine: Array) -> Array:
@@ -24,7 +32,9 @@ def published_direct(clearness: Array, daily: bool) -> Array:
     """Direct clearness from global: Collares-Pereira and Rabl for days, Page for months."""
     if daily:
         within = np.clip(clearness, 0.17, 0.75)
-        diffuse_share = np.polyval([14.648, -21.865, 9.473, -2.272, 1.188], within)
+        diffuse_share = 1.188 + within * (
+            -2.272 + within * (9.473 + within * (-21.865 + within * 14.648))
+        )
     else:
         diffuse_share = np.maximum(1 - 1.13 * clearness, 0)
     return clearness * (1 - diffuse_share)

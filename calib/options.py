@@ -12,6 +12,7 @@ from sunsky.beam import BeamWeight
 PAPER: dict[str, Any] = {
     "base": "extraterrestrial",
     "steady": False,
+    "interpolation": "kriging",
     "kriging": "separate",
     "station_horizons": False,
     "bristow_campbell": "printed",
@@ -59,11 +60,14 @@ class FitOptions(AirOptions):
     """How coefficients are fitted, interpolated and validated."""
 
     method: Literal["default", "paper"] = "default"
-    """The papers' method switches the next eight settings at once; each can be set alone."""
+    """The papers' method switches the next nine settings at once; each can be set alone."""
     base: Base | Literal["auto"] = "auto"
     """The radiation that the Ångström formula multiplies. Auto: chosen by cross-validation."""
     steady: bool = True
     """Steady short records toward their neighbours, and bring all to a common period."""
+    interpolation: Literal["process", "kriging"] = "process"
+    """One Gaussian "process" of every station, the relief and any grids; or "kriging" of the
+    stations' sunshine alone."""
     kriging: Literal["shared", "separate"] = "shared"
     """One set of weights for all coefficients and months, or a variogram for each."""
     station_horizons: bool = True

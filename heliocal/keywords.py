@@ -129,6 +129,7 @@ class FitSettings(
     covariate: Paths
     base: Base | Literal["auto"]
     steady: bool
+    interpolation: Literal["process", "kriging"]
     kriging: Literal["shared", "separate"]
     station_horizons: bool
     bristow_campbell: Literal["improved", "printed"]

@@ -5,10 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from calib.options import AirOptions, atmosphere_with
-from calib.prepare.observations import Observations, column
+from calib.prepare.observations import Observations
+from calib.prepare.rows import column
 from calib.spatial.kriging import Field
 from calib.spatial.neighbours import common_normals, fill_seasons, known_mean
-from calib.spatial.sites import Sites
+from calib.spatial.sites import MOST_KRIGED, Sites
 from calib.spatial.variograms import choose_shared, record_noise
 from calib.stored import Array, Mask, Stored
 from sunsky import air
@@ -56,16 +57,17 @@ class AirFields(Stored):
 
     @classmethod
     def fit(cls, observations: Observations, options: AirOptions, donors: Mask) -> "AirFields":
-        rows = observations.months
+        rows = observations.months[["site", "cell", "water_cm", "visibility_km", "ozone_du"]]
         rows = rows[donors[rows["site"]]]
         standard = Atmosphere.standard(observations.sites.elevation_m[rows["site"]])
 
         def kriged(measured: Array, default: Array) -> Field | None:
+            if np.isnan(measured).all():
+                return None
             series = observations.series(rows, np.log(np.maximum(measured / default, 0.01)))
             years = (~np.isnan(series)).sum(axis=1).mean(axis=1)
             members = np.flatnonzero(years)
-            if not len(members):
-                return None
+            members = members[observations.sites.take(members).thinned(MOST_KRIGED)]
             sites, noise = observations.sites.take(members), record_noise(years[members])
             normals = common_normals(series[members], sites, donors[members])[0]
             variogram = choose_shared(sites, noise, [normals], use_elevation=False)[0].variogram

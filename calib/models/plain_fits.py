@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from calib import formulas
-from calib.models.bristow_campbell.fit import least_squares_b_c
+from calib.models.bristow_campbell.curves import least_squares_b_c
 from calib.stored import Array
 from sunsky.errors import InputError
 

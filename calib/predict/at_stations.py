@@ -1,5 +1,6 @@
-"""A calibration's estimates for the rows of stations, shaded as their instruments are."""
+"""What a station's own sunshine or temperature says of its radiation."""
 
+from collections.abc import Iterable
 from functools import cached_property
 from typing import NamedTuple
 
@@ -10,23 +11,24 @@ from calib import formulas
 from calib.calibration import Calibration
 from calib.models.angstrom.model import Coefficients, Errors
 from calib.predict.uncertainty import standard_errors
-from calib.prepare.observations import SCALES, Observations, Scale, first_known
+from calib.prepare.observations import Observations, Scale
+from calib.prepare.rows import first_known
 from calib.prepare.station_shade import likely_direct, shaded
 from calib.spatial.neighbours import ratio
 from calib.spatial.places import Points
 from calib.stored import Array, Indices, Mask
 
-_ROWS_AT_ONCE = 500_000
-
 
 class Estimate(NamedTuple):
-    """Values for each row, NaN where the model has none. Errors are those of a normal."""
+    """Each row's radiation as its instrument would measure it; NaN where there is none."""
 
     global_mj: Array
     diffuse_mj: Array
     clipped: Mask
-    global_se_mj: Array
-    diffuse_se_mj: Array
+    normal_se_mj: Errors = (None, None)
+    """The standard errors of the normals of global and of diffuse."""
+    period_se_mj: Array | None = None
+    """The standard error of global in the row's own day or month."""
 
     @classmethod
     def of(
@@ -34,21 +36,27 @@ class Estimate(NamedTuple):
         rows: pd.DataFrame,
         clearness: Array,
         direct: Array,
-        errors: Errors = (None, None),
-        shaded_direct: Array | None = None,
+        normal_errors: Errors = (None, None),
+        hidden_direct: Array | None = None,
     ) -> "Estimate":
-        """``shaded_direct`` is the beam that a horizon takes from global, if not ``direct``."""
+        """From clearness on open ground.
+
+        ``hidden_direct`` is the beam that a horizon takes from global, if that is not ``direct``.
+        """
         clearness, direct, clipped = formulas.within_limits(clearness, direct)
-        total, beam = shaded(clearness, direct, rows)
-        if shaded_direct is not None:
-            open_total, total = (
-                total,
-                shaded(clearness, np.clip(shaded_direct, 0, clearness), rows)[0],
-            )
-            beam = beam * ratio(total, open_total, 1)
+        if (rows["sky_view"].to_numpy() < 1).any():
+            seen, seen_direct = shaded(clearness, direct, rows)
+            if hidden_direct is not None:
+                truly_seen = shaded(clearness, np.clip(hidden_direct, 0, clearness), rows)[0]
+                seen_direct = seen_direct * ratio(truly_seen, seen, 1)
+                seen = truly_seen
+            clearness = seen
+            direct = seen_direct
         top_mj = rows["extraterrestrial_mj"].to_numpy()
-        global_se, diffuse_se = (top_mj * (np.nan if se is None else se) for se in errors)
-        return cls(top_mj * total, top_mj * (total - beam), clipped, global_se, diffuse_se)
+        global_se, diffuse_se = (None if se is None else top_mj * se for se in normal_errors)
+        return cls(
+            top_mj * clearness, top_mj * (clearness - direct), clipped, (global_se, diffuse_se)
+        )
 
     @classmethod
     def split(cls, rows: pd.DataFrame, clearness: Array, scale: Scale) -> "Estimate":
@@ -56,12 +64,18 @@ class Estimate(NamedTuple):
         return cls.of(rows, clearness, formulas.published_direct(clearness, scale == "day"))
 
 
-def _where(rows: pd.DataFrame) -> tuple[Indices, Indices]:
-    return rows["month_index"].to_numpy(), rows["site"].to_numpy()
-
-
 class AtStations:
-    """``own`` gives each station's row in the calibration, or -1, to use its own coefficients."""
+    """The sunshine and temperature models, for rows of observations.
+
+    Parameters
+    ----------
+    places
+        Where the stations stand, and so which others inform their coefficients.
+    own
+        Each place's row in the calibration, or -1, to use its own coefficients where it has any.
+    stations
+        Each place's row in the observations, if the places are not all the stations.
+    """
 
     def __init__(
         self,
@@ -69,106 +83,121 @@ class AtStations:
         observations: Observations,
         places: Points,
         own: Indices | None = None,
+        stations: Indices | None = None,
     ) -> None:
-        self.calibration, self.observations = calibration, observations
-        self.places, self.own = places, own
+        self.calibration = calibration
+        self.observations = observations
+        self.places = places
+        self.own = own
+        self.stations = np.arange(places.sites.size) if stations is None else stations
+        self._place_of_station = np.full(observations.sites.size, -1)
+        self._place_of_station[self.stations] = np.arange(len(self.stations))
+
+    def place_of(self, rows: pd.DataFrame) -> Indices:
+        """Each row's position among the places; -1 for a station that is none of them."""
+        return self._place_of_station[rows["site"].to_numpy()]
 
     @cached_property
     def base_share(self) -> Array:
+        """Shaped (12, places)."""
         return self.calibration.air.base_share(self.calibration.base, self.places.sites)
 
     @cached_property
     def coefficients(self) -> dict[Scale, Coefficients]:
-        found = {
-            scale: model.at(self.places, self.base_share)
-            for scale, model in self.calibration.sunshine.items()
-        }
-        if self.own is not None:
-            models = self.calibration.sunshine
-            found = {scale: models[scale].with_own(found[scale], self.own) for scale in found}
+        """Each shaped (12, places)."""
+        found = {}
+        for scale, model in self.calibration.sunshine.items():
+            found[scale] = model.at(self.places, self.base_share)
+            if self.own is not None:
+                found[scale] = model.with_own(found[scale], self.own)
         if "month" in found and "day" not in found:
-            # A straight line holds at any scale. The parabola of c and d does not.
-            found["day"] = found["month"]._replace(c=None, d=None)
+            found["day"] = found["month"].for_days()
         return found
 
     def from_sunshine(self, rows: pd.DataFrame, scale: Scale, by_year: bool = True) -> Estimate:
         """``by_year`` adds what the whole network says of the haze in that very month."""
-        return self._from_sunshine(rows, scale, rows["sunshine"].to_numpy(), by_year, None)
-
-    def _from_sunshine(
-        self, rows: pd.DataFrame, scale: Scale, sunshine: Array, by_year: bool, error: Array | None
-    ) -> Estimate:
-        models, where = self.calibration.sunshine, _where(rows)
-        model, coefficients = (
-            models.get(scale, models["month"]),
-            self.coefficients[scale].pick(where),
-        )
+        model = self.calibration.sunshine_model(scale)
+        assert model is not None
+        daily = scale == "day"
+        month = rows["month_index"].to_numpy(np.intp)
+        where = month * len(self.stations) + self.place_of(rows)
+        coefficients = self.coefficients[scale].pick(where)
         if by_year:
-            year = self.calibration.year_index(rows["date"].dt.year.to_numpy())
-            coefficients = model.in_year(coefficients, year, where[0])
-        base_share = self.base_share[where]
+            year = self.calibration.year_index(self.observations.years)
+            coefficients = model.in_year(
+                coefficients, year[self.observations.year_index(rows)], month
+            )
+        sunshine = rows["sunshine"].to_numpy()
+        base_share = self.base_share.take(where)
+        clearness, direct = coefficients.clearness(sunshine, base_share, daily)
         errors: Errors = None, None
-        if scale == "month" and self.own is None:
-            total, direct = (
-                None if x is None else x[where] for x in model.level_errors(self.places)
-            )
-            errors = standard_errors(
-                model, coefficients, sunshine, base_share, (total, direct), error
-            )
-        shares = coefficients.clearness(sunshine, base_share, daily=scale == "day")
-        if coefficients.c is not None:
-            return Estimate.of(rows, *shares, errors)
-        return Estimate.of(
-            rows, *shares, errors, likely_direct(shares[0], sunshine, scale == "day")
-        )
+        if not daily and self.own is None:
+            level, direct_level = (x if x is None else x.take(where) for x in self._level_errors)
+            levels = level, direct_level
+            errors = standard_errors(model, coefficients, sunshine, base_share, levels, None)
+        hidden_direct = None
+        if coefficients.c is None and self.observations.shaded:
+            hidden_direct = likely_direct(clearness, sunshine, daily)
+        return Estimate.of(rows, clearness, direct, errors, hidden_direct)
+
+    def sunshine_line(self, scale: Scale) -> tuple[Array, Array]:
+        """Clearness is intercept + slope × S. Both are shaped (places, years, 12)."""
+        model = self.calibration.sunshine_model(scale)
+        assert model is not None
+        a, b, base_share = (x.T[:, None] for x in (*self.coefficients[scale][:2], self.base_share))
+        year = self.calibration.year_index(self.observations.years)
+        shifted = model.in_year(Coefficients(a, b, None, None), year[:, None], np.arange(12)).a
+        shape = len(self.stations), len(year), 12
+        return np.broadcast_to(base_share * shifted, shape), np.broadcast_to(base_share * b, shape)
 
     def implied_sunshine(self, clearness: Array) -> Array:
-        """The relative sunshine that would give a series (stations, years, months) of clearness."""
+        """The relative sunshine that would give a series (places, years, 12) of clearness."""
         a, b, base_share = (
             x.T[:, None] for x in (*self.coefficients["month"][:2], self.base_share)
         )
-        return np.clip((clearness / base_share - a) / np.maximum(b, 0.2), 0, 1)
+        return formulas.implied_sunshine(a, b, clearness / base_share)
 
     def clearness_from_temperature(self, rows: pd.DataFrame, scale: Scale) -> Array:
-        """For all of some stations' rows, by the model fitted at their scale."""
-        found = pd.Series(np.nan, rows.index)
-        if model := self.calibration.temperature.get(scale):
-            site = rows["site"].to_numpy()
-            for _, part in rows.groupby((np.bincount(site).cumsum() // _ROWS_AT_ONCE)[site]):
-                part = self.observations.weather(part, scale)
-                found[part.index] = model.clearness(part)
-            if model.correction:
-                found *= self.places.kriged(model.correction.field)[_where(rows)]
-        return found.to_numpy()
+        """On open ground, by the model fitted at the rows' scale; NaN without one."""
+        model = self.calibration.temperature.get(scale)
+        if model is None:
+            return np.full(len(rows), np.nan)
+        clearness = model.clearness(rows)
+        if model.correction:
+            month = rows["month_index"].to_numpy()
+            clearness *= self._corrections[scale][month, self.place_of(rows)]
+        return clearness
 
-    def temperature_series(self, stations: Mask) -> Array:
-        """Monthly clearness (stations, years, months): summed from days where there are any."""
+    def temperature_series(self, days: Iterable[pd.DataFrame]) -> Array:
+        """Monthly clearness (stations, years, 12): from these ``days`` where they fill a month."""
         observations = self.observations
-        days, months = (x[stations[x["site"]]] for x in map(observations.rows, SCALES))
-        return first_known(
-            observations.summed(days, self.clearness_from_temperature(days, "day")),
-            observations.series(months, self.clearness_from_temperature(months, "month")),
-        )
+        months = observations.months
+        if len(self.stations) < observations.sites.size:
+            months = months[self.place_of(months) >= 0]
+        from_months = observations.series(months, self.clearness_from_temperature(months, "month"))
+        if "day" not in self.calibration.temperature:
+            return from_months
+        parts = ((rows, self.clearness_from_temperature(rows, "day")) for rows in days)
+        return first_known(observations.months_from_days(parts), from_months)
 
-    def from_temperature(self, rows: pd.DataFrame, scale: Scale) -> Estimate:
-        """For any rows of the observations."""
-        stations = np.isin(np.arange(self.places.sites.size), rows["site"])
-        if scale == "month":
-            return Estimate.split(rows, self.temperature_series(stations).flat[rows["cell"]], scale)
-        days = self.observations.days[stations[self.observations.days["site"]]]
-        clearness = self.clearness_from_temperature(days, scale)
-        return Estimate.split(rows, clearness[days.index.get_indexer(rows.index)], scale)
+    def from_temperature(
+        self, rows: pd.DataFrame, scale: Scale, days: Iterable[pd.DataFrame] | None = None
+    ) -> Estimate:
+        """Months are summed from ``days``, which are by default all those of their stations."""
+        if scale == "day":
+            return Estimate.split(rows, self.clearness_from_temperature(rows, scale), scale)
+        if days is None:
+            stations = np.bincount(rows["site"], minlength=self.observations.sites.size) > 0
+            days = self.observations.day_blocks(stations)
+        return Estimate.split(rows, self.temperature_series(days).take(rows["cell"]), scale)
 
-    def from_map(self, rows: pd.DataFrame) -> Estimate:
-        """What the maps of these months would show, with nothing known of the stations."""
-        sky, years = self.calibration.sky, self.calibration.years
-        assert sky is not None
-        month, site = _where(rows)
-        year = self.calibration.year_index(rows["date"].dt.year.to_numpy())
-        error = sky.standard_error(self.places, range(12))
-        kriged = self.places.kriged(sky.in_years(np.arange(len(years))))
-        values = np.clip(kriged[month * len(years) + year, site], 0, 1)
-        error = None if error is None else error[month, site]
-        if sky.quantity == "sunshine":
-            return self._from_sunshine(rows, "month", values, True, error)
-        return Estimate.of(rows, values, formulas.published_direct(values, False), (error, None))
+    @cached_property
+    def _level_errors(self) -> Errors:
+        return self.calibration.sunshine["month"].level_errors(self.places)
+
+    @cached_property
+    def _corrections(self) -> dict[Scale, Array]:
+        models = self.calibration.temperature.items()
+        return {
+            scale: self.places.kriged(x.correction.field) for scale, x in models if x.correction
+        }

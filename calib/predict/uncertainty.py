@@ -42,3 +42,10 @@ def standard_errors(
     return global_se, base_share * np.sqrt(
         variance + (b - c - 2 * d * sunshine) ** 2 * sunshine_variance
     )
+
+
+def sunshine_error(over_base_se: Array, level_se: Array | None, b: Array) -> Array:
+    """The part of the error of global over base that is not that of a and b, as an error of S."""
+    of_level = 0.0 if level_se is None else level_se**2
+    variance = np.maximum(over_base_se**2 - of_level, over_base_se**2 / 2)
+    return np.sqrt(variance) / np.maximum(b, formulas.LEAST_B)

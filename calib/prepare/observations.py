@@ -1,179 +1,268 @@
-"""A network's records as the models see them: relative, unshaded, by day and by month."""
+"""A network's records as tables of `calib.prepare.rows`, each made once and only when needed.
 
+Sixty years of a national network's days do not fit a laptop as one table of rows. So days are
+worked through in blocks of stations, and only what the fits and the maps need of them is kept.
+"""
+
+import datetime
+from collections.abc import Iterator
 from functools import cached_property
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from calib.models.bristow_campbell import weather
-from calib.models.bristow_campbell.model import WHOLE_NETWORK
 from calib.options import FitOptions
-from calib.prepare.station_shade import StationShade, open_sunshine, unshaded
+from calib.prepare.rows import RowMaker, column, water_cm, with_components_closed
+from calib.prepare.station_shade import StationShade
 from calib.spatial.neighbours import ratio
 from calib.spatial.sites import Sites
-from calib.stored import Array, Indices
-from stations.astronomy import possible, station_rows
+from calib.stored import Array, Indices, Mask
+from stations import periods
+from stations.astronomy import station_rows
 from stations.months import to_months
 from stations.network import Network
 from stations.variables import MOST_DAYS_MISSING
-from sunsky import air, sun
+from sunsky.periods import Period, one_day, one_month
 
 Scale = Literal["day", "month"]
 SCALES: tuple[Scale, ...] = ("day", "month")
 NO_YEAR = 1
 """The year that normals carry."""
 
-# Ratios mean little in near darkness, or behind a mountain that hides most of the day.
-LEAST_EXTRATERRESTRIAL_MJ_A_DAY = 1.0
-_LEAST_SUNSHINE_SEEN = 0.2
+_RECORDS_AT_ONCE = 250_000
+_MOST_DAYS_KEPT = 3_000_000
+_EPOCH = datetime.date(1970, 1, 1)
 
 
-def column(frame: pd.DataFrame, name: str) -> Array:
-    """A column as floats; all NaN if the network does not have it."""
-    return frame[name].to_numpy(float) if name in frame else np.full(len(frame), np.nan)
+class DayGrid(NamedTuple):
+    """The usable days of the stations that have any: arrays (members, days), NaN in gaps."""
+
+    members: Indices
+    days: Indices
+    """Since 1970: every day on which any station reported."""
+    slots: Indices
+    """Of each day: 12 × its year's index + its month, from 0."""
+    sunshine: Array
 
 
-def first_known(*choices: Array) -> Array:
-    """Element by element, the first of the choices that is not NaN."""
-    found = choices[0]
-    for choice in choices[1:]:
-        found = np.where(np.isnan(found), choice, found)
-    return found
+class _Days(NamedTuple):
+    """What one pass through the days keeps."""
 
-
-def _closed(records: pd.DataFrame) -> pd.DataFrame:
-    """Any two of global, direct and diffuse give the third."""
-    total, direct, diffuse = (records[f"{name}_mj"] for name in ("global", "direct", "diffuse"))
-    total = total.fillna(direct + diffuse)
-    diffuse = diffuse.fillna(total - direct).clip(0, total)
-    return records.assign(global_mj=total, diffuse_mj=diffuse).drop(columns="direct_mj")
-
-
-def water_cm(records: pd.DataFrame) -> Array:
-    """Precipitable water as recorded, else from humidity or vapour pressure, and temperature."""
-    mean_c = first_known(
-        column(records, "tmean_c"), (column(records, "tmax_c") + column(records, "tmin_c")) / 2
-    )
-    from_vapour = 100 * column(records, "vapour_pressure_hpa") / air.saturation_vapour_hpa(mean_c)
-    humidity_pct = first_known(column(records, "humidity_pct"), from_vapour)
-    estimated_cm = air.precipitable_water_cm(humidity_pct, mean_c)
-    return first_known(column(records, "precipitable_water_cm"), estimated_cm)
+    grid: DayGrid
+    with_radiation: pd.DataFrame
+    by_temperature: Mask
+    """The stations that have days of which only the temperature tells."""
 
 
 class Observations:
-    """Tables of rows, each row a station's day or month. Radiation named ``_mj`` is as measured.
-
-    ``sunshine``, ``clearness`` and ``direct`` are shares of what is possible on open ground.
-    """
+    """The records of a `calib.prepare.placing.placed` network, under its stations' horizons."""
 
     def __init__(self, network: Network, options: FitOptions, horizons_deg: Array | None) -> None:
+        self.network = network
         self.stations = network.stations
         self.sites = Sites.of(network.stations)
         self.shaded = options.station_horizons and horizons_deg is not None
-        self._records = _closed(network.records)
-        latitude_deg = self.sites.latitude_deg
-        shade = StationShade.of(self.sites, horizons_deg if self.shaded else None, options)
-        self._shade = {"day": shade, "month": shade.by_month(latitude_deg)}
-
-    @cached_property
-    def years(self) -> Indices:
-        return np.unique(self._records["date"].dt.year)
-
-    @cached_property
-    def days(self) -> pd.DataFrame:
-        return self._rows(self._records[self._records["step"] == "day"], "day")
+        self._preset = options.preset
+        site = station_rows(network.records, network.stations)
+        self._first_records = np.flatnonzero(np.r_[True, site[1:] != site[:-1]])
+        self._site_of_records = site[self._first_records]
+        self.years: Indices = np.unique(np.hstack([_years_of(x) for x in self._records()]))
+        shade = StationShade.of(self.sites, horizons_deg, options) if self.shaded else None
+        self._makers = {
+            scale: RowMaker(self.stations, self.years, shade, scale == "day") for scale in SCALES
+        }
 
     @cached_property
     def months(self) -> pd.DataFrame:
-        records = self._months(self._records)
-        return self._rows(records, "month").assign(
+        """Every month, whether given as one or summed from days."""
+        months = [to_months(records, self.stations) for records in self._records()]
+        records = pd.concat(months, ignore_index=True)
+        maker = self._makers["month"]
+        return maker.with_temperature(maker.rows(records), records).assign(
             water_cm=water_cm(records),
             visibility_km=column(records, "visibility_km"),
             ozone_du=column(records, "ozone_du"),
         )
 
-    def rows(self, scale: Scale) -> pd.DataFrame:
-        return self.days if scale == "day" else self.months
+    def day_blocks(self, stations: Mask | None = None) -> Iterator[pd.DataFrame]:
+        """Every day of some stations, by default all, in tables of a few stations each."""
+        maker = self._makers["day"]
+        for records in self._day_records(stations):
+            yield maker.with_temperature(maker.rows(records), records)
+
+    @property
+    def radiation_days(self) -> pd.DataFrame:
+        """All the days of each station's months in which it measured any radiation."""
+        return self._days.with_radiation
+
+    def temperature_days(self) -> Iterator[pd.DataFrame]:
+        """Outside `radiation_days`, the days of which only the temperature tells."""
+        yield from self._kept_temperature_days or self._temperature_days()
+
+    @property
+    def day_grid(self) -> DayGrid:
+        return self._days.grid
+
+    def measured(self, scale: Scale) -> pd.DataFrame:
+        """Rows among which are all that have radiation."""
+        return self.radiation_days if scale == "day" else self._measured_months
+
+    @cached_property
+    def measuring(self) -> Mask:
+        """The stations that have any radiation."""
+        measuring = np.zeros(self.sites.size, bool)
+        for records in self._records():
+            with_global = records[["station"]][records["global_mj"].notna()]
+            measuring[station_rows(with_global, self.stations)] = True
+        return measuring
 
     def matched(self, scale: Scale, share: Literal["clearness", "direct"]) -> pd.DataFrame:
         """Rows to fit on: the share and the sunshine come from the very same days."""
-        rows = self.rows(scale)
-        if scale == "month" and len(self.days):
-            together = ("sunshine_h", "global_mj", "diffuse_mj")[: 2 + (share == "direct")]
-            records = self._records.dropna(subset=list(together))
-            rows = self._rows(self._months(records, together), "month")
-        return rows[rows["usable"]].dropna(subset=["sunshine", share])
+        rows = self.measured(scale)
+        if scale == "month" and len(self.day_grid.days):
+            together = ["sunshine_h", "global_mj"] + ["diffuse_mj"] * (share == "direct")
+            complete = (x.dropna(subset=together) for x in self._records(self.measuring))
+            months = [to_months(records, self.stations, together) for records in complete]
+            rows = self._makers["month"].rows(pd.concat(months, ignore_index=True))
+        rows = rows[["site", "cell", "usable", "sunshine", share]]
+        return rows[rows["usable"] & rows["sunshine"].notna() & rows[share].notna()]
 
-    def weather(self, rows: pd.DataFrame, scale: Scale) -> pd.DataFrame:
-        """Of whole stations' rows, those with a range of temperature, and what its model needs."""
-        rows = rows.dropna(subset=["tmax_c", "tmin_c"])
-        site = rows["site"].to_numpy()
-        region = pd.Categorical(self.stations["region"].replace("", WHOLE_NETWORK))
-        return rows.assign(
-            region=region[site],
-            elevation_m=self.sites.elevation_m[site],
-            **weather.terms(rows, scale == "day"),
-        )
+    def periods(self, scale: Scale) -> list[Period]:
+        """The days of `day_grid`; or all twelve months of each of the `years`."""
+        return self._day_periods if scale == "day" else self._month_periods
 
-    def summed(self, days: pd.DataFrame, values: Array) -> Array:
-        """Days' shares of the extraterrestrial as a series of months; NaN for incomplete ones."""
-        known = ~np.isnan(values)
-        energy_mj = known * days["extraterrestrial_mj"].to_numpy()
-        length = self.series(self.months, self.months["days"].to_numpy(float))
-        whole = self.totals(days, 1.0 * known) >= length - MOST_DAYS_MISSING
-        total_mj = self.totals(days, np.nan_to_num(values) * energy_mj)
-        return ratio(total_mj, self.totals(days, energy_mj) * whole)
+    def period_index(self, rows: pd.DataFrame, scale: Scale) -> Indices:
+        """Where each row stands among the `periods`."""
+        period = rows["period"].to_numpy()
+        return self.day_grid.days.searchsorted(period) if scale == "day" else period
 
-    def series(self, rows: pd.DataFrame, values: Array) -> Array:
-        """Mean values by station, year and month; NaN where there are none."""
-        known = ~np.isnan(values)
-        return ratio(self.totals(rows, np.where(known, values, 0)), self.totals(rows, 1.0 * known))
+    def year_index(self, rows: pd.DataFrame) -> Indices:
+        """Where each row's year stands among the `years`."""
+        return rows["cell"].to_numpy() // 12 % len(self.years)
 
     def totals(self, rows: pd.DataFrame, values: Array) -> Array:
         """Sums of values, shaped (stations, years, months)."""
         shape = (self.sites.size, len(self.years), 12)
         return np.bincount(rows["cell"], values, np.prod(shape)).reshape(shape)
 
-    def _months(self, records: pd.DataFrame, together: tuple[str, ...] = ()) -> pd.DataFrame:
-        return to_months(records.assign(direct_mj=np.nan), self.stations, together)
+    def series(self, rows: pd.DataFrame, values: Array) -> Array:
+        """The values of months, shaped (stations, years, months); NaN where there are none."""
+        series = np.full((self.sites.size, len(self.years), 12), np.nan)
+        series.ravel()[rows["cell"].to_numpy()] = values
+        return series
 
-    def _rows(self, records: pd.DataFrame, scale: Scale) -> pd.DataFrame:
-        dates, daily = records["date"].dt, scale == "day"
-        site = station_rows(records, self.stations)
-        month_index = dates.month.to_numpy(np.int32) - 1
-        day = dates.day_of_year.to_numpy()
-        days = np.ones(len(site), np.int8) if daily else dates.days_in_month.to_numpy(np.int8)
-        extraterrestrial_mj, day_length_h = possible(records, self.stations)
-        shade, when = self._shade[scale], (site, day - 1 if daily else month_index)
-        seen = shade.clear_sunshine[when]
-        sunshine_h = column(records, "sunshine_h")
-        recorded = ratio(sunshine_h, day_length_h, 0 * sunshine_h)
-        rows = pd.DataFrame(
-            {
-                "site": site,
-                "date": records["date"].to_numpy(),
-                "month_index": month_index,
-                "cell": (site * len(self.years) + self.years.searchsorted(dates.year)) * 12
-                + month_index,
-                "days": days,
-                "extraterrestrial_mj": extraterrestrial_mj,
-                "sin_noon": sun.sin_sun_height(self.sites.latitude_deg[site], day + days // 2, 0),
-                "beam_ratio": shade.beam[when],
-                "sky_view": shade.sky_view[site],
-                "usable": (extraterrestrial_mj >= LEAST_EXTRATERRESTRIAL_MJ_A_DAY * days)
-                & (seen >= _LEAST_SUNSHINE_SEEN),
-                "sunshine": open_sunshine(recorded, seen, shade.dull_sunshine[when]),
-                "rain_mm_a_day": column(records, "precipitation_mm") / days,
-            }
-            | {name: column(records, name) for name in ("global_mj", "diffuse_mj")}
-            | {name: column(records, name) for name in ("tmax_c", "tmin_c")},
-            copy=False,
-        )
-        clearness = ratio(rows["global_mj"], extraterrestrial_mj)
-        direct = clearness - ratio(rows["diffuse_mj"], extraterrestrial_mj)
-        hidden = (rows["sky_view"].to_numpy() < 1) & ~np.isnan(clearness)
-        clearness[hidden], direct[hidden] = unshaded(
-            clearness[hidden], direct[hidden], rows[hidden], daily
-        )
-        return rows.assign(clearness=clearness, direct=direct)
+    def months_from_days(self, parts: Iterator[tuple[pd.DataFrame, Array]]) -> Array:
+        """From tables of days and their clearness to a `series`; NaN for incomplete months."""
+        count, energy_mj, total_mj = np.zeros((3, self.sites.size * len(self.years) * 12))
+        for days, clearness in parts:
+            known = ~np.isnan(clearness)
+            cell = days["cell"].to_numpy()[known]
+            extraterrestrial_mj = days["extraterrestrial_mj"].to_numpy(float)[known]
+            np.add.at(count, cell, 1.0)
+            np.add.at(energy_mj, cell, extraterrestrial_mj)
+            np.add.at(total_mj, cell, clearness[known] * extraterrestrial_mj)
+        length = np.tile([len(month.days) for month in self._month_periods], self.sites.size)
+        is_whole = count >= length - MOST_DAYS_MISSING
+        return ratio(total_mj, energy_mj * is_whole).reshape(self.sites.size, -1, 12)
+
+    @cached_property
+    def _month_periods(self) -> list[Period]:
+        return [one_month(year, month) for year in self.years.tolist() for month in range(1, 13)]
+
+    @cached_property
+    def _day_periods(self) -> list[Period]:
+        return [one_day(_EPOCH + datetime.timedelta(day)) for day in self.day_grid.days.tolist()]
+
+    @cached_property
+    def _measured_months(self) -> pd.DataFrame:
+        return self.months[self.months["global_mj"].notna()]
+
+    def _records(self, stations: Mask | None = None) -> Iterator[pd.DataFrame]:
+        """The records of some stations in blocks. There is always one, if only an empty one."""
+        records = self.network.records
+        ends = np.r_[self._first_records[1:], len(records)]
+        chosen = np.arange(len(ends))
+        if stations is not None:
+            chosen = np.flatnonzero(stations[self._site_of_records])
+        block = (ends - self._first_records)[chosen].cumsum() // _RECORDS_AT_ONCE
+        for part in np.split(chosen, np.flatnonzero(np.diff(block)) + 1):
+            if len(part) and part[-1] - part[0] < len(part):
+                some = records.iloc[self._first_records[part[0]] : ends[part[-1]]]
+            else:
+                spans = map(np.arange, self._first_records[part], ends[part])
+                some = records.iloc[np.concatenate([np.zeros(0, int), *spans])]
+            yield with_components_closed(some.reset_index(drop=True))
+
+    def _day_records(self, stations: Mask | None = None) -> Iterator[pd.DataFrame]:
+        for records in self._records(stations):
+            is_day = periods.step_codes(records["step"]) == periods.DAY
+            yield records if is_day.all() else records[is_day].reset_index(drop=True)
+
+    @cached_property
+    def _has_radiation(self) -> Mask:
+        """For each ``cell``, whether any of it has measured radiation."""
+        cells = np.zeros(self.sites.size * len(self.years) * 12, bool)
+        cells[self._measured_months["cell"]] = True
+        return cells
+
+    @cached_property
+    def _days(self) -> _Days:
+        reported = np.zeros(periods.LAST_DAY - periods.FIRST_DAY + 1, bool)
+        has_days = np.zeros(self.sites.size, bool)
+        for records in self._day_records():
+            reported[periods.days_of(records["date"]) - periods.FIRST_DAY] = True
+            has_days[station_rows(records, self.stations)] = True
+        days = np.flatnonzero(reported) + periods.FIRST_DAY
+        day_position = reported.cumsum() - 1
+        member_position = has_days.cumsum() - 1
+        sunshine = np.full((has_days.sum(), len(days)), np.nan, np.float32)
+
+        with_radiation = []
+        for rows in self.day_blocks(self.measuring):
+            self._has_radiation[rows["cell"][rows["global_mj"].notna()]] = True
+            with_radiation.append(rows[self._has_radiation[rows["cell"]]])
+        radiation_days = pd.concat(with_radiation, ignore_index=True)
+
+        lacks_sunshine, has_range = np.zeros((2, self.sites.size), bool)
+        for records in self._day_records():
+            rows = self._makers["day"].rows(records)
+            site = rows["site"].to_numpy()
+            where = member_position[site], day_position[rows["period"] - periods.FIRST_DAY]
+            sunshine[where] = rows["sunshine"].where(rows["usable"])
+            with_range = (records["tmax_c"] - records["tmin_c"]).notna().to_numpy()
+            has_range[site[with_range]] = True
+            lacks_sunshine[site[with_range & rows["sunshine"].isna().to_numpy()]] = True
+        month_number = periods.month_number(days)
+        slots = 12 * self.years.searchsorted(1970 + month_number // 12) + month_number % 12
+        grid = DayGrid(np.flatnonzero(has_days), days, slots, sunshine)
+        by_temperature = lacks_sunshine if self._sunshine_tells(radiation_days) else has_range
+        return _Days(grid, radiation_days, by_temperature)
+
+    def _sunshine_tells(self, radiation_days: pd.DataFrame) -> bool:
+        """Whether anything can turn sunshine into radiation."""
+        if self._preset:
+            return self._preset == "fao"
+        tables = (radiation_days, self._measured_months)
+        return any((rows["sunshine"] + rows["clearness"]).notna().any() for rows in tables)
+
+    def _temperature_days(self) -> Iterator[pd.DataFrame]:
+        sunshine_tells = self._sunshine_tells(self.radiation_days)
+        for rows in self.day_blocks(self._days.by_temperature):
+            wanted = rows["range_c"].notna() & ~self._has_radiation[rows["cell"]]
+            yield rows[wanted & rows["sunshine"].isna() if sunshine_tells else wanted]
+
+    @cached_property
+    def _kept_temperature_days(self) -> list[pd.DataFrame]:
+        """None of them if they are too many: then each use works them out again."""
+        kept: list[pd.DataFrame] = []
+        for rows in self._temperature_days():
+            kept.append(rows)
+            if sum(map(len, kept)) > _MOST_DAYS_KEPT:
+                return []
+        return kept
+
+
+def _years_of(records: pd.DataFrame) -> Indices:
+    month_number = periods.month_number(periods.days_of(records["date"]))
+    return 1970 + np.unique(pd.unique(month_number) // 12).astype(int)

@@ -9,6 +9,9 @@ from calib.stored import Array
 Polygons = dict[str, list[Array]]
 """For each region, rings of (longitude, latitude). A ring inside another is a hole."""
 
+WHOLE_NETWORK = "all"
+"""The region of stations that have no other, and the stand-in for regions without radiation."""
+
 _MOST_FOUND = 7
 _CALIBRATED_STATIONS_PER_REGION = 8
 _WEIGHT_OF_POSITION = 2

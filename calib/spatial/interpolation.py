@@ -7,14 +7,15 @@ from scipy.special import ndtri
 
 from calib.spatial.kriging import Field, Variogram
 from calib.spatial.neighbours import SEASON, fill_seasons, known_mean
-from calib.spatial.places import Places
-from calib.spatial.sites import Sites
+from calib.spatial.places import Places, Withheld
+from calib.spatial.sites import MOST_KRIGED, Sites, evenly
 from calib.spatial.variograms import FEWEST_STATIONS, pykrige_variogram
 from calib.stored import Array, Indices, Mask, Stored
 
 INTERVAL_90 = float(ndtri(0.95))
 """Half the width of a 90 % interval, in standard errors."""
 _FEWEST_FOR_A_QUANTILE = 30
+_MOST_JUDGES = 600
 
 
 class Interpolated(Stored):
@@ -24,20 +25,24 @@ class Interpolated(Stored):
     error_scale: Array | None
     """For each month, the standard error per unit of spread. None with too few stations."""
 
-    def standard_error(self, places: Places, months: Sequence[int]) -> Array | None:
+    def spread(self, places: Places) -> Array:
+        return places.spread(self.field)
+
+    def standard_error(self, places: Places, months: Sequence[int] | Indices) -> Array | None:
         if self.error_scale is None:
             return None
-        spread = places.spread(self.field)
+        spread = self.spread(places)
         return self.error_scale[list(months), None].astype(spread.dtype) * spread
 
 
 def error_scale(errors: Array, spread: Array) -> Array | None:
     """The scale that leave-one-out errors (stations, months) call for, month by month.
 
+    ``spread`` is their expected size, for each station or for each error.
     Station errors have long tails, so where there are enough the 90 % quantile sets the size.
     A few stations understate theirs, having also chosen the variogram, so it is widened.
     """
-    standardised = (errors / spread[:, None])[~np.isnan(errors).all(axis=1)]
+    standardised = (errors / spread.reshape(len(errors), -1))[~np.isnan(errors).all(axis=1)]
     if len(standardised) < FEWEST_STATIONS:
         return None
     variance = fill_seasons(known_mean(standardised**2, 0))
@@ -71,13 +76,18 @@ def interpolate(
             [fill_seasons(part) for part in np.split(values, len(values.T) // 12, 1)]
         )
         values = np.where(np.isnan(values[lending]).all(axis=0), bridged, values)
-        sites, noise = network.take(members[lending]), np.ones_like(noise)
+        sites = network.take(members[lending])
+        noise = np.ones_like(noise)
         variograms = [pykrige_variogram(sites, each) for each in values[lending].T]
-    field = Field.of(network, members, values, noise, variograms)
+    kriged = network.take(members).thinned(MOST_KRIGED)
+    field = Field.of(network, members[kriged], values[kriged], noise[kriged], variograms)
     if not field.shared and not donors.all():  # in a fold, an error for each column costs too much
         return Interpolated(field=field, error_scale=None)
-    lent, judged = field.only(donors), lending if judges is None else lending & judges
-    left_out = lent.left_out(network, wanted=False)[:, members].T
+    judged = np.flatnonzero(lending if judges is None else lending & judges)
+    judged = judged[evenly(len(judged), _MOST_JUDGES)]
+    places = Withheld.stations(network, members[judged])
+    lent = field.only(donors)
+    left_out = np.full(values.shape, np.nan)
+    left_out[judged] = places.kriged(lent).T
     errors = (miss(left_out) if miss else left_out - values)[judged]
-    spread = lent.left_out_spread(network, wanted=False)[members[judged]]
-    return Interpolated(field=field, error_scale=error_scale(errors, spread))
+    return Interpolated(field=field, error_scale=error_scale(errors, places.spread(lent)))

@@ -1,6 +1,11 @@
-"""Kriging in dual form: one solve serves every column of values, every place and every omission."""
+"""Kriging with a spherical variogram, of coefficients and of the papers' relative sunshine.
 
-from collections.abc import Callable, Sequence
+With K the system of the stations, k a place's row of it and y the stations' values, the estimate
+is k K⁻¹ y. A map solves for the *dual weights* K⁻¹ y once. A validation takes the *kriging
+weights* k K⁻¹ and removes stations from them in closed form (Dubrule 1983).
+"""
+
+from collections.abc import Sequence
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -9,12 +14,34 @@ import numpy as np
 from calib.spatial.sites import Sites
 from calib.stored import Array, Indices, Mask, Stored
 
-_HALF, _THREE_HALVES = np.float32(0.5), np.float32(1.5)  # so that compiled code stays in float32
+_HALF = np.float32(0.5)  # so that compiled code stays in single precision
+_THREE_HALVES = np.float32(1.5)
+NOBODY = -1
+"""Pads a list of excluded stations."""
 
 
 def spherical(lag: Any) -> Any:
     """The spherical variogram with a sill of 1, for lags from 0 to 1 range."""
     return lag * (_THREE_HALVES - _HALF * lag * lag)
+
+
+def removal_weights(inverse_block: Array, own_weights: Array, excluded: Mask) -> Array:
+    """What takes some stations E out of each place's kriging: r = (K⁻¹[E, E])⁻¹ w[E].
+
+    The estimate then loses r · (K⁻¹ y)[E], and its variance gains r · w[E].
+
+    Parameters
+    ----------
+    inverse_block
+        K⁻¹[E, E], shaped (places, listed, listed).
+    own_weights
+        The kriging weights w[E], shaped (places, listed).
+    excluded
+        Which of the listed stations are to go; the others are padding.
+    """
+    both_excluded = excluded[:, :, None] & excluded[:, None, :]
+    system = np.where(both_excluded, inverse_block, np.eye(excluded.shape[1]))
+    return np.linalg.solve(system, (own_weights * excluded)[..., None])[..., 0]
 
 
 class Variogram(Stored):
@@ -29,21 +56,21 @@ class Variogram(Stored):
     """Whether the mean follows elevation in a straight line."""
 
     def correlation(self, ground_km: Array, rise_m: Array) -> Array:
-        distance_km = np.hypot(ground_km, self.vertical / 1000 * rise_m)
+        distance_km = np.sqrt(ground_km**2 + (self.vertical / 1000 * rise_m) ** 2)
         return 1 - spherical(np.minimum(distance_km / self.range_km, 1))
 
     def trend_terms(self, elevation_m: Array) -> Array:
+        """A constant, and with a drift the height in km: (places, 1 or 2)."""
         return np.vander(elevation_m / 1000, 1 + self.drift, increasing=True)
 
 
-class _Solution(NamedTuple):
-    """The little of the inverse matrix that kriging and leaving out need."""
+class Kriged(NamedTuple):
+    """Estimates at places."""
 
-    dual_weights: Array
-    precision: Array
-    """Its diagonal."""
-    end_rows: Array
-    """Its rows for the lowest and the highest station."""
+    values: Array
+    """Shaped (columns, places)."""
+    spread: Array
+    """The standard error against a long record, in units of the partial sill's root."""
 
 
 class Surface(Stored):
@@ -62,50 +89,47 @@ class Surface(Stored):
         """Beyond the stations' range of heights, elevation has no further effect."""
         return np.clip(elevation_m, self.sites.elevation_m.min(), self.sites.elevation_m.max())
 
-    def _terms(self, places: Sites) -> Array:
-        height_m = self.bounded_m(places.elevation_m)
-        rise_m = height_m[:, None] - self.sites.elevation_m
-        correlation = self.variogram.correlation(places.distances_km(self.sites), rise_m)
-        return np.hstack([correlation, self.variogram.trend_terms(height_m)])
-
-    def _invert(self) -> Array:
-        count = self.sites.size
-        rows = self._terms(self.sites)
-        system = np.zeros((rows.shape[1],) * 2)
-        system[:count], system[count:, :count] = rows, rows[:, count:].T
-        system[range(count), range(count)] += self.variogram.nugget * self.noise
-        if self.variogram.drift:
-            system[-1, -1] = -1e-9  # stations all at one height then give no slope, not an error
-        return np.linalg.inv(system)
-
     @cached_property
-    def _inverse(self) -> Array:
-        return self._invert()
-
-    @cached_property
-    def _solution(self) -> _Solution:
-        # Separate variograms make a surface of each column, and then no whole inverse is kept.
-        inverse = self._inverse if self.values.shape[1] > 1 else self._invert()
-        count = self.sites.size
-        ends = self.sites.elevation_m.argsort()[[0, -1]]
-        return _Solution(
-            inverse[:, :count] @ self.values, inverse.diagonal()[:count].copy(), inverse[ends]
-        )
-
-    @property
     def dual_weights(self) -> Array:
-        """One row for each station's correlation, then one for each term of the trend."""
-        return self._solution.dual_weights
+        """K⁻¹ y: a row for each station's correlation, then one for each term of the trend."""
+        return self._inverse()[:, : self.sites.size] @ self.values
 
     def at(self, places: Sites) -> Array:
         """The kriged values, shaped (columns, places)."""
-        return (self._terms(places) @ self.dual_weights).T
+        rows = self._system_rows(places, self.bounded_m(places.elevation_m))
+        return (rows @ self.dual_weights).T
 
     def spread(self, places: Sites) -> Array:
-        """The standard error against a long record at each place, in units of the partial sill."""
-        terms = self._terms(places)
-        explained = np.einsum("ij,ij->i", terms @ self._inverse, terms)
-        return np.sqrt(np.maximum(1 - explained, 0) + self.variogram.nugget)
+        """See `Kriged.spread`."""
+        return self.without(places, np.full((places.size, 1), NOBODY)).spread
+
+    def without(self, places: Sites, excluded: Indices) -> Kriged:
+        """Each place kriged as if some stations did not exist. NaN if none is left.
+
+        ``excluded`` is shaped (places, any), and lists positions among the members.
+        """
+        count = self.sites.size
+        is_excluded = excluded != NOBODY
+        none_left = is_excluded.sum(axis=1) == count
+        is_excluded &= ~none_left[:, None]
+        height_m = self._bounded_without(places.elevation_m, excluded)
+        rows = self._system_rows(places, height_m)
+
+        inverse = self._inverse()
+        weights = rows @ inverse
+        dual_weights = inverse[:, :count] @ self.values
+        own_weights = np.take_along_axis(weights, excluded, axis=1)
+        block = inverse[excluded[:, :, None], excluded[:, None, :]]
+        removal = removal_weights(block, own_weights, is_excluded)
+
+        values = rows @ dual_weights - np.einsum("pe,pec->pc", removal, dual_weights[excluded])
+        variance = 1 - (weights * rows).sum(axis=1) + (removal * own_weights).sum(axis=1)
+        values[none_left] = np.nan
+        return Kriged(values.T, np.sqrt(np.maximum(variance, 0) + self.variogram.nugget))
+
+    def leave_one_out(self) -> Array:
+        """Each station's values kriged from all the others, shaped (stations, columns)."""
+        return self.without(self.sites, np.arange(self.sites.size)[:, None]).values.T
 
     def only(self, kept: Mask) -> "Surface":
         """The same surface from some of its stations."""
@@ -118,29 +142,45 @@ class Surface(Stored):
         )
 
     def with_values(self, values: Array) -> "Surface":
+        """The same weights for other values."""
         other = self.model_copy(update={"values": values})  # with the inverse, if that is known
-        other.__dict__.pop("_solution", None)
+        vars(other).pop("dual_weights", None)
         return other
 
-    def left_out(self) -> Array:
-        """Each station's values kriged from all the others, shaped (stations, columns)."""
-        count, heights_m = self.sites.size, self.sites.elevation_m
-        if count < 2:
-            return np.full_like(self.values, np.nan)
-        misses = self.dual_weights[:count] / self._solution.precision[:, None]
-        kriged = self.values - misses
-        # The lowest and highest stations take the range of heights with them.
-        ends = heights_m.argsort()[[[0, 1], [-1, -2]]]
-        for (extreme, next_one), row in zip(ends, self._solution.end_rows, strict=True):
-            place = self.sites.take(np.array([extreme]))._replace(elevation_m=heights_m[[next_one]])
-            weights = self.dual_weights - np.outer(row, misses[extreme])
-            kriged[extreme] = self._terms(place) @ weights
-        return kriged
+    def _system_rows(self, places: Sites, height_m: Array) -> Array:
+        """k: the correlation with each station, then the trend's terms, for each place."""
+        rise_m = height_m[:, None] - self.sites.elevation_m
+        correlation = self.variogram.correlation(places.distances_km(self.sites), rise_m)
+        return np.hstack([correlation, self.variogram.trend_terms(height_m)])
 
-    def left_out_spread(self) -> Array:
-        """The standard error of ``left_out``, in units of the partial sill."""
-        with np.errstate(divide="ignore"):
-            return np.abs(self._solution.precision) ** -0.5
+    def _bounded_without(self, elevation_m: Array, excluded: Indices) -> Array:
+        """The lowest or the highest station, if excluded, takes its range of heights with it."""
+        by_height = self.sites.elevation_m.argsort()
+        ends_m = []
+        for order in (by_height, by_height[::-1]):
+            candidates = order[: excluded.shape[1] + 1]
+            stays = (candidates != excluded[:, :, None]).all(axis=1)  # (places, candidates)
+            ends_m.append(self.sites.elevation_m[candidates[stays.argmax(axis=1)]])
+        return np.clip(elevation_m, *ends_m)
+
+    def _inverse(self) -> Array:
+        # Separate variograms make a surface of each column: too many inverses to keep.
+        return self._kept_inverse if self.values.shape[1] > 1 else self._invert()
+
+    @cached_property
+    def _kept_inverse(self) -> Array:
+        return self._invert()
+
+    def _invert(self) -> Array:
+        count = self.sites.size
+        rows = self._system_rows(self.sites, self.sites.elevation_m)
+        system = np.zeros((rows.shape[1], rows.shape[1]))
+        system[:count] = rows
+        system[count:, :count] = rows[:, count:].T
+        system[range(count), range(count)] += self.variogram.nugget * self.noise
+        if self.variogram.drift:
+            system[-1, -1] = -1e-9  # stations all at one height then give no slope, not an error
+        return np.linalg.inv(system)
 
 
 class Field(Stored):
@@ -158,14 +198,17 @@ class Field(Stored):
         variograms: Sequence[Variogram],
     ) -> "Field":
         """Share the columns out among the variograms. A station without a value is left out."""
-        where = sites.take(members)
-        surfaces = [
-            Surface(members=members, sites=where, values=block, noise=noise, variogram=variogram)
-            for block, variogram in zip(
-                np.split(values, len(variograms), axis=1), variograms, strict=True
+        surfaces = []
+        for block, variogram in zip(np.split(values, len(variograms), 1), variograms, strict=True):
+            surface = Surface(
+                members=members,
+                sites=sites.take(members),
+                values=block,
+                noise=noise,
+                variogram=variogram,
             )
-        ]
-        return cls(surfaces=tuple(part.only(~np.isnan(part.values[:, 0])) for part in surfaces))
+            surfaces.append(surface.only(~np.isnan(block[:, 0])))
+        return cls(surfaces=tuple(surfaces))
 
     @property
     def shared(self) -> bool:
@@ -192,31 +235,3 @@ class Field(Stored):
         """The same weights for other values, shaped (the network's stations, columns)."""
         blocks = zip(self.surfaces, np.split(values, len(self.surfaces), axis=1), strict=True)
         return Field(surfaces=tuple(part.with_values(x[part.members]) for part, x in blocks))
-
-    def left_out(self, network: Sites, wanted: Mask | bool = True) -> Array:
-        """Values at the network's stations, each without its own: (columns, stations)."""
-        return np.vstack(
-            [_each_left_out(x, network, wanted, x.left_out().T, x.at) for x in self.surfaces]
-        )
-
-    def left_out_spread(self, network: Sites, wanted: Mask | bool = True) -> Array:
-        if not self.shared:
-            return np.ones(network.size)
-        (surface,) = self.surfaces
-        return _each_left_out(surface, network, wanted, surface.left_out_spread(), surface.spread)
-
-
-def _each_left_out(
-    surface: Surface,
-    network: Sites,
-    wanted: Mask | bool,
-    at_members: Array,
-    at: Callable[[Sites], Array],
-) -> Array:
-    """A surface's own stations by the closed form, and the others, if wanted, as any place."""
-    found = np.full((*at_members.shape[:-1], network.size), np.nan)
-    found[..., surface.members] = at_members
-    others = wanted & ~np.isin(np.arange(network.size), surface.members)
-    if others.any():
-        found[..., others] = at(network.take(others))
-    return found

@@ -6,10 +6,17 @@ other station, which is what keeps a validation free of leaks.
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy import sparse
+from scipy.spatial import KDTree
 
-from calib.spatial.sites import Sites
+from calib.spatial.sites import Sites, arc_km
 from calib.stored import Array, Mask
 
+Weights = Array | sparse.csr_array
+"""Shaped (stations, stations)."""
+
+_MOST_FOR_ALL_PAIRS = 1500
+_NEAREST = 64
 WEATHER_REACH_KM = 30.0
 CLIMATE_REACH_KM = 300.0
 _MONTHS_APART = np.abs((np.arange(12)[:, None] - np.arange(12) + 6) % 12 - 6)
@@ -25,15 +32,30 @@ def ratio(top: ArrayLike, bottom: ArrayLike, otherwise: ArrayLike = np.nan) -> A
 
 def known_mean(values: Array, axis: int, weights: ArrayLike = 1.0) -> Array:
     """The weighted mean of what is not NaN; NaN, with no warning, where nothing is."""
-    weights = np.where(np.isnan(values), 0, weights)
-    return ratio((np.nan_to_num(values) * weights).sum(axis), weights.sum(axis))
+    known = ~np.isnan(values)
+    weights = np.where(known, weights, 0)
+    return ratio((np.where(known, values, 0) * weights).sum(axis), weights.sum(axis))
 
 
-def closeness(sites: Sites, donors: Mask, reach_km: float) -> Array:
-    """The weight of each donor (column) as a neighbour of each other station (row)."""
-    weights = (1 + (sites.distances_km(sites) / reach_km) ** 2) ** -1.5 * donors
-    np.fill_diagonal(weights, 0)
-    return weights
+def closeness(sites: Sites, donors: Mask, reach_km: float) -> Weights:
+    """The weight of each donor (column) as a neighbour of each other station (row).
+
+    In a very large network only each station's nearest donors have any.
+    """
+
+    def weight(distance_km: Array) -> Array:
+        softened = 1 + (distance_km / reach_km) ** 2
+        return 1 / (softened * np.sqrt(softened))
+
+    if sites.size <= _MOST_FOR_ALL_PAIRS or donors.sum() <= _NEAREST:
+        weights = weight(sites.distances_km(sites)) * donors
+        np.fill_diagonal(weights, 0)
+        return weights
+    chord, nearest = KDTree(sites.vectors[donors]).query(sites.vectors, _NEAREST)
+    columns = np.flatnonzero(donors)[nearest]
+    weights = weight(arc_km(chord)) * (columns != np.arange(sites.size)[:, None])
+    row_starts = np.arange(0, weights.size + 1, _NEAREST)
+    return sparse.csr_array((weights.ravel(), columns.ravel(), row_starts), (sites.size,) * 2)
 
 
 def fill_seasons(monthly: Array) -> Array:
@@ -42,13 +64,15 @@ def fill_seasons(monthly: Array) -> Array:
     return np.where(known, monthly, ratio(np.nan_to_num(monthly) @ SEASON, known @ SEASON))
 
 
-def completed(series: Array, neighbours: Array) -> Array:
+def completed(series: Array, neighbours: Weights) -> Array:
     """Fill the gaps of series (stations, years, months) with their neighbours' anomalies.
 
     The mean over years is then a normal of the common period, whichever years a station saw.
     A year that no donor saw stays NaN.
     """
     seen = ~np.isnan(series)
+    if seen.all():
+        return series
 
     def lent(values: Array) -> Array:
         return (neighbours @ values.reshape(len(series), -1)).reshape(series.shape)
@@ -64,7 +88,7 @@ def completed(series: Array, neighbours: Array) -> Array:
     return filled
 
 
-def expected(own: Array, weights: Array, neighbours: Array) -> Array:
+def expected(own: Array, weights: Array, neighbours: Weights) -> Array:
     """The neighbours' yearly course, shifted to each station's own level: (stations, months)."""
     weights = np.where(np.isnan(own), 0, weights)
     course = fill_seasons(ratio(neighbours @ (np.nan_to_num(own) * weights), neighbours @ weights))

@@ -16,6 +16,8 @@ _FEWEST_FOR_ELEVATION = 8
 _MOST_SEARCHED = 300
 _MOST_FOR_PYKRIGE = 1000
 _RANGES_PER_EXTENT = (0.15, 0.4, 1.0, 2.5)
+_SHORTEST_RANGE_IN_GAPS = 0
+"""A range that barely reaches the next station draws a bull's-eye round each."""
 LONGEST_RANGE_KM = 6000.0
 _NUGGETS = np.logspace(-3, 1, 9)
 _USUAL_NUGGET = 0.1
@@ -30,8 +32,9 @@ class Choice(NamedTuple):
     """Mean absolute leave-one-out error relative to the values; NaN with too few stations."""
 
 
-def _fallback(ground_km: Array) -> Variogram:
-    extent_km = ground_km.max(initial=0)
+def plain_variogram(sites: Sites) -> Variogram:
+    """For stations too few to choose one: as smooth as their extent allows."""
+    extent_km = sites.distances_km(sites).max(initial=0)
     return Variogram(range_km=np.clip(2 * extent_km, 100, LONGEST_RANGE_KM), nugget=0.05)
 
 
@@ -43,7 +46,7 @@ def pykrige_variogram(sites: Sites, values: Array) -> Variogram:
     known = known[evenly(len(known), _MOST_FOR_PYKRIGE)]
     sites, values = sites.take(known), values[known]
     if len(np.unique(sites.vectors, axis=0)) < FEWEST_STATIONS or np.ptp(values) < 1e-9:
-        return _fallback(sites.distances_km(sites))
+        return plain_variogram(sites)
     sill, range_deg, nugget = OrdinaryKriging(
         sites.longitude_deg,
         sites.latitude_deg,
@@ -81,10 +84,11 @@ def _likeliest(
     """For each candidate and drift, the range and nugget of greatest likelihood."""
     ground_km = sites.distances_km(sites)
     rise_m = sites.elevation_m[:, None] - sites.elevation_m
+    shortest_km = _SHORTEST_RANGE_IN_GAPS * np.median(sites.gaps_km())
     whitener = noise**-0.5
     best: dict[tuple[int, bool], tuple[float, Variogram]] = {}
     for share in _RANGES_PER_EXTENT:
-        range_km = np.clip(share * ground_km.max(), 1, LONGEST_RANGE_KM)
+        range_km = np.clip(max(share * ground_km.max(), shortest_km), 1, LONGEST_RANGE_KM)
         shape = Variogram(range_km=range_km, nugget=0, vertical=vertical, drift=True)
         # One decomposition serves every nugget, drift and candidate.
         correlation = shape.correlation(ground_km, rise_m)
@@ -112,9 +116,10 @@ def _best_validated(
     sites: Sites, noise: Array, values: Array, variograms: Sequence[Variogram]
 ) -> Choice:
     """The first variogram, which ignores elevation, unless another clearly validates better."""
-    members = np.arange(sites.size)
-    fields = (Field.of(sites, members, values, noise, [variogram]) for variogram in variograms)
-    errors = [np.abs(x.surfaces[0].left_out() - values).mean(axis=1) / noise**0.5 for x in fields]
+    errors = []
+    for variogram in variograms:
+        (surface,) = Field.of(sites, np.arange(sites.size), values, noise, [variogram]).surfaces
+        errors.append(np.abs(surface.leave_one_out() - values).mean(axis=1) / np.sqrt(noise))
     contenders = [0] + [k for k in range(1, len(errors)) if clearly_less(errors[k], errors[0])]
     best = min(contenders, key=lambda k: errors[k].mean())
     size = max(np.abs(values).mean(), 1e-12) * np.mean(noise**-0.5)
@@ -126,7 +131,7 @@ def choose_shared(
 ) -> list[Choice]:
     """One variogram for all columns of each candidate, shaped (stations, columns)."""
     if sites.size < FEWEST_STATIONS:
-        return [Choice(_fallback(sites.distances_km(sites)), np.nan)] * len(candidates)
+        return [Choice(plain_variogram(sites), np.nan)] * len(candidates)
     searched = evenly(sites.size, _MOST_SEARCHED)
     sites, noise = sites.take(searched), noise[searched]
     candidates = [values[searched] for values in candidates]

@@ -7,11 +7,10 @@ import pandas as pd
 
 from calib.calibration import Calibration
 from calib.models.bristow_campbell.cao import cao_model
-from calib.models.bristow_campbell.model import WHOLE_NETWORK
 from calib.predict.at_stations import AtStations
 from calib.prepare.observations import SCALES, Observations, Scale
 from calib.prepare.placing import placed
-from calib.prepare.regions import drawn_regions
+from calib.prepare.regions import WHOLE_NETWORK, drawn_regions
 from calib.spatial.places import Points
 from calib.spatial.sites import Sites
 from calib.stored import Array, Indices
@@ -73,7 +72,7 @@ def _estimates(stations: AtStations, scale: Scale, rows: pd.DataFrame) -> pd.Dat
     }.items():
         wanted = rows[found["global_mj"].isna()]
         if len(wanted) and getattr(calibration, model):
-            estimate = predict(wanted, scale)
+            estimate = predict(wanted, scale)  # type: ignore[operator]
             split = model == "sunshine" and stations.coefficients[scale].c is not None
             uncalibrated = (
                 "global direct diffuse" if calibration.options.preset else "direct diffuse"
@@ -125,7 +124,7 @@ def estimate(
     horizons_deg = _horizons_deg(calibration, own, horizons_deg)
     observations = Observations(network, calibration.shade_options, horizons_deg)
     at_stations = AtStations(calibration, observations, Points(observations.sites), own)
-    days = _estimates(at_stations, "day", observations.days)
+    days = pd.concat([_estimates(at_stations, "day", rows) for rows in observations.day_blocks()])
     months = _estimates(at_stations, "month", _wanted_months(network, observations, days))
     found = pd.concat([days, months]).sort_values(["site", "date"], kind="stable")
     return found.assign(station=stations["station"].to_numpy()[found["site"]])

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from calib import formulas
-from calib.predict.open_ground import Climate
+from calib.predict.climate import Climate
 from calib.prepare.observations import NO_YEAR
 from calib.spatial.places import Points
 from calib.spatial.sites import Sites

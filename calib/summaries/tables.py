@@ -3,14 +3,14 @@
 import numpy as np
 import pandas as pd
 
-from calib.calibrate import Calibrator, as_calibrated
 from calib.calibration import Calibration
 from calib.models.angstrom.model import Pair, SunshineModel
-from calib.models.bristow_campbell.model import WHOLE_NETWORK, TemperatureModel
+from calib.models.bristow_campbell.fit import fitting_rows
+from calib.models.bristow_campbell.model import TemperatureModel
 from calib.predict.at_stations import Estimate
-from calib.prepare.observations import SCALES, Scale
-from calib.validation import scores
-from stations.network import Network
+from calib.prepare.observations import SCALES, Observations, Scale
+from calib.prepare.regions import WHOLE_NETWORK
+from calib.validation.scores import Pairs, Tally
 
 _PAIR_COLUMNS = ("{0}", "{1}", "{0}_se", "{1}_se", "n{2}", "years{2}", "pooled{2}", "time_scale{2}")
 
@@ -49,19 +49,24 @@ def _fit_scores(model: TemperatureModel, rows: pd.DataFrame, scale: Scale) -> di
     if rows.empty:
         return {}
     estimate = Estimate.split(rows, model.clearness(rows), scale)
-    pairs = rows[["site", "month_index", "days"]].assign(
-        observed_mj=rows["global_mj"], predicted_mj=estimate.global_mj, standard_error_mj=np.nan
+    site, month_index, days, observed_mj = (
+        rows[x].to_numpy() for x in (*Pairs._fields[:3], "global_mj")
     )
-    month = pairs["month_index"].to_numpy(int) + 1
-    return dict(pd.concat(scores.score(pairs, scale, by) for by in (0 * month, month)).iterrows())
+    tally = Tally.of(
+        Pairs(site, month_index, days, observed_mj, estimate.global_mj), site.max() + 1
+    )
+    by_month = tally.scores(scale, np.arange(1, 13))
+    return dict(pd.concat([tally.scores(scale, np.zeros(1, int)), by_month]).iterrows())
 
 
 def _curve_table(calibration: Calibration, scale: Scale, rows: pd.DataFrame) -> pd.DataFrame:
-    model, lines = calibration.temperature[scale], []
+    model = calibration.temperature[scale]
+    was_fitted = fitting_rows(rows)
+    lines = []
     for region in sorted({name or WHOLE_NETWORK for name in calibration.regions}):
         curve = model.curve(region, with_rain=True)
         assert curve is not None
-        fitted = _fit_scores(model, rows[rows["region"] == region], scale)
+        fitted = _fit_scores(model, rows[was_fitted & (rows["region"] == region)], scale)
         for month in range(1 if curve.clear is None else 13):
             score = fitted.get(month, {})
             line = {
@@ -83,15 +88,11 @@ def _curve_table(calibration: Calibration, scale: Scale, rows: pd.DataFrame) -> 
     return table.round(6)
 
 
-def bristow_campbell(calibration: Calibration, network: Network) -> dict[Scale, pd.DataFrame]:
+def bristow_campbell(
+    calibration: Calibration, observations: Observations
+) -> dict[Scale, pd.DataFrame]:
     """B and C by region for each time scale, the finest first, with Nash-Sutcliffe as fitted."""
-    if not calibration.temperature:
-        return {}
-    calibrator = Calibrator(
-        as_calibrated(network, calibration), calibration.options, calibration.horizons_deg
-    )
+    scales = [scale for scale in SCALES if scale in calibration.temperature]
     return {
-        scale: _curve_table(calibration, scale, calibrator.temperature_rows[scale])
-        for scale in SCALES
-        if scale in calibration.temperature
+        scale: _curve_table(calibration, scale, observations.measured(scale)) for scale in scales
     }

@@ -6,15 +6,13 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from calib.calibrate import as_calibrated
 from calib.calibration import Calibration
-from calib.models.bristow_campbell.model import WHOLE_NETWORK
 from calib.predict.at_stations import AtStations
 from calib.prepare.observations import NO_YEAR, Observations
+from calib.prepare.regions import WHOLE_NETWORK
 from calib.spatial.neighbours import known_mean
 from calib.spatial.places import Points
 from calib.stored import Array
-from stations.network import Network
 from sunsky import sun
 
 FEWEST_YEARS = 10
@@ -52,10 +50,8 @@ class StationSeries(NamedTuple):
     """MJ m-2, of shape (stations, years, 12), NaN where unknown. The best source comes first."""
 
 
-def station_series(network: Network, calibration: Calibration) -> StationSeries:
+def station_series(observations: Observations, calibration: Calibration) -> StationSeries:
     """What was measured, and what each model makes of the stations' sunshine or temperature."""
-    network = as_calibrated(network, calibration)
-    observations = Observations(network, calibration.shade_options, calibration.horizons_deg)
     is_real = observations.years != NO_YEAR
     sources = (
         _sources(calibration, observations) if is_real.sum() >= FEWEST_YEARS_OF_A_STATION else {}
@@ -66,7 +62,8 @@ def station_series(network: Network, calibration: Calibration) -> StationSeries:
 
 def _sources(calibration: Calibration, observations: Observations) -> dict[str, Array]:
     """Monthly series in MJ m-2. The models get no word of any particular year's radiation."""
-    rows, own = observations.months, np.arange(observations.sites.size)
+    rows = observations.months
+    own = np.arange(observations.sites.size)
     stations = AtStations(calibration, observations, Points(observations.sites), own)
     found = {"measured": rows["global_mj"].to_numpy()}
     if calibration.sunshine:

@@ -11,13 +11,14 @@ _FOLDS_WHEN_SMALL = 12
 _SMALL_NETWORK = 40
 
 
-def station_folds(measuring: Mask) -> list[Mask]:
-    """The stations that measure radiation, dealt out in the order of their ids."""
-    count = int(measuring.sum())
-    if count < 2:
+def station_folds(sites: Sites, measuring: Mask) -> list[Mask]:
+    """The stations that measure radiation, dealt out in the order of their ids, twins together."""
+    groups = sites.twin_groups()
+    dealt = np.unique(groups[measuring])
+    if len(dealt) < 2:
         return []
-    folds = min(count, _FOLDS_WHEN_SMALL if count <= _SMALL_NETWORK else _FOLDS)
-    return [measuring & (measuring.cumsum() % folds == fold) for fold in range(folds)]
+    folds = min(len(dealt), _FOLDS_WHEN_SMALL if len(dealt) <= _SMALL_NETWORK else _FOLDS)
+    return [np.isin(groups, dealt[(fold - 1) % folds :: folds]) for fold in range(folds)]
 
 
 def year_folds(measured: Mask) -> list[Mask]:
@@ -38,7 +39,9 @@ def block_folds(sites: Sites, measuring: Mask, blocks: int) -> list[Mask]:
         low, high = np.split(rows[along.argsort(kind="stable")], [len(rows) * first // count])
         return cut(low, first) + cut(high, count - first)
 
-    rows = np.flatnonzero(measuring)
+    first_of_group = np.unique(sites.twin_groups()[measuring], return_index=True)[1]
+    rows = np.flatnonzero(measuring)[first_of_group]
     if min(blocks, len(rows)) < 2:
         return []
-    return [np.isin(np.arange(sites.size), block) for block in cut(rows, min(blocks, len(rows)))]
+    groups = sites.twin_groups()
+    return [np.isin(groups, groups[block]) for block in cut(rows, min(blocks, len(rows)))]

@@ -12,24 +12,23 @@ _STRICTEST_FIRST = (
 
 
 def headline(scores: pd.DataFrame, calibration: Calibration) -> pd.DataFrame:
-    """For global and diffuse, the mapping model's strictest tests, on normals if it has any."""
+    """For global and diffuse, the strictest tests, on normals if there are any.
+
+    The map's error at all stations comes first, then that of the model behind it.
+    """
     if scores.empty:
         return scores
-    ours = scores[(scores["model"] == calibration.mapped_by) & scores["mre_pct"].notna()]
+    scores = scores[scores["mre_pct"].notna()]
+    of_the_map = scores["model"] == "map"
+    of_the_model = scores["model"] == calibration.mapped_by
+    if of_the_map.any():
+        of_the_model &= scores["test"] != "site_out"
+    ours = pd.concat([scores[of_the_map], scores[of_the_model]])
     chosen = []
     for variable in ("global", "diffuse"):
-        candidates = (
-            ours.index[
-                (ours["variable"] == variable) & ours["test"].isin(tests) & (ours["scale"] == scale)
-            ]
-            for tests, scale in _STRICTEST_FIRST
-        )
-        chosen += next((list(rows) for rows in candidates if len(rows)), [])
+        for tests, scale in _STRICTEST_FIRST:
+            wanted = (ours["variable"] == variable) & ours["test"].isin(tests)
+            if len(rows := ours.index[wanted & (ours["scale"] == scale)]):
+                chosen += list(rows)
+                break
     return scores.loc[chosen]
-
-
-def at_every_station(scores: pd.DataFrame, score: pd.Series) -> pd.Series | None:
-    """A headline's like at every station that measures radiation, if those are more."""
-    key = ["variable", "test", "scale"]
-    wider = scores[(scores["model"] == "map") & (scores[key] == score[key]).all(axis=1)]
-    return wider.iloc[0] if (wider["stations"] > score["stations"]).any() else None

@@ -1,72 +1,116 @@
-"""Observed against predicted: at four scales, pooled and broken down."""
+"""Observed against predicted, as sums for each station and calendar month.
+
+Every score, pooled or broken down, follows from those sums, and the sums of folds add up. So the
+millions of days of a validation need never be held at once.
+"""
+
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from calib.models.angstrom.regression import FEWEST_YEARS
-from calib.prepare.observations import NO_YEAR
 from calib.spatial.interpolation import INTERVAL_90
 from calib.spatial.neighbours import ratio
-from calib.stored import Array, Indices
+from calib.stored import Array, Indices, Mask
 
 LEAST_MJ_A_DAY = 0.1
 """A relative error means nothing below this."""
-_SUMMED = ["days", "observed_mj", "predicted_mj", "standard_error_mj"]
 
 
-def normals(months: pd.DataFrame) -> pd.DataFrame:
-    """Each station's mean for a calendar month, if it has enough years or is a normal already."""
-    years = np.where(months["date"].dt.year == NO_YEAR, FEWEST_YEARS, 1)
-    groups = months.assign(years=years).groupby(["site", "month_index"])
-    return groups[_SUMMED].mean()[groups["years"].sum() >= FEWEST_YEARS].reset_index()
+class Pairs(NamedTuple):
+    """Observed and predicted radiation, with none missing. Each field is shaped (pairs,)."""
+
+    site: Indices
+    month_index: Indices
+    days: Array
+    observed_mj: Array
+    predicted_mj: Array
+    standard_error_mj: Array | None = None
+    clipped: Mask | None = None
 
 
-def annual(normals: pd.DataFrame) -> pd.DataFrame:
-    """The sum of each station's normals, where it has all twelve."""
-    groups = normals.groupby("site")
-    sums = groups[_SUMMED].sum()[groups.size() == 12].reset_index()
-    return sums.assign(standard_error_mj=np.nan, month_index=-1)
+class Tally(NamedTuple):
+    """Sums over pairs. Each is shaped (stations, 12)."""
 
+    count: Array
+    observed: Array
+    observed_squares: Array
+    error: Array
+    error_squares: Array
+    bright: Array
+    """The pairs that count in the relative error."""
+    relative_error: Array
+    with_interval: Array
+    within_interval: Array
+    clipped: Array
 
-def _about_mean(values: Array, groups: Indices) -> Array:
-    return values - ratio(np.bincount(groups, values), np.bincount(groups))[groups]
+    @classmethod
+    def of(cls, pairs: Pairs, stations: int) -> "Tally":
+        cell = 12 * pairs.site.astype(np.intp) + pairs.month_index
 
+        def total(values: Array | None) -> Array:
+            return np.bincount(cell, values, 12 * stations).reshape(stations, 12).astype(float)
 
-def score(pairs: pd.DataFrame, scale: str, groups: Indices) -> pd.DataFrame:
-    """One row of scores for each group number that occurs.
+        observed = pairs.observed_mj.astype(float)
+        error = pairs.predicted_mj - observed
+        bright = observed >= LEAST_MJ_A_DAY * pairs.days
+        count = total(None)
+        with_interval = within_interval = clipped = 0 * count
+        if (standard_error := pairs.standard_error_mj) is not None:
+            with_interval = total(~np.isnan(standard_error))
+            within_interval = total(np.abs(error) <= INTERVAL_90 * standard_error)
+        if pairs.clipped is not None and pairs.clipped.any():
+            clipped = total(pairs.clipped)
+        return cls(
+            count=count,
+            observed=total(observed),
+            observed_squares=total(observed**2),
+            error=total(error),
+            error_squares=total(error**2),
+            bright=count if bright.all() else total(bright),
+            relative_error=total(ratio(np.abs(error), observed * bright, 0)),
+            with_interval=with_interval,
+            within_interval=within_interval,
+            clipped=clipped,
+        )
 
-    ``skill`` is Nash-Sutcliffe against the seasons: for days and months against each station's own
-    mean for the calendar month, and for normals against the group's.
-    """
-    site, month = pairs["site"].to_numpy(np.int64), pairs["month_index"].to_numpy() + 1
-    observed, days = pairs["observed_mj"].to_numpy(), pairs["days"].to_numpy()
-    error, spread = (
-        pairs["predicted_mj"].to_numpy() - observed,
-        pairs["standard_error_mj"].to_numpy(),
-    )
-    size = int(groups.max()) + 1
+    def plus(self, other: "Tally") -> "Tally":
+        return Tally(*map(np.add, self, other))
 
-    def total(values: Array) -> Array:
-        return np.bincount(groups, values, size)
+    def scores(self, scale: str, groups: Indices) -> pd.DataFrame:
+        """One row of scores for each group that has pairs. ``groups`` broadcasts to the sums.
 
-    count, squares = np.bincount(groups), total(error**2)
-    bright = observed >= LEAST_MJ_A_DAY * days
-    season = 13 * (site if scale in ("day", "month") else groups) + month
-    variation, anomaly = (total(_about_mean(observed, by) ** 2) for by in (groups, season))
-    # Rounding leaves a trace of variation in values that have none.
-    trace = 1e-20 * total(observed**2)
-    covered = total(np.abs(error) <= INTERVAL_90 * spread)
-    columns = {
-        "stations": np.bincount(pd.unique(site * size + groups) % size, minlength=size),
-        "n": count,
-        "mre_pct": 100 * ratio(total(ratio(np.abs(error), observed * bright, 0)), total(bright)),
-        "bias_mj": ratio(total(error), count),
-        "rmse_mj": np.sqrt(ratio(squares, count)),
-        "nse": 1 - ratio(squares, variation * (variation > trace)),
-        "skill": 1 - ratio(squares, anomaly * (anomaly > trace)),
-        "bias_pct": 100 * ratio(total(error), total(observed)),
-        "coverage_90_pct": 100 * ratio(covered, total(~np.isnan(spread))),
-        "n_too_dark_for_mre": total(~bright).astype(int),
-    }
-    occurring = np.flatnonzero(count)
-    return pd.DataFrame({name: x[occurring] for name, x in columns.items()}, occurring)
+        ``skill`` is Nash-Sutcliffe against the seasons: for days and months against each station's
+        own mean for the calendar month, and for normals against the group's.
+        """
+        site, month = np.nonzero(self.count)
+        group = np.broadcast_to(groups, self.count.shape)[site, month].astype(np.intp)
+        size = group.max(initial=0) + 1
+        cells = Tally(*(each[site, month] for each in self))
+        total = Tally(*(np.bincount(group, each, size) for each in cells))
+
+        def variation_within(classes: Indices) -> Array:
+            """The observations' sum of squares about the means of classes that split the groups."""
+            class_mean = ratio(
+                np.bincount(classes, cells.observed), np.bincount(classes, cells.count)
+            )
+            explained = np.bincount(group, cells.observed * class_mean[classes], size)
+            variation = total.observed_squares - explained
+            # Rounding leaves a trace of variation in values that have none.
+            return variation * (variation > 1e-12 * total.observed_squares)
+
+        season = 12 * (site if scale in ("day", "month") else group) + month
+        columns = {
+            "stations": np.bincount(np.unique(site * size + group) % size, minlength=size),
+            "n": total.count.astype(int),
+            "mre_pct": 100 * ratio(total.relative_error, total.bright),
+            "bias_mj": ratio(total.error, total.count),
+            "rmse_mj": np.sqrt(ratio(total.error_squares, total.count)),
+            "nse": 1 - ratio(total.error_squares, variation_within(group)),
+            "skill": 1 - ratio(total.error_squares, variation_within(season)),
+            "bias_pct": 100 * ratio(total.error, total.observed),
+            "coverage_90_pct": 100 * ratio(total.within_interval, total.with_interval),
+            "n_too_dark_for_mre": (total.count - total.bright).astype(int),
+        }
+        occurring = np.flatnonzero(total.count)
+        return pd.DataFrame({name: x[occurring] for name, x in columns.items()}, occurring)

@@ -1,129 +1,158 @@
-"""The tests of a validation: each predicts measured rows from what it is allowed to see."""
+"""The trials of a validation: each predicts measured rows from what it is allowed to see.
 
-from collections.abc import Callable, Iterator
-from functools import partial
-from typing import NamedTuple
+In a trial of stations, every fit and every choice is made without the whole fold. Each of its
+stations is then predicted from all the others but its twins, as a place on the map would be.
+"""
+
+from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
 
-from calib import formulas
 from calib.calibrate import Calibrator
 from calib.calibration import Calibration
-from calib.models.bristow_campbell import weather
 from calib.predict.at_stations import AtStations, Estimate
+from calib.predict.climate import Climate
+from calib.predict.from_map import blended, from_map
 from calib.prepare.observations import SCALES, Scale
-from calib.spatial.places import EachLeftOut, FromDonors, Points
+from calib.spatial.places import FromDonors, Points, Withheld
 from calib.stored import Mask
-from calib.validation import folds
-
-
-class Predicted(NamedTuple):
-    model: str
-    test: str
-    scale: Scale
-    index: pd.Index
-    """The rows of the observations at that scale."""
-    estimate: Estimate
-
-
-Trial = Callable[[], list[Predicted]]
-"""One fold's work. Trials share nothing that they change, so they may run at the same time."""
+from calib.validation.baselines import ByInverseDistance
+from calib.validation.ledger import Ledger
 
 
 class Trials:
-    """The trials of one method. ``prefix`` goes before the names of its models."""
+    """The trials of one method. They share nothing but the ledger, so may run at the same time."""
 
-    def __init__(self, calibrator: Calibrator, prefix: str = "") -> None:
-        self.calibrator, self.prefix = calibrator, prefix
-        self.observations, self.sites = calibrator.observations, calibrator.observations.sites
-        self.measured = {
-            scale: self.observations.rows(scale).dropna(subset="global_mj") for scale in SCALES
-        }
-        self._all_measured = pd.concat(rows[["site", "date"]] for rows in self.measured.values())
-        self.measuring: Mask = np.isin(np.arange(self.sites.size), self._all_measured["site"])
+    def __init__(self, calibrator: Calibrator, ledger: Ledger) -> None:
+        self.calibrator = calibrator
+        self.observations = calibrator.observations
+        self.ledger = ledger
 
-    def fitted(self, calibration: Calibration) -> list[Trial]:
-        return [lambda: self._with_own(calibration, "fitted", self.measured)]
+    def as_fitted(self, calibration: Calibration) -> None:
+        self._with_own_coefficients(calibration, "fitted", None)
 
-    def years_out(self) -> list[Trial]:
-        measured = np.isin(self.observations.years, self._all_measured["date"].dt.year)
-        return [partial(self._year_out, fold) for fold in folds.year_folds(measured)]
+    def years_out(self, withheld: Mask) -> None:
+        models = self.calibrator.station_models(self.calibrator.everyone, withheld)
+        self._with_own_coefficients(models, "year_out", withheld)
 
-    def stations_out(self, calibration: Calibration | None) -> list[Trial]:
-        """With a calibration, its maps are tested too."""
-        each = folds.station_folds(self.measuring)
-        return [partial(self._station_out, fold, calibration) for fold in each]
+    def block_out(self, withheld: Mask) -> None:
+        models = self.calibrator.station_models(~withheld)
+        chosen = np.flatnonzero(withheld)
+        places = FromDonors(self.observations.sites.take(chosen), ~withheld)
+        stations = AtStations(models, self.observations, places, stations=chosen)
+        rows = self._rows_of(withheld)
+        for model, scale, estimate in self._own_estimates(stations, rows):
+            self.ledger.add(model, "block_out", scale, rows[scale], estimate)
 
-    def blocks_out(self, blocks: int) -> list[Trial]:
-        each = folds.block_folds(self.sites, self.measuring, blocks)
-        return [partial(self._block_out, fold) for fold in each]
+    def stations_out(self, withheld: Mask, shipped: Calibration) -> None:
+        """Both ``station_out`` and ``site_out``."""
+        fold, reported = self.calibrator.fit(~withheld)
+        stations = self._withheld(fold, withheld, Withheld)
+        rows = self._rows_of(withheld)
+        mapped = {}
+        if (fold.spatial or fold.sky) and (fold.spatial or fold.mapped_by == shipped.mapped_by):
+            for scale in ("month", *reported.keys() & {"day"}):
+                if len(rows[scale]):
+                    periods = self.observations.periods(scale)
+                    climate = Climate(fold, periods, True, True, reported.get(scale))
+                    mapped[scale] = self._mapped(climate, stations, rows[scale])
+                    self.ledger.add("map", "site_out", scale, rows[scale], mapped[scale])
+        if "month" in mapped:
+            self._add_beside_station_out(shipped.mapped_by, rows["month"], mapped["month"])
+        for model, scale, own in self._own_estimates(stations, rows):
+            self.ledger.add(model, "station_out", scale, rows[scale], own)
+            variability = fold.variability.get(scale)
+            if scale in mapped and variability and model in variability.blends:
+                best = blended(
+                    variability.blends[model], rows[scale], own, mapped[scale], scale == "day"
+                )
+                self.ledger.add(f"{model}_and_neighbours", "station_out", scale, rows[scale], best)
 
-    def baselines(self) -> list[Trial]:
-        """Published formulas, which have seen no station. Page's is given measured global."""
-        return [partial(self._baselines, scale) for scale in SCALES]
+    def papers_stations_out(self, withheld: Mask) -> None:
+        """The papers say only that they interpolate, so three readings of that are tried."""
+        rows = self._rows_of(withheld)
+        separate = self._with_sky(self.calibrator, withheld, temperature=True)
+        self._papers_reading(f"paper_{separate.mapped_by}", separate, withheld, rows, Withheld)
+        if separate.sunshine:
+            separate = separate.model_copy(update={"temperature": {}})
+        if separate.sunshine or separate.temperature:
+            self._papers_reading(
+                "paper_inverse_distance", separate, withheld, rows, ByInverseDistance
+            )
+            options = self.calibrator.options.model_copy(update={"kriging": "shared"})
+            calibrator = self.calibrator.with_options(options)
+            shared = self._with_sky(calibrator, withheld, temperature=not separate.sunshine)
+            self._papers_reading("paper_shared", shared, withheld, rows, Withheld)
 
-    def _baselines(self, scale: Scale) -> list[Predicted]:
-        rows = self.measured[scale]
-        sunshine = rows["sunshine"].to_numpy()
-        clearness = {
-            "fao": formulas.angstrom(formulas.FAO_A, formulas.FAO_B, sunshine),
-            "hargreaves": formulas.hargreaves(weather.range_c(rows)),
-            "page": rows["clearness"].to_numpy(),
-        }
-        return [
-            Predicted(name, "station_out", scale, rows.index, Estimate.split(rows, values, scale))
-            for name, values in clearness.items()
-        ]
+    def _papers_reading(
+        self,
+        name: str,
+        fold: Calibration,
+        withheld: Mask,
+        rows: dict[Scale, pd.DataFrame],
+        kind: type[Withheld],
+    ) -> None:
+        stations = self._withheld(fold, withheld, kind)
+        is_plain = name == f"paper_{fold.mapped_by}"
+        for model, scale, own in self._own_estimates(stations, rows):
+            if is_plain or model == "sunshine":  # B and C are not interpolated at all
+                label = f"paper_{model}" if is_plain else name
+                self.ledger.add(label, "station_out", scale, rows[scale], own)
+        months = rows["month"]
+        if fold.sky and fold.mapped_by != "interpolation" and len(months):
+            climate = Climate(fold, self.observations.periods("month"), True, True)
+            self.ledger.add(
+                name, "site_out", "month", months, self._mapped(climate, stations, months)
+            )
 
-    def _year_out(self, withheld: Mask) -> list[Predicted]:
-        models = self.calibrator.models(self.calibrator.everyone, withheld)
-        years = self.observations.years[withheld]
-        rows = {scale: x[x["date"].dt.year.isin(years)] for scale, x in self.measured.items()}
-        return self._with_own(models, "year_out", rows)
+    @staticmethod
+    def _with_sky(calibrator: Calibrator, withheld: Mask, temperature: bool) -> Calibration:
+        models = calibrator.station_models(~withheld, temperature=temperature)
+        return models.model_copy(update={"sky": calibrator.kriged_sky(models, ~withheld)})
 
-    def _station_out(self, withheld: Mask, whole: Calibration | None) -> list[Predicted]:
-        """Choices are made without the whole fold; the weights then leave out one station each."""
-        fit = self.calibrator.fit if whole and whole.sky else self.calibrator.models
-        fold, rows = fit(~withheld), self._rows_of(withheld)
-        stations = AtStations(fold, self.observations, EachLeftOut(self.sites, withheld))
-        found = list(self._predict(stations, "station_out", rows))
-        if whole and fold.sky and fold.mapped_by == whole.mapped_by:
-            months = rows["month"]
-            model: str = fold.mapped_by
-            estimate = stations.from_map(months)
-            if model == "sunshine":
-                # The model keeps the rows of its other tests, to compare. The map gets all.
-                known = months["sunshine"].notna().to_numpy()
-                part = Estimate(*(x[known] for x in estimate))
-                found.append(Predicted(model, "site_out", "month", months.index[known], part))
-                model = "map"
-            found.append(Predicted(model, "site_out", "month", months.index, estimate))
-        return found
+    def _withheld(self, fold: Calibration, withheld: Mask, kind: type[Withheld]) -> AtStations:
+        chosen = np.flatnonzero(withheld)
+        places = kind.stations(self.observations.sites, chosen)
+        return AtStations(fold, self.observations, places, stations=chosen)
 
-    def _block_out(self, withheld: Mask) -> list[Predicted]:
-        models = self.calibrator.models(~withheld)
-        stations = AtStations(models, self.observations, FromDonors(self.sites, ~withheld))
-        return list(self._predict(stations, "block_out", self._rows_of(withheld)))
+    def _mapped(self, climate: Climate, stations: AtStations, rows: pd.DataFrame) -> Estimate:
+        period = self.observations.period_index(rows, climate.scale)
+        return from_map(climate, stations.places, rows, period, stations.place_of(rows))
+
+    def _add_beside_station_out(self, model: str, months: pd.DataFrame, mapped: Estimate) -> None:
+        """The map under its model's name: for sunshine, on the rows of that model's other tests."""
+        if model == "sunshine":
+            mapped = mapped._replace(global_mj=mapped.global_mj + 0 * months["sunshine"].to_numpy())
+            mapped = mapped._replace(diffuse_mj=mapped.diffuse_mj + 0 * mapped.global_mj)
+        self.ledger.add(model, "site_out", "month", months, mapped)
 
     def _rows_of(self, stations: Mask) -> dict[Scale, pd.DataFrame]:
-        return {scale: rows[stations[rows["site"]]] for scale, rows in self.measured.items()}
+        measured = {scale: self.observations.measured(scale) for scale in SCALES}
+        return {scale: rows[stations[rows["site"]]] for scale, rows in measured.items()}
 
-    def _with_own(
-        self, models: Calibration, test: str, rows: dict[Scale, pd.DataFrame]
-    ) -> list[Predicted]:
-        own = np.arange(self.sites.size)
-        stations = AtStations(models, self.observations, Points(self.sites), own)
-        return list(self._predict(stations, test, rows))
+    def _with_own_coefficients(self, models: Calibration, test: str, years: Mask | None) -> None:
+        observations = self.observations
+        chosen = np.flatnonzero(observations.measuring)
+        places = Points(observations.sites.take(chosen))
+        stations = AtStations(models, observations, places, own=chosen, stations=chosen)
+        # Each part is a fold's worth of rows, to bound the memory.
+        parts = (
+            [years] if years is not None else np.arange(len(observations.years)) % 5 == np.c_[:5]
+        )
+        for part in parts:
+            measured = {scale: observations.measured(scale) for scale in SCALES}
+            rows = {scale: x[part[observations.year_index(x)]] for scale, x in measured.items()}
+            for model, scale, estimate in self._own_estimates(stations, rows):
+                self.ledger.add(model, test, scale, rows[scale], estimate)
 
-    def _predict(
-        self, stations: AtStations, test: str, rows: dict[Scale, pd.DataFrame]
-    ) -> Iterator[Predicted]:
+    @staticmethod
+    def _own_estimates(
+        stations: AtStations, rows: dict[Scale, pd.DataFrame]
+    ) -> Iterator[tuple[str, Scale, Estimate]]:
         models = stations.calibration
         for scale, part in rows.items():
             if len(part) and models.sunshine:
-                estimate = stations.from_sunshine(part, scale)
-                yield Predicted(self.prefix + "sunshine", test, scale, part.index, estimate)
+                yield "sunshine", scale, stations.from_sunshine(part, scale)
             if len(part) and models.temperature:
-                estimate = stations.from_temperature(part, scale)
-                yield Predicted(self.prefix + "temperature", test, scale, part.index, estimate)
+                yield "temperature", scale, stations.from_temperature(part, scale, [rows["day"]])

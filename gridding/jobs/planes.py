@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from calib.predict.open_ground import Climate
+from calib.predict.climate import Climate
 from calib.spatial.neighbours import ratio
 from calib.spatial.places import Points
 from calib.spatial.sites import Sites

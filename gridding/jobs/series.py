@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from calib.predict.open_ground import Climate
+from calib.predict.climate import Climate
 from gridding.dem.elevation_model import Dem
 from gridding.grid import Singles
 from gridding.jobs.radiation import ON_SLOPE, RadiationJob, onto_slopes

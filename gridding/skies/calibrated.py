@@ -1,11 +1,11 @@
 """A calibration as the sky over a grid, with the layers that explain its maps."""
 
-import hashlib
 from collections.abc import Callable, Collection
 
 import numpy as np
 
-from calib.predict.open_ground import Climate, Horizontal
+from calib.predict.climate import Climate
+from calib.predict.open_ground import OpenGround
 from calib.spatial.sites import Sites
 from gridding.layers import RADIATION_UNIT, Layer, total_bands, with_year
 from gridding.skies.cell_places import CellPlaces
@@ -45,7 +45,7 @@ class CalibratedSky:
 
     @property
     def fingerprint(self) -> str:
-        return hashlib.sha256(self.climate.calibration.model_dump_json().encode()).hexdigest()
+        return self.climate.fingerprint
 
     def beam_depth(self, cells: Cells) -> Floats:
         def depth(*place: Floats) -> Floats:
@@ -68,24 +68,27 @@ class CalibratedSky:
         } | {layer.name: values(flat) for layer, values in extras.items() if layer.name in wanted}
 
 
-def _extras(climate: Climate) -> dict[Layer, Callable[[Horizontal], Floats]]:
+def _extras(climate: Climate) -> dict[Layer, Callable[[OpenGround], Floats]]:
     """The further layers that this climate has, and how to get each."""
     months, totals = tuple(period.name for period in climate.periods), total_bands(climate.periods)
-    found: dict[Layer, Callable[[Horizontal], Floats]] = {
+    found: dict[Layer, Callable[[OpenGround], Floats]] = {
         Layer("elevation", "m", "Elevation"): lambda flat: flat.places.elevation_m
     }
 
     def coefficient(name: str, text: str) -> Layer:
         return Layer(f"coefficients/{name}", "1", text, months)
 
-    if climate.model:
-        for name in "abcd" if climate.model.direct_pair else "ab":
+    if climate.calibration.sunshine:
+        model = climate.calibration.sunshine.get(climate.scale)
+        for name in "abcd" if model and model.direct_pair else "ab":
             found[coefficient(name, _COEFFICIENTS[name])] = (
-                lambda flat, name=name: getattr(flat.coefficients, name) + 0 * flat.sky  # type: ignore[misc]
+                lambda flat, name=name: getattr(flat.coefficients, name)  # type: ignore[misc]
             )
-        found[coefficient("relative_sunshine", "Relative sunshine")] = lambda flat: flat.sky
+        found[coefficient("relative_sunshine", "Relative sunshine")] = lambda flat: flat.sunshine
     else:
-        found[coefficient("clearness", "Global over extraterrestrial")] = lambda flat: flat.sky
+        found[coefficient("clearness", "Global over extraterrestrial")] = lambda flat: (
+            flat.shares.clearness
+        )
     found[coefficient("diffuse_coefficient", "Diffuse over extraterrestrial")] = lambda flat: (
         flat.diffuse_coefficient
     )
@@ -105,5 +108,5 @@ def _extras(climate: Climate) -> dict[Layer, Callable[[Horizontal], Floats]]:
     )
     found[
         Layer("uncertainty/clipped", "1", "Months clipped to physical limits", unaveraged=True)
-    ] = lambda flat: np.sum(flat.clipped, axis=0, keepdims=True)
+    ] = lambda flat: np.sum(flat.shares.clipped, axis=0, keepdims=True)
     return found

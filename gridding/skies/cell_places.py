@@ -2,48 +2,27 @@
 
 from collections.abc import Callable
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from calib.spatial.kriging import Field, Surface, spherical
+from calib.spatial.places import Points
+from calib.spatial.process import Process, Readings, cauchy
 from calib.spatial.sites import Sites, unit_vectors
 from gridding.grid import Singles
 from gridding.jit.compiling import inlined, kernel
 from gridding.terrain.cells import Cells
 from sunsky.sun import EARTH_RADIUS_KM, Floats
 
-# A block of correlations stays in the processor's cache until it has been multiplied.
 _CELLS_AT_ONCE = 256
+_VALUES_IN_CACHE = 65536
 _FLAT_SPACING_KM = 5.0
 _LAYERED_SPACING_KM = 20.0
 _SPREAD_STEP_M = 250.0
 
 _spherical = inlined(spherical)
-
-
-def kriged(surface: Surface, positions: Singles, origin: Floats, elevation_m: Singles) -> Singles:
-    """What ``Surface.at`` gives, at the unit vectors ``origin + positions`` (3, cells)."""
-    variogram, count = surface.variogram, surface.sites.size
-    per_chord, per_metre = (
-        EARTH_RADIUS_KM / variogram.range_km,
-        variogram.vertical / 1000 / variogram.range_km,
-    )
-    stations = np.array(
-        [*(surface.sites.vectors - origin).T, per_metre * surface.sites.elevation_m], np.float32
-    )
-    height_m = surface.bounded_m(elevation_m).astype(np.float32)
-    # The weights sum to zero, so the semivariance serves in place of the correlation. It is small
-    # where the weights are large and cancel, which is what lets single precision do.
-    weights, trend = surface.dual_weights[:count], surface.dual_weights[count:]
-    weights = np.ascontiguousarray(-weights.T, np.float32)
-    found = trend.T.astype(np.float32) @ variogram.trend_terms(height_m).T.astype(np.float32)
-    cells = np.vstack([positions, np.float32(per_metre) * height_m])
-    block = np.zeros((count, _CELLS_AT_ONCE), np.float32)
-    for start in range(0, cells.shape[1], _CELLS_AT_ONCE):
-        part = found[:, start : start + _CELLS_AT_ONCE]
-        _semivariances(stations, cells, start, part.shape[1], np.float32(per_chord**2), block)
-        part += (weights @ block)[:, : part.shape[1]]
-    return found
+_cauchy = inlined(cauchy)
 
 
 @kernel
@@ -71,11 +50,133 @@ def _semivariances(
             row[i] = _spherical(min(np.sqrt(arc * per_chord_squared + rise * rise), one))
 
 
+@kernel
+def _decorrelations(
+    stations: Singles,
+    cells: Singles,
+    start: int,
+    count: int,
+    per_chord_squared: float,
+    block: Singles,
+) -> None:
+    """As `_semivariances`, for the correlation of a process."""
+    x, y, z, height = cells[0, start:], cells[1, start:], cells[2, start:], cells[3, start:]
+    for station in range(stations.shape[1]):
+        x0, y0, z0 = stations[0, station], stations[1, station], stations[2, station]
+        height0 = stations[3, station]
+        row = block[station]
+        for i in range(count):
+            dx, dy, dz, rise = x[i] - x0, y[i] - y0, z[i] - z0, height[i] - height0
+            lag = np.sqrt((dx * dx + dy * dy + dz * dz) * per_chord_squared + rise * rise)
+            row[i] = np.float32(1) - _cauchy(lag)
+
+
 class CellPlaces:
-    """A tile's cells as the places at which a calibration is evaluated."""
+    """A tile's cells as the `calib.spatial.places.Places` at which a calibration is evaluated."""
 
     def __init__(self, cells: Cells) -> None:
-        self.cells, self.elevation_m = cells, cells.elevation_m
+        self.cells = cells
+        self.elevation_m = cells.elevation_m
+        self.memory: dict[str, Any] = {}
+
+    def kriged(self, field: Field) -> Singles:
+        return np.vstack([self._surface(surface) for surface in field.surfaces])
+
+    def spread(self, field: Field) -> Singles:
+        surface = field.surfaces[0]
+        step_m = _SPREAD_STEP_M if surface.variogram.vertical or surface.variogram.drift else None
+        return self._tabulated(lambda sites: field.spread(sites)[None], surface.sites, step_m)[0]
+
+    def mean(
+        self, process: Process, readings: Readings, covariates: Floats | None = None
+    ) -> Singles:
+        covariance = process.covariance
+        dual_weights = process.dual_weights(readings)  # (columns, stations)
+        terms = covariance.trend_terms(self.elevation_m)
+        slopes = dual_weights @ covariance.trend_terms(process.sites.elevation_m).T
+        if covariates is not None:
+            terms = np.vstack([terms, covariates])
+            slopes = np.hstack([slopes, dual_weights @ process.covariates.T])
+        mean = slopes.astype(np.float32) @ terms.astype(np.float32, copy=False)
+        mean += covariance.sd**2 * dual_weights.sum(axis=1, keepdims=True)
+        per_km = covariance.vertical / covariance.range_km
+        mean -= self._weighted_sums(
+            _decorrelations,
+            covariance.sd**2 * dual_weights,
+            process.sites,
+            covariance.range_km,
+            per_km * covariance.height_km(process.sites.elevation_m),
+            per_km * covariance.height_km(self.elevation_m),
+        )
+        return mean
+
+    def variance(self, process: Process, readings: Readings) -> Singles:
+        def at_nodes(sites: Sites) -> Floats:
+            return Points(sites).variance(process, readings)
+
+        return self._tabulated(at_nodes, process.sites, _SPREAD_STEP_M)
+
+    def smooth(
+        self,
+        function: Callable[[Sites], Floats],
+        step_m: float | None = None,
+        spacing_km: float | None = None,
+    ) -> Singles:
+        spacing_km = spacing_km or (_LAYERED_SPACING_KM if step_m else _FLAT_SPACING_KM)
+        return self.cells.smooth(lambda *at: function(Sites(*at)), spacing_km, step_m)
+
+    def _tabulated(
+        self, error: Callable[[Sites], Floats], stations: Sites, step_m: float | None
+    ) -> Singles:
+        """An error costs the square of the stations at each place, so it is found at a few."""
+        nodes_per_gap = np.clip(800 / stations.size, 2.5, 16)
+        spacing_km = max(float(stations.gaps_km().mean() / nodes_per_gap), 0.1)
+        return self.smooth(error, step_m, spacing_km)
+
+    def _surface(self, surface: Surface) -> Singles:
+        """What ``Surface.at`` gives. The weights sum to zero, so the sill drops out."""
+        variogram = surface.variogram
+        weights, trend = np.split(surface.dual_weights, [surface.sites.size])
+        height_m = surface.bounded_m(self.elevation_m).astype(np.float32)
+        per_metre = variogram.vertical / 1000 / variogram.range_km
+        values = trend.T.astype(np.float32) @ variogram.trend_terms(height_m).T.astype(np.float32)
+        values -= self._weighted_sums(
+            _semivariances,
+            weights.T,
+            surface.sites,
+            variogram.range_km,
+            per_metre * surface.sites.elevation_m,
+            np.float32(per_metre) * height_m,
+        )
+        return values
+
+    def _weighted_sums(
+        self,
+        semivariances: Callable[..., None],
+        weights: Floats,
+        sites: Sites,
+        range_km: float,
+        station_heights: Floats,
+        cell_heights: Floats,
+    ) -> Singles:
+        """The stations' semivariances times ``weights`` (columns, stations). Heights are in ranges.
+
+        A semivariance, unlike a correlation, is small where the weights are large and cancel.
+        That is what lets single precision do.
+        """
+        stations = np.array([*(sites.vectors - self._origin).T, station_heights], np.float32)
+        cells = np.vstack([self._positions, cell_heights], dtype=np.float32)
+        weights = np.ascontiguousarray(weights, np.float32)
+        per_chord_squared = np.float32((EARTH_RADIUS_KM / range_km) ** 2)
+        sums = np.empty((len(weights), cells.shape[1]), np.float32)
+        # A block of semivariances stays in the processor's cache until it has been multiplied.
+        width = max(_CELLS_AT_ONCE, _VALUES_IN_CACHE // sites.size // 64 * 64)
+        block = np.zeros((sites.size, width), np.float32)
+        for start in range(0, cells.shape[1], width):
+            count = min(width, cells.shape[1] - start)
+            semivariances(stations, cells, start, count, per_chord_squared, block)
+            sums[:, start : start + count] = (weights @ block)[:, :count]
+        return sums
 
     @cached_property
     def _origin(self) -> Floats:
@@ -88,19 +189,3 @@ class CellPlaces:
     def _positions(self) -> Singles:
         """Interpolated, which is right to a metre and spares projecting every cell."""
         return self.smooth(lambda sites: (sites.vectors - self._origin).T)
-
-    def kriged(self, field: Field) -> Singles:
-        where = self._positions, self._origin, self.elevation_m
-        return np.vstack([kriged(surface, *where) for surface in field.surfaces])
-
-    def spread(self, field: Field) -> Singles:
-        """Tabulated, since its cost at a place grows with the square of the stations."""
-        surface = field.surfaces[0]
-        nodes_per_gap = np.clip(800 / surface.sites.size, 2.5, 16)
-        spacing_km = max(float(surface.sites.gaps_km().mean() / nodes_per_gap), 0.1)
-        step_m = _SPREAD_STEP_M if surface.variogram.vertical or surface.variogram.drift else None
-        return self.cells.smooth(lambda *at: field.spread(Sites(*at))[None], spacing_km, step_m)[0]
-
-    def smooth(self, function: Callable[[Sites], Floats], step_m: float | None = None) -> Singles:
-        spacing_km = _LAYERED_SPACING_KM if step_m else _FLAT_SPACING_KM
-        return self.cells.smooth(lambda *at: function(Sites(*at)), spacing_km, step_m)

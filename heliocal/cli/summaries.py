@@ -3,7 +3,7 @@
 import pandas as pd
 
 from calib.calibration import Calibration
-from calib.validation.headline import at_every_station, headline
+from calib.validation.headline import headline
 from stations.network import Network
 
 _TESTS = {
@@ -35,8 +35,12 @@ def of_scores(scores: pd.DataFrame, calibration: Calibration) -> str:
     lines = [f"Mean relative error{simulated}:"]
     for _, score in rows.iterrows():
         lines.append(_line(score, _TESTS[score["test"]].format(model=score["model"])))
-        if (wider := at_every_station(scores, score)) is not None:
-            lines.append(_line(wider, "the same, counting stations without sunshine too"))
+    for _, score in scores.query(
+        "model == 'map' and variable == 'global' and scale == 'day'"
+    ).iterrows():
+        lines.append(
+            f"Days where there is no station have an RMSE of {score['rmse_mj']:.2f} MJ/m²."
+        )
     return "\n".join(lines)
 
 

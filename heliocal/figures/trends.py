@@ -4,7 +4,7 @@ from typing import Unpack
 
 from matplotlib.axes import Axes
 
-from calib.models.bristow_campbell.model import WHOLE_NETWORK
+from calib.prepare.regions import WHOLE_NETWORK
 from heliocal.figures.drawing import Source, draw
 from heliocal.keywords import ReportSettings, spell_out_settings
 from reports.charts import maps, trends

@@ -9,7 +9,7 @@ import pandas as pd
 
 from calib.models.air import parts_set, parts_used
 from calib.options import atmosphere_with
-from calib.prepare.observations import first_known, water_cm
+from calib.prepare.rows import first_known, water_cm
 from calib.stored import Array
 from gridding.options import GridOptions
 from heliocal.inputs.elevation import periods_of

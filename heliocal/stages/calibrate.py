@@ -1,21 +1,24 @@
 """The stages that work on stations: check, fit and validate."""
 
+import functools
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from calib.calibrate import calibrate
+from calib.calibrate import Calibrator
 from calib.calibration import Calibration
+from calib.models.clearness.surroundings import Surroundings
 from calib.options import FitOptions
+from calib.spatial.sites import Sites
 from calib.summaries.cautions import cautions
 from calib.validation import validate as cross_validation
-from calib.validation.validate import Validation
+from calib.validation.ledger import Validation
 from gridding.options import GridOptions
 from heliocal.inputs.elevation import DemSource
 from heliocal.inputs.polygons import read_regions
-from heliocal.inputs.records import Tables, read_inputs, station_horizons_deg
+from heliocal.inputs.records import Inputs, Tables, read_inputs, station_horizons_deg
 from heliocal.messages import tell, warn
-from heliocal.settings import Settings, flag, settle
+from heliocal.settings import BackgroundOptions, Settings, flag, settle
 from heliocal.store import results as stored
 from heliocal.store.folder import Pending
 from heliocal.store.provenance import Stage, checksums
@@ -24,9 +27,6 @@ from heliocal.store.safe_files import writing_to
 from stations.network import Network
 from stations.options import ReadOptions
 from sunsky.work import Progress, no_progress
-
-if TYPE_CHECKING:
-    from gridding.dem.elevation_model import Dem
 
 
 def check(
@@ -39,10 +39,11 @@ def check(
     **settings: Any,
 ) -> Results:
     """Read station records and control their quality. The result has a ``network``."""
-    chosen, results = settle(settings), Results(None if out is None else Path(out))
+    chosen = settle(settings)
+    results = Results(None if out is None else Path(out))
     with writing_to(results.folder):
         results.network = read_inputs(records, stations, dem, chosen, progress).network
-        results.save(checked(results.network, chosen))
+        results.save(check_stage(results.network, chosen))
     return results
 
 
@@ -56,10 +57,11 @@ def fit(
     **settings: Any,
 ) -> Results:
     """Check the records, then calibrate. A ``dem`` lets each station's own shade be removed."""
-    chosen, results = settle(settings), Results(None if out is None else Path(out))
+    chosen = settle(settings)
+    results = Results(None if out is None else Path(out))
     with writing_to(results.folder):
-        network, opened, _ = read_inputs(records, stations, dem, chosen, progress)
-        results.save(fitted(results, network, opened, chosen, progress))
+        inputs = read_inputs(records, stations, dem, chosen, progress)
+        results.save(fit_stage(results, inputs, chosen, progress))
     return results
 
 
@@ -70,12 +72,12 @@ def validate(
     results, calibration = calibrated(results)
     calibration = with_later_settings(calibration, settle(settings), {"spatial_blocks"})
     with writing_to(results.folder):
-        results.save(validated(results, calibration, progress))
+        results.save(validation_stage(results, calibration, progress))
     assert results.validation is not None
     return results.validation
 
 
-def checked(network: Network, settings: Settings) -> Pending:
+def check_stage(network: Network, settings: Settings) -> Pending:
     stage = Stage(
         settings=settings.changed(ReadOptions),
         inputs=checksums(network.sources),
@@ -84,38 +86,60 @@ def checked(network: Network, settings: Settings) -> Pending:
     return {"check": (stage, stored.network_writer(network))}
 
 
-def fitted(
-    results: Results,
-    network: Network,
-    dem: "Dem | None",
-    settings: Settings,
-    progress: Progress | None,
+def fit_stage(
+    results: Results, inputs: Inputs, settings: Settings, progress: Progress | None
 ) -> Pending:
+    network, dem, backgrounds = inputs
     progress = progress or no_progress
     progress("Fitting", 0, 1)
     drawn = [] if settings.regions in ("column", "auto") else [Path(settings.regions)]
     polygons = read_regions(drawn[0]) if drawn else None
-    horizons_deg = (
-        station_horizons_deg(network, dem, settings) if settings.station_horizons else None
-    )
-    calibration = calibrate(network, settings.part(FitOptions), horizons_deg, polygons)
+    horizons_deg = None
+    if settings.station_horizons:
+        horizons_deg = station_horizons_deg(network, dem, settings)
+    surroundings_of = functools.partial(_surroundings, inputs, settings)
+    options = settings.part(FitOptions)
+    calibrator = Calibrator.of(network, options, horizons_deg, polygons, surroundings_of)
+    calibration = calibrator.calibrate()
+
     regions = dict(zip(calibration.stations, calibration.regions, strict=True))
     stations = network.stations.assign(region=network.stations["station"].map(regions).fillna(""))
-    results.network, results.calibration = replace(network, stations=stations), calibration
+    results.network = replace(network, stations=stations)
+    results.calibration = calibration
+    results.calibrator = calibrator
     writer = stored.calibration_writer(results, calibration)
     progress("Fitting", 1, 1)
+
     notes, warnings = cautions(calibration, network)
+    grids = []
+    if settings.background or settings.covariate:
+        from heliocal.inputs.backgrounds import grid_files
+
+        grids = grid_files([*settings.background, *settings.covariate])
     stage = Stage(
-        settings=settings.changed(FitOptions, *([GridOptions] if dem else [])),
-        inputs=checksums([*drawn, *(dem.sources if dem else ())]),
-        notes=tell(notes),
+        settings=settings.changed(FitOptions, BackgroundOptions, *([GridOptions] if dem else [])),
+        inputs=checksums([*drawn, *(dem.sources if dem else ()), *grids]),
+        notes=[*(note for grid in backgrounds for note in grid.notes), *tell(notes)],
         warnings=warn([*calibration.notes, *warnings]),
     )
-    return checked(results.network, settings) | {"fit": (stage, writer)}
+    return check_stage(results.network, settings) | {"fit": (stage, writer)}
 
 
-def validated(results: Results, calibration: Calibration, progress: Progress | None) -> Pending:
-    results.validation = cross_validation.validate(results.network, calibration, progress)
+def _surroundings(inputs: Inputs, settings: Settings, stations: Sites) -> Surroundings:
+    """A kriged sky uses no grid, but its validation scores the backgrounds all the same."""
+    if settings.interpolation == "kriging" or not (inputs.dem or settings.covariate):
+        return Surroundings.of(stations, backgrounds=inputs.backgrounds)
+    from heliocal.inputs.backgrounds import read_covariates, relief  # rasterio is slow to import
+
+    covariates = read_covariates(settings.covariate, stations, inputs.dem)
+    of_dem = inputs.dem and relief(inputs.dem, stations)
+    return Surroundings.of(stations, of_dem, covariates, inputs.backgrounds)
+
+
+def validation_stage(
+    results: Results, calibration: Calibration, progress: Progress | None
+) -> Pending:
+    results.validation = cross_validation.validate(results.calibrator, calibration, progress)
     blocks = calibration.options.spatial_blocks
     stage = Stage(settings={"spatial_blocks": blocks} if blocks else {})
     return {"validate": (stage, stored.validation_writer(results.validation, calibration))}

@@ -3,8 +3,11 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from calib.calibration import Calibration
-from calib.predict.open_ground import Climate
+import numpy as np
+
+from calib.calibration import Calibration, Reported
+from calib.predict.climate import Climate
+from calib.predict.station_reports import StationReports
 from calib.prepare.observations import NO_YEAR
 from heliocal.store.results import Results, calibrated
 from sunsky.errors import InputError
@@ -35,9 +38,37 @@ def climate_of(
         The result's calibration under later settings, in place of the stored one.
     """
     results, stored = calibrated(results)
+    calibration = calibration or stored
+    reported = None
     if periods[0].step == "day":
-        raise InputError("Daily maps need daily records.")
-    return Climate(calibration or stored, periods, fill_with_normal, at_points)
+        calibration, reported = _days(results, calibration, periods)
+    return Climate(calibration, periods, fill_with_normal, at_points, reported)
+
+
+def _days(
+    results: Results, calibration: Calibration, days: Sequence[Period]
+) -> tuple[Calibration, Reported]:
+    """Days are too many for calibration.json, so they come from the folder's records."""
+    calibrator = results.calibrator
+    observations = calibrator.observations
+    if not len(observations.day_grid.days):
+        raise InputError(
+            f"{results.folder or 'This result'} was fitted on monthly records, which say nothing "
+            "of single days. Ask for months (--month, --step month), or fit on daily records."
+        )
+    _ = calibration.normal_field  # refused here if there is none
+    if "day" not in calibration.variability:  # as in format 1
+        calibration = calibrator.with_real_periods(calibration, calibrator.everyone).calibration
+    if "day" not in calibration.variability:
+        raise InputError(
+            f"{results.folder or 'This result'} has no day with radiation, or with sunshine or "
+            "temperature that a model can turn into it. Ask for months, or add daily radiation."
+        )
+    reported = StationReports(calibration, observations, calibrator.everyone).reported(
+        "day", calibration
+    )
+    position = {day.name: index for index, day in enumerate(observations.periods("day"))}
+    return calibration, reported.in_periods(np.array([position.get(day.name, -1) for day in days]))
 
 
 def require_known(climate: Climate, flag: str) -> None:
@@ -47,7 +78,7 @@ def require_known(climate: Climate, flag: str) -> None:
         return
     raise InputError(
         f"{flag} {period.name}: {climate.reporting[0]} stations have a whole record of it, and a "
-        f"map needs {climate.calibration.options.min_stations}. {what_is_held(climate)} "
+        f"map needs {climate.fewest_stations}. {what_is_held(climate)} "
         f"Choose another {period.step}, or fit again with records that cover this one."
     )
 

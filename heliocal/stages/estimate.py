@@ -8,7 +8,7 @@ from typing import Unpack
 import pandas as pd
 
 from calib.calibration import Calibration
-from calib.predict.open_ground import Climate
+from calib.predict.climate import Climate
 from calib.prepare.placing import files_of
 from calib.summaries import estimates, filling
 from calib.summaries.cautions import dem_mismatch

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Unpack
 import numpy as np
 
 from calib.calibration import Calibration
-from calib.predict.open_ground import Climate
+from calib.predict.climate import Climate
 from calib.spatial.places import Points
 from calib.spatial.sites import Sites
 from calib.summaries.cautions import dem_mismatch

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 import data_samples
-from calib.predict.open_ground import Climate
+from calib.predict.climate import Climate
 from calib.summaries.trend import station_series
 from heliocal.inputs.elevation import DemSource, opened_dem
 from heliocal.inputs.records import Tables, read_inputs
@@ -36,8 +36,9 @@ def run(
     chosen = settle(settings)
     results = Results(Path(out))
     with results.saving() as draft:
-        network, opened, _ = read_inputs(records, stations, dem, chosen, progress)
-        pending = calibrating.fitted(results, network, opened, chosen, progress)
+        inputs = read_inputs(records, stations, dem, chosen, progress)
+        opened = inputs.dem
+        pending = calibrating.fit_stage(results, inputs, chosen, progress)
         calibration = results.calibration
         assert calibration is not None
         maps: Pending = {}
@@ -47,8 +48,10 @@ def run(
             opened = opened_dem(dem, chosen) if chosen.resolution else opened
             job, stage = mapping.planned(Climate(calibration), opened, chosen)
             maps["map"] = stage, mapping.maps_writer(job, "", progress)
-        pending |= calibrating.validated(results, calibration, progress)
-        pending |= trend_tables(results, calibration, station_series(results.network, calibration))
+        pending |= calibrating.validation_stage(results, calibration, progress)
+        series = station_series(results.calibrator.observations, calibration)
+        pending |= trend_tables(results, calibration, series)
+        del results.calibrator  # its tables are large, and nothing further needs them
         draft.write(pending | maps)
         if "report" in draft.earlier:
             drafted = copy.copy(results)

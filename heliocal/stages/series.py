@@ -132,7 +132,7 @@ def _review_gaps(job: SeriesJob, step: Step) -> None:
     if not unknown.size:
         return
     climate = job.climate
-    fewest = climate.calibration.options.min_stations
+    fewest = climate.fewest_stations
     if unknown.size == job.step_count and not climate.fill_with_normal:
         raise InputError(
             f"No {step} from {climate.periods[0].name} to {climate.periods[-1].name} has whole "

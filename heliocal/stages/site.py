@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING, Unpack
 import numpy as np
 import pandas as pd
 
-from calib.predict.open_ground import BEYOND_HEIGHTS, FAR_FROM_STATIONS, Climate
+from calib.predict.climate import Climate
+from calib.predict.open_ground import BEYOND_HEIGHTS, FAR_FROM_STATIONS
 from calib.spatial.places import Points
 from calib.summaries.cautions import dem_mismatch
 from gridding.dem.elevation_model import Dem

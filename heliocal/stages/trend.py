@@ -67,7 +67,7 @@ def trend(
     """
     chosen = settle(settings)
     results, calibration = calibrated(results)
-    series = station_series(results.network, calibration)
+    series = station_series(results.calibrator.observations, calibration)
     maps = None if dem is None else _map_trend(results, series, dem, chosen, progress)
     results.save(trend_tables(results, calibration, series))
     assert results.trend is not None

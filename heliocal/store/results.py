@@ -9,10 +9,11 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
+from calib.calibrate import Calibrator
 from calib.calibration import Calibration
 from calib.summaries import tables
 from calib.summaries.trend import Trend
-from calib.validation.validate import Validation
+from calib.validation.ledger import Validation
 from heliocal.store.folder import MAPS, Draft, Pending, Writer, publishing
 from heliocal.store.network_files import load_network, write_network
 from heliocal.store.provenance import RUN, read_stages
@@ -92,6 +93,11 @@ class Results:
         return Calibration.load(self._path(CALIBRATION)) if self._has(CALIBRATION) else None
 
     @cached_property
+    def calibrator(self) -> Calibrator:
+        """The records as the models see them, made once for all stages. Not for users' code."""
+        return Calibrator.behind(calibrated(self)[1], self.network)
+
+    @cached_property
     def coefficients(self) -> pd.DataFrame | None:
         """a, b, c and d by station and month, for monthly values."""
         return self.calibration and tables.coefficients(self.calibration)
@@ -103,7 +109,9 @@ class Results:
         if self._has("bristow_campbell.csv"):
             table = read_table(self._path("bristow_campbell.csv"))
             return [table] if len(table) else []
-        return list(tables.bristow_campbell(self.calibration, self.network).values())
+        return list(
+            tables.bristow_campbell(self.calibration, self.calibrator.observations).values()
+        )
 
     @property
     def bristow_campbell(self) -> pd.DataFrame | None:
@@ -172,7 +180,9 @@ def calibration_writer(results: Results, calibration: Calibration) -> Writer:
     named = {"coefficients.csv": tables.coefficients(calibration)}
     if "day" in calibration.sunshine:
         named["coefficients_daily.csv"] = tables.coefficients(calibration, "day")
-    results._curves = list(tables.bristow_campbell(calibration, results.network).values())
+    results._curves = list(
+        tables.bristow_campbell(calibration, results.calibrator.observations).values()
+    )
     curves = results._curves or [pd.DataFrame(columns=["region", "month", "B", "C", "nse"])]
     named |= zip(("bristow_campbell.csv", "bristow_campbell_monthly.csv"), curves, strict=False)
 

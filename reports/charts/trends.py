@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from calib.models.bristow_campbell.model import WHOLE_NETWORK
+from calib.prepare.regions import WHOLE_NETWORK
 from reports.charts.labels import shortened
 from reports.charts.sheet import COLOURS, GREY, ORANGE, Chart, Sheet, legend_above, round_ticks
 from reports.inputs.scores import where

@@ -8,7 +8,7 @@ import pandas as pd
 
 from calib.calibration import Calibration
 from calib.options import PAPER
-from calib.predict.open_ground import Climate, Reach
+from calib.predict.climate import Climate, Reach
 from calib.summaries.cautions import dem_mismatch
 from calib.validation.headline import headline
 from reports.inputs.variograms import FittedVariogram, variograms
@@ -39,7 +39,7 @@ class CalibrationFacts:
         ]
         """By station, as the fit used them."""
         self.regions = pd.Series(calibration.regions, self.positions.index)
-        sky = calibration.sky
+        sky = calibration.spatial or calibration.sky
         self.stations_by_source = dict(sky.stations_by_source) if sky else {}
         self.missing_months: list[int] = np.flatnonzero(~sky.covered).tolist() if sky else []
         """Counted from 0."""

@@ -5,7 +5,7 @@ from typing import TypeAlias
 import numpy as np
 import pandas as pd
 
-from calib.validation.validate import KEY, Validation
+from calib.validation.ledger import KEY, Validation
 from reports.inputs.calibration import CalibrationFacts
 
 Score: TypeAlias = pd.Series

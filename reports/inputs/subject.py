@@ -13,7 +13,7 @@ import shapely
 from calib.calibration import Calibration
 from calib.stored import Array
 from calib.summaries.trend import Trend
-from calib.validation.validate import Validation
+from calib.validation.ledger import Validation
 from reports.inputs import outlines
 from reports.inputs.calibration import CalibrationFacts
 from reports.inputs.coverage import Coverage

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from calib.models.bristow_campbell.model import WHOLE_NETWORK
+from calib.prepare.regions import WHOLE_NETWORK
 from reports.charts import calibration as drawings
 from reports.charts import maps, network
 from reports.html.blocks import Block, Cell, Heading, Paragraph, Row, Table, charts

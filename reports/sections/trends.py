@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from calib.models.bristow_campbell.model import WHOLE_NETWORK
+from calib.prepare.regions import WHOLE_NETWORK
 from reports.charts import maps, trends
 from reports.html.blocks import Block, Cell, Paragraph, Row, Table, charts
 from reports.inputs.scores import where

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import heliocal
-from calib.predict.open_ground import Climate
+from calib.predict.climate import Climate
 from calib.spatial.places import Points
 from calib.spatial.sites import Sites
 from tests.simulation import A, B, scattered, simulated_records

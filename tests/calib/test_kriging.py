@@ -74,7 +74,7 @@ def test_the_closed_form_equals_leaving_each_station_out(use):
     whole = surface(STATIONS, VALUES, Variogram(range_km=200, nugget=0.1, **use))
     each = np.eye(40, dtype=bool)
     expected = [whole.only(~one).at(STATIONS.take(one))[0, 0] for one in each]
-    np.testing.assert_allclose(whole.left_out()[:, 0], expected, atol=1e-8)
+    np.testing.assert_allclose(whole.leave_one_out()[:, 0], expected, atol=1e-8)
 
 
 def test_drift_stops_at_the_highest_station():

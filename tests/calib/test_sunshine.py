@@ -4,9 +4,9 @@ import pytest
 from statsmodels.regression.linear_model import OLS
 
 import heliocal
-from calib.calibrate import calibrate
+from calib.calibrate import Calibrator
 from calib.options import FitOptions
-from calib.predict.open_ground import Climate
+from calib.predict.climate import Climate
 from calib.spatial.places import Points
 from calib.spatial.sites import Sites
 from calib.summaries.tables import coefficients
@@ -127,7 +127,7 @@ def test_a_valley_stations_shade_stays_out_of_the_map():
     network, there = heliocal.check(records).network, Points(Sites.of(stations[:1]))
     options = FitOptions(base="extraterrestrial", beam_weight="extraterrestrial")
     aware, blind = (
-        Climate(calibrate(network, options, given)).at(there).global_mj.sum()
+        Climate(Calibrator.of(network, options, given).calibrate()).at(there).global_mj.sum()
         for given in (horizons_deg, None)
     )
     assert aware == pytest.approx(open_mj, rel=0.015)

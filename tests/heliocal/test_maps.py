@@ -4,7 +4,7 @@ import pytest
 import xarray as xr
 
 import heliocal
-from calib.predict.open_ground import Climate
+from calib.predict.climate import Climate
 from calib.spatial.places import Points
 from calib.spatial.sites import Sites
 from sunsky import extraterrestrial_mj

@@ -66,7 +66,7 @@ def test_sky_view_and_openness_have_their_closed_forms():
 def test_polar_night_is_dark_and_has_no_nan():
     depth = beam_depth("clear-sky", [80], MONTHS, Atmosphere.standard(0))
     found = plane_exposure(80, MONTHS, 45, 180, skyline_deg(AZIMUTHS_DEG), depth)
-    assert 0.3 < depth.min() and depth.max() < 0.5
+    assert depth.min() > 0.3 and depth.max() < 0.5
     assert np.isfinite(found.beam_ratio).all() and found.beam_ratio[11] == 1
     assert (found.irradiation(*np.zeros((3, 12, 1)), 0.8).global_mj == 0).all()
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from calib import formulas
 from calib.models.angstrom.regression import StationFits
-from calib.prepare.observations import first_known
+from calib.prepare.rows import first_known
 from calib.spatial.interpolation import Interpolated
 from calib.spatial.places import Places
 from calib.stored import Array, Indices, Stored
@@ -28,8 +28,13 @@ class Coefficients(NamedTuple):
     c: Array | None
     d: Array | None
 
-    def pick(self, which: tuple[Indices, Indices]) -> "Coefficients":
-        return Coefficients(*(None if each is None else each[which] for each in self))  # type: ignore[arg-type]
+    def pick(self, which: Indices) -> "Coefficients":
+        """Some entries, by their place in the flattened arrays."""
+        return Coefficients(*(None if each is None else each.take(which) for each in self))  # type: ignore[arg-type]
+
+    def for_days(self) -> "Coefficients":
+        """A straight line holds at any scale. The parabola of c and d does not."""
+        return self._replace(c=None, d=None)
 
     def clearness(self, sunshine: Array, base_share: Array, daily: bool) -> tuple[Array, Array]:
         """Global and direct radiation as shares of the extraterrestrial, not yet within limits."""
@@ -61,23 +66,17 @@ class SunshineModel(Stored):
     offsets: Array | None = None
     """Added to a in a particular year and month: (the calibration's years, months)."""
 
-    def at(
-        self, places: Places, base_share: Array, months: Sequence[int] = range(12)
-    ) -> Coefficients:
-        """The kriged coefficients for months counted from 0."""
-        first, second = list(months), [month + 12 for month in months]
+    def at(self, places: Places, base_share: Array) -> Coefficients:
+        """The kriged coefficients. They and ``base_share`` are shaped (12, places)."""
         if self.global_pair is None:
-            one = np.ones((len(first), len(places.elevation_m)), base_share.dtype)
+            one = np.ones(base_share.shape, base_share.dtype)
             return Coefficients(formulas.FAO_A * one, formulas.FAO_B * one, None, None)
-        kriged = places.kriged(self.global_pair.field)
-        a, b = kriged[first], kriged[second]
+        a, b = np.split(places.kriged(self.global_pair.field), 2)
         if self.direct_pair is None:
             return Coefficients(a, b, None, None)
-        kriged, gain = (
-            places.kriged(self.direct_pair.field),
-            self.gain(a, b, np.c_[first], base_share),
-        )
-        return Coefficients(a, b, kriged[first] * gain, kriged[second] * gain)
+        c, d = np.split(places.kriged(self.direct_pair.field), 2)
+        gain = self.gain(a, b, np.arange(12)[:, None], base_share)
+        return Coefficients(a, b, c * gain, d * gain)
 
     def gain(
         self, a: Array, b: Array, month: Indices, base_share: Array | float = 1.0
@@ -87,7 +86,7 @@ class SunshineModel(Stored):
         sunshine = self.gain_sunshine[month].astype(a.dtype)
         return direct_gain(formulas.angstrom(a, b, sunshine), base_share)
 
-    def level_errors(self, places: Places, months: Sequence[int] = range(12)) -> Errors:
+    def level_errors(self, places: Places, months: Sequence[int] | Indices = range(12)) -> Errors:
         """The standard errors of the kriged levels of global and of direct."""
         total, direct = self.global_pair, self.direct_pair
         return (
@@ -97,7 +96,7 @@ class SunshineModel(Stored):
 
     def in_year(self, normal: Coefficients, year: Indices, month: Indices) -> Coefficients:
         """The coefficients of real months. A year's index of -1 leaves them as they are."""
-        if self.offsets is None:
+        if self.offsets is None or (year < 0).all():
             return normal
         a, b, c, d = normal
         shifted = a + np.where(year >= 0, self.offsets[year, month], 0).astype(a.dtype)

@@ -1,4 +1,4 @@
-"""The field that says how cloudy each place is: relative sunshine, or else clearness itself."""
+"""The papers' way to a map: krige the relative sunshine, or where there is none, the clearness."""
 
 from functools import cached_property
 from typing import Literal, NamedTuple
@@ -6,15 +6,13 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from calib.options import FitOptions
-from calib.prepare.observations import LEAST_EXTRATERRESTRIAL_MJ_A_DAY, first_known
+from calib.prepare.rows import dark_months, first_known
 from calib.spatial.interpolation import Interpolated, interpolate
 from calib.spatial.kriging import Field, Surface, Variogram
 from calib.spatial.neighbours import common_normals, known_mean
 from calib.spatial.sites import Sites
 from calib.spatial.variograms import FEWEST_STATIONS, choose_shared, clearly_less, record_noise
 from calib.stored import Array, Indices, Mask
-from sunsky import sun
-from sunsky.periods import MONTHS
 
 Quantity = Literal["sunshine", "clearness"]
 
@@ -44,10 +42,7 @@ class SkyField(Interpolated):
     @cached_property
     def covered(self) -> Mask:
         """The calendar months that the records speak for. Polar night needs no record."""
-        latitude_deg = self.field.surfaces[0].sites.latitude_deg
-        brightest_mj = sun.period_totals(sun.extraterrestrial_mj, latitude_deg).max(axis=1)
-        days = np.array([len(month.days) for month in MONTHS])
-        return self.reporting.any(axis=0) | (brightest_mj < LEAST_EXTRATERRESTRIAL_MJ_A_DAY * days)
+        return self.reporting.any(axis=0) | dark_months(self.field.surfaces[0].sites)
 
     def in_years(self, years: Indices) -> Field:
         """The field of real months, for years by their index: all Januaries first, and so on."""
@@ -96,7 +91,7 @@ class _Stations(NamedTuple):
             variogram=variogram,
         ).only(donors[self.members])
         judges = donors[truth.members]
-        kriged = surface.left_out()[surface.members.searchsorted(truth.members[judges])]
+        kriged = surface.leave_one_out()[surface.members.searchsorted(truth.members[judges])]
         return np.abs(kriged - truth.normals[judges]).mean(axis=1) / truth.noise[judges] ** 0.5
 
 

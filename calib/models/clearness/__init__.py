@@ -1,0 +1,1 @@
+"""The spatial model: clearness between the stations, in the normals and in real periods."""

@@ -1,0 +1,74 @@
+"""The map's estimate for the rows of stations, and its blend with their own estimates."""
+
+import numpy as np
+import pandas as pd
+
+from calib.models.clearness.blend import Blend, Rivals
+from calib.predict.at_stations import Estimate
+from calib.predict.climate import Climate
+from calib.prepare.station_shade import likely_direct
+from calib.spatial.neighbours import ratio
+from calib.spatial.places import Places
+from calib.stored import Array, Indices
+
+_VALUES_AT_ONCE = 1_000_000
+
+
+def from_map(
+    climate: Climate, places: Places, rows: pd.DataFrame, period: Indices, place: Indices
+) -> Estimate:
+    """What the maps would show, under each station's horizon.
+
+    ``period`` and ``place`` are each row's position among the climate's periods and the places.
+    """
+    names = "clearness", "direct", "sunshine", "global_se", "diffuse_se", "period_se"
+    found: dict[str, Array] = {}
+    wanted = np.flatnonzero(np.bincount(period))
+    width = max(len(places.elevation_m), len(climate.field.members))
+    for some in np.array_split(wanted, 1 + len(wanted) * width // _VALUES_AT_ONCE):
+        part = climate.part(some)
+        ground = part.at(places)
+        has_sunshine = bool(climate.calibration.sunshine)
+        arrays = (
+            *ground.shares[:2],
+            ground.sunshine if has_sunshine and ground.coefficients.c is None else None,
+            *(ground.normal_errors if climate.scale == "month" else (None, None)),
+            ground.period_error,
+        )
+        inside = np.flatnonzero((period >= some[0]) & (period <= some[-1]))
+        where = some.searchsorted(period[inside]), place[inside]
+        for name, values in (
+            dict(zip(names, arrays, strict=True)) | {"clipped": ground.shares.clipped}
+        ).items():
+            if values is not None:
+                dtype = bool if name == "clipped" else rows["global_mj"].dtype
+                found.setdefault(name, np.zeros(len(rows), dtype))[inside] = values[where]
+
+    hidden_direct = None
+    if "sunshine" in found:
+        hidden_direct = likely_direct(found["clearness"], found["sunshine"], climate.scale == "day")
+    errors = found.get("global_se"), found.get("diffuse_se")
+    estimate = Estimate.of(rows, found["clearness"], found["direct"], errors, hidden_direct)
+    top_mj = rows["extraterrestrial_mj"].to_numpy()
+    period_se_mj = top_mj * found["period_se"] if "period_se" in found else None
+    return estimate._replace(clipped=found["clipped"], period_se_mj=period_se_mj)
+
+
+def rivals(rows: pd.DataFrame, own: Estimate, mapped: Estimate, daily: bool) -> Rivals:
+    """A station's own estimate beside that of the map without the station."""
+    assert mapped.period_se_mj is not None
+    top_mj = rows["extraterrestrial_mj"].to_numpy()
+    shares = (ratio(x, top_mj) for x in (own.global_mj, mapped.global_mj, mapped.period_se_mj))
+    station_month = 12 * rows["site"].to_numpy(np.intp) + rows["month_index"].to_numpy()
+    return Rivals(*shares, station_month, daily)  # type: ignore[call-arg]
+
+
+def blended(
+    blend: Blend, rows: pd.DataFrame, own: Estimate, mapped: Estimate, daily: bool
+) -> Estimate:
+    """The best estimate at a station. Its diffuse keeps the share that its own estimate has."""
+    clearness, standard_error = blend.weigh(rivals(rows, own, mapped, daily))
+    top_mj = rows["extraterrestrial_mj"].to_numpy()
+    global_mj = np.where(top_mj > 0, top_mj * clearness, own.global_mj)
+    diffuse_mj = global_mj * ratio(own.diffuse_mj, own.global_mj, 1)
+    return Estimate(global_mj, diffuse_mj, own.clipped, period_se_mj=top_mj * standard_error)

@@ -1,0 +1,256 @@
+"""What the trials of a validation predicted, gathered into its tables."""
+
+import threading
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass, fields
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from calib.models.angstrom.regression import FEWEST_YEARS
+from calib.predict.at_stations import Estimate
+from calib.prepare.observations import NO_YEAR, Observations, Scale
+from calib.prepare.regions import WHOLE_NETWORK
+from calib.stored import Array
+from calib.validation.scores import Pairs, Tally
+from stations import periods
+
+OUR_MODELS = ("sunshine", "temperature", "interpolation", "map")
+_MODELS = (
+    *OUR_MODELS, "sunshine_and_neighbours", "temperature_and_neighbours",
+    "paper_sunshine", "paper_shared", "paper_inverse_distance", "paper_temperature",
+    "background", "nearest", "inverse_distance", "fao", "hargreaves", "page",
+)  # fmt: skip
+_TESTS = ("station_out", "site_out", "block_out", "year_out", "fitted")
+_VARIABLES = ("global", "diffuse", "direct")
+_SCALES = ("day", "month", "normal", "annual")
+_MOST_ROWS_OF_TEXT = 2_000_000
+_NO_DATE = np.iinfo(np.int32).min
+
+
+class Key(NamedTuple):
+    """What a score is of."""
+
+    model: str
+    variable: str
+    test: str
+    scale: str
+
+    def rank(self) -> tuple:
+        model = self.model.rstrip("_0123456789")  # a second background is background_2
+        order = _MODELS.index(model), self.model, _TESTS.index(self.test)
+        return (
+            *order,
+            self.scale != "day",
+            _VARIABLES.index(self.variable),
+            _SCALES.index(self.scale),
+        )
+
+
+KEY = list(Key._fields)
+
+
+@dataclass(frozen=True, eq=False)
+class Validation:
+    """Scores by model, variable, test and scale. Each table is also a file of the result folder.
+
+    Attributes
+    ----------
+    scores : DataFrame
+        Pooled over the network. The model ``map`` in the test ``site_out`` is the map as shipped.
+    scores_by_station, scores_by_month, scores_by_region : DataFrame
+        The same, broken down.
+    predictions : DataFrame
+        Observed and predicted values in MJ m-2: every normal and annual one, the months of our own
+        models, and their days at withheld stations, or else in the strictest test. Beyond two
+        million rows its labels are categorical, to save memory.
+
+    Examples
+    --------
+    >>> import data_samples, heliocal
+    >>> results = heliocal.fit(data_samples.SIMULATED_RECORDS, data_samples.SIMULATED_STATIONS)
+    >>> scores = heliocal.validate(results).scores
+    >>> scores.query("model == 'map' and variable == 'global'")["scale"].tolist()
+    ['month', 'normal', 'annual']
+    """
+
+    scores: pd.DataFrame
+    scores_by_station: pd.DataFrame
+    scores_by_month: pd.DataFrame
+    scores_by_region: pd.DataFrame
+    predictions: pd.DataFrame
+
+    def __repr__(self) -> str:
+        return f"<Validation: {len(self.scores):,} pooled scores>"
+
+
+class Ledger:
+    """Takes estimates from any thread. Stations are numbered among those that measure radiation.
+
+    ``listed_test`` is the test whose days are kept, besides those of the map.
+    """
+
+    def __init__(self, observations: Observations, listed_test: str) -> None:
+        self._stations = observations.stations[observations.measuring]
+        self._number = observations.measuring.cumsum() - 1
+        self._listed_test = listed_test
+        self._first_dated = periods.first_day(np.array(12 * (NO_YEAR + 1 - 1970)))
+        self._lock = threading.Lock()
+        self._tallies: dict[Key, Tally] = {}
+        self._toward_normals: dict[Key, Array] = defaultdict(lambda: np.zeros(1))
+        self._listed: dict[Key, list[pd.DataFrame]] = defaultdict(list)
+
+    def add(
+        self,
+        model: str,
+        test: str,
+        scale: Scale,
+        rows: pd.DataFrame,
+        estimate: Estimate,
+        variables: tuple[str, ...] = _VARIABLES,
+        normals_only: bool = False,
+    ) -> None:
+        """An estimate of some rows of the observations."""
+        for variable, observed, predicted, period_se, normal_se in _by_variable(rows, estimate):
+            known = np.flatnonzero(~np.isnan(observed + predicted))
+            if variable not in variables or not len(known):
+                continue
+            site, month_index, days = (rows[x].to_numpy()[known] for x in Pairs._fields[:3])
+            first_day = periods.days_of(rows["date"])[known]
+            pairs = Pairs(
+                self._number[site],
+                month_index,
+                days,
+                observed[known],
+                predicted[known],
+                None if period_se is None else period_se[known],
+                estimate.clipped[known],
+            )
+            is_dated = first_day >= self._first_dated
+            if scale == "month":
+                normal_se = np.nan * pairs.days if normal_se is None else normal_se[known]
+                self._add_to_normals(
+                    Key(model, variable, test, "normal"), pairs, normal_se, is_dated
+                )
+            if is_dated.any() and not normals_only:
+                if not is_dated.all():
+                    pairs = Pairs(*(None if each is None else each[is_dated] for each in pairs))  # type: ignore[arg-type]
+                listed = model in OUR_MODELS
+                if scale == "day":
+                    listed = listed and (model == "map" or test == self._listed_test)
+                self._count(Key(model, variable, test, scale), pairs, listed, first_day[is_dated])
+
+    def close(self) -> Validation:
+        """The tables."""
+        for key, sums in self._toward_normals.items():
+            self._count_normals(key, sums)
+        ids = self._stations["station"].to_numpy()
+        region, regions = pd.factorize(
+            self._stations["region"].replace("", WHOLE_NETWORK), sort=True
+        )
+        breakdowns = {
+            "station": (np.arange(len(ids))[:, None], ids),
+            "region": (region[:, None], regions.to_numpy()),
+            "month": (np.arange(12), np.arange(1, 13)),
+        }
+        tables: dict[str, dict[Key, pd.DataFrame]] = {x.name: {} for x in fields(Validation)[:-1]}
+        for key in sorted(self._tallies, key=Key.rank):
+            tally = self._tallies[key]
+            clipped = tally.clipped.sum() if key.scale in ("day", "month") else np.nan
+            pooled = tally.scores(key.scale, np.zeros(1, int))
+            tables["scores"][key] = pooled.assign(n_clipped=clipped)
+            for name, (groups, labels) in breakdowns.items():
+                if (name, key.scale) != ("month", "annual"):
+                    table = tables[f"scores_by_{name}"][key] = tally.scores(key.scale, groups)
+                    table.insert(0, name, labels[table.index])
+        joined = {name: _joined(parts) for name, parts in tables.items()}
+        return Validation(**joined, predictions=self._predictions())
+
+    def _count(self, key: Key, pairs: Pairs, listed: bool, first_day: Array | None = None) -> None:
+        tally = Tally.of(pairs, len(self._stations))
+        with self._lock:
+            self._tallies[key] = tally.plus(self._tallies[key]) if key in self._tallies else tally
+        if listed:
+            errors = np.nan if pairs.standard_error_mj is None else pairs.standard_error_mj
+            columns = {
+                "site": pairs.site.astype(np.int32),
+                "first_day": np.int32(_NO_DATE) if first_day is None else first_day,
+                "month": np.int8(0)
+                if key.scale == "annual"
+                else (pairs.month_index + 1).astype(np.int8),
+                "observed_mj": pairs.observed_mj.astype(np.float32),
+                "predicted_mj": pairs.predicted_mj.astype(np.float32),
+                "standard_error_mj": np.float32(errors),
+            }
+            self._listed[key].append(pd.DataFrame(columns))
+
+    def _add_to_normals(self, key: Key, months: Pairs, normal_se: Array, is_dated: Array) -> None:
+        years = np.where(is_dated, 1, FEWEST_YEARS)  # a row without a year is a normal already
+        summed = None, years, months.days, months.observed_mj, months.predicted_mj, normal_se
+        cell = 12 * months.site + months.month_index
+        sums = np.array([np.bincount(cell, each, 12 * len(self._stations)) for each in summed])
+        with self._lock:
+            self._toward_normals[key] = self._toward_normals[key] + sums
+
+    def _count_normals(self, key: Key, sums: Array) -> None:
+        """Each station's means for the calendar months that have enough years, and their sum."""
+        count, years, *totals = sums.reshape(len(sums), -1, 12)
+        days, observed_mj, predicted_mj, standard_error_mj = totals / np.maximum(count, 1)
+        enough = years >= FEWEST_YEARS
+        if enough.any():
+            values = (x[enough] for x in (days, observed_mj, predicted_mj, standard_error_mj))
+            self._count(key, Pairs(*np.nonzero(enough), *values), listed=True)
+        if len(whole := np.flatnonzero(enough.all(axis=1))):
+            values = (x[whole].sum(axis=1) for x in (days, observed_mj, predicted_mj))
+            self._count(key._replace(scale="annual"), Pairs(whole, 0 * whole, *values), listed=True)
+
+    def _predictions(self) -> pd.DataFrame:
+        """Normals have a month and no date; annual values have neither."""
+        keys = sorted(self._listed, key=Key.rank)
+        if not keys:
+            return pd.DataFrame(columns=KEY)
+        parts = []
+        for key in keys:
+            part = pd.concat(self._listed.pop(key))
+            order = (part["site"].to_numpy(np.int64) << 32) + part["first_day"].to_numpy()
+            parts.append(part.iloc[order.argsort(kind="stable")])
+        lengths = [len(part) for part in parts]
+        rows = pd.concat(parts, ignore_index=True)
+        del parts
+        labels = zip(KEY, zip(*keys, strict=True), strict=True)
+        table = {name: pd.Categorical(each).repeat(lengths) for name, each in labels}
+        table["station"] = pd.Categorical.from_codes(rows["site"], self._stations["station"])
+        is_dated = rows["first_day"].to_numpy() != _NO_DATE
+        steps = np.where(table["scale"] == "day", np.int8(periods.DAY), np.int8(periods.MONTH))
+        dates = periods.date_labels(rows["first_day"].to_numpy() * is_dated, steps)
+        dates[~is_dated] = np.nan
+        table["date"] = dates
+        table["month"] = pd.arrays.IntegerArray(
+            rows["month"].to_numpy(), rows["month"].to_numpy() == 0
+        )
+        for name in ("observed_mj", "predicted_mj", "standard_error_mj"):
+            table[name] = rows.pop(name).to_numpy(float).round(3)
+        predictions = pd.DataFrame(table, copy=False)
+        if len(predictions) > _MOST_ROWS_OF_TEXT:
+            return predictions
+        return predictions.astype(dict.fromkeys([*KEY, "station", "date"], "str"))
+
+
+def _by_variable(
+    rows: pd.DataFrame, estimate: Estimate
+) -> Iterator[tuple[str, Array, Array, Array | None, Array | None]]:
+    """The name, observed and predicted values, and standard errors of a period and of a normal."""
+    global_mj = rows["global_mj"].to_numpy()
+    diffuse_mj = rows["diffuse_mj"].to_numpy()
+    yield "global", global_mj, estimate.global_mj, estimate.period_se_mj, estimate.normal_se_mj[0]
+    if not np.isnan(diffuse_mj).all():
+        yield "diffuse", diffuse_mj, estimate.diffuse_mj, None, estimate.normal_se_mj[1]
+        yield "direct", global_mj - diffuse_mj, estimate.global_mj - estimate.diffuse_mj, None, None
+
+
+def _joined(parts: dict[Key, pd.DataFrame]) -> pd.DataFrame:
+    if not parts:
+        return pd.DataFrame(columns=KEY)
+    return pd.concat(parts, names=KEY).reset_index(KEY).reset_index(drop=True)
