@@ -106,6 +106,11 @@ class NormalField(Stored):
         counts = np.bincount(self.kinds, minlength=len(KINDS))
         return {kind: int(count) for kind, count in zip(KINDS, counts, strict=True) if count}
 
+    @property
+    def sensor_variance(self) -> float:
+        """That of the annual mean at a usual station of the reference kind."""
+        return float(np.median(self.parts[0].noise[self.kinds == self.reference_kind]))
+
     def at(self, places: Places, surroundings: Surroundings, base_share: Array) -> Array:
         """Global over base, shaped (12, places). ``base_share`` is base over extraterrestrial."""
         covariates = self.scaling.standardise(surroundings.covariates_at(places))
@@ -132,10 +137,11 @@ class NormalField(Stored):
     def spread(self, places: Places) -> Array:
         """How the error varies from place to place: with the distance to stations, and height."""
         mean = self.parts[0]
-        variance = places.variance(self._plain_process, Readings(mean.residuals))[0]
-        sensor_variance = float(np.median(mean.noise[self.kinds == self.reference_kind]))
+        variance = places.variance(self.process_without_covariates, Readings(mean.residuals))[0]
         height_km = mean.covariance.height_km(places.elevation_m)
-        return np.sqrt(variance + sensor_variance) * np.exp(self.error_growth_per_km * height_km)
+        return np.sqrt(variance + self.sensor_variance) * np.exp(
+            self.error_growth_per_km * height_km
+        )
 
     def effects(self, surroundings: Surroundings) -> Effects:
         mean = self.parts[0]
@@ -166,7 +172,7 @@ class NormalField(Stored):
         ]
 
     @cached_property
-    def _plain_process(self) -> Process:
+    def process_without_covariates(self) -> Process:
         """That of the mean, without the covariates, so that its variance is smooth."""
         mean = self.parts[0]
         return Process(self.members, self.sites, mean.covariance, mean.noise, self.covariates[:0])
