@@ -65,8 +65,10 @@ _WINDOWS = {
     "albedo": _Window(0, 0.05, 1, 1),
 }
 _HOT_C = {"tmax_c": 47, "tmean_c": 42, "tmin_c": 36}
-_WINTER_MJ = 15
-"""So little reaches the top of the atmosphere only in winter, beyond 38° of latitude."""
+_WINTER_MJ = 22
+"""So little reaches the top of the atmosphere only in winter, beyond 27° of latitude."""
+_WARMEST_WINTER_C = {"tmax_c": 34, "tmean_c": 30, "tmin_c": 26}
+"""Under that sun no weeks are warmer. The bound falls with the sun, by up to 8 °C."""
 _DIM_CLEARNESS = 0.23
 _ENOUGH_DAYS = 60
 _ENOUGH_MONTHS = 10
@@ -116,24 +118,29 @@ def is_usual(evidence: Evidence) -> bool:
 
 
 def is_odd(evidence: Evidence) -> bool:
-    """Possible, but more like another unit: days as dim as kWh read as MJ, or as hot as °F."""
+    """Possible, but more like another unit: as dim as kWh read as MJ, or very hot or cold."""
     name = next(iter(evidence.values))
     if name in TEMPERATURES:
-        return any((values > _HOT_C[n]).mean() > 0.05 for n, values in evidence.values.items())
+        return any(
+            ((values > _HOT_C[n]) | (values < -70)).mean() > 0.05
+            for n, values in evidence.values.items()
+        )
     clearness = _scaled(name, evidence)
     return name == "global_mj" and len(clearness) >= 5 and bool(clearness.max() < _DIM_CLEARNESS)
 
 
 def _is_hot_in_winter(evidence: Evidence) -> bool:
     """Degrees Fahrenheit pass for Celsius, but for the season."""
-    is_winter = evidence.top_mj < _WINTER_MJ * evidence.days
+    top_mj = evidence.top_mj / evidence.days
+    is_winter = top_mj < _WINTER_MJ
     for name, values in evidence.values.items():
-        winter_c = values[is_winter & ~np.isnan(values)]
+        warmest_c = _WARMEST_WINTER_C[name] - 1.2 * np.minimum(_WINTER_MJ - top_mj, 7)
+        winter = is_winter & ~np.isnan(values)
         rest_c = values[~is_winter & ~np.isnan(values)]
-        if evidence.is_stated or len(winter_c) < 10 or np.median(winter_c) <= _HOT_C[name] - 22:
+        if evidence.is_stated or winter.sum() < 10 or np.median((values - warmest_c)[winter]) <= 0:
             continue
         # A winter that is warmer than the rest of the year is the other hemisphere's summer.
-        if not len(rest_c) or np.median(rest_c) >= np.median(winter_c):
+        if not len(rest_c) or np.median(rest_c) >= np.median(values[winter]):
             return True
     return False
 

@@ -110,6 +110,10 @@ class UnitCheck:
 
     def _likely_units(self) -> list[Unit]:
         others = _alternatives(self._batch, self._name, self._reading.unit, self._options)
+        # Tenths are a way to write a day's value as a whole number.
+        is_whole = not (self._given % 1).any() or (self._batch.steps != periods.DAY).any()
+        if not is_whole and not self._batch.is_summed:
+            others = [unit for unit in others if unit.name not in ("0.1 °C", "0.01 °C")]
         return [unit for unit in others if is_usual(self._evidence(unit))]
 
     def _complaint(self, verb: str, likely: list[Unit]) -> str:

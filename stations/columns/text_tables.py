@@ -165,6 +165,8 @@ def _closing_sentences(table: Table) -> int:
         # "Copyright Somebody, 2001-2020" has a number, but words where the rows have a date.
         is_credit = top[0][:1].isdigit() and re.match(r"[^\W\d]+ \D", cells[0])
         is_sparse = sum(map(bool, cells[1:])) <= len(cells) / 2
+        if cells[0][:1].isdigit() and " " not in cells[0]:
+            return count
         if any(map(_NUMBER.fullmatch, cells)) and not (is_credit and is_sparse):
             return count
     return 0

@@ -109,17 +109,22 @@ def _spans(line: str) -> list[Span]:
 
 
 def _column_spans(lines: Sequence[str], header: str, width: int) -> list[list[Span]]:
-    """Where the columns lie: by the full rows if these are padded to line up, and by the header."""
-    full = [spans for line in lines[:5000] if len(spans := _spans(line)) == width]
+    """Where the columns end or start, by the full rows and by the header. -1 stands for neither.
+
+    Only padded lines count, since words between single spaces line up by chance.
+    """
+    full = [line for line in lines[:5000] if len(_spans(line)) == width]
+    padded = [_spans(line) for line in full if "  " in line.strip()]
+    if len(padded) < len(full) / 2 or not (full or "  " in header.strip()):
+        return []
     grids = []
-    for side in (0, 1):
-        edges = Counter(tuple(span[side] for span in spans) for spans in full)
-        if len(full) > 1 and edges.most_common(1)[0][1] > 0.6 * len(full):
-            usual = edges.most_common(1)[0][0]
-            grids.append([(edge, -1) if side == 0 else (-1, edge) for edge in usual])
+    for side in (1, 0):
+        edges = Counter(tuple(span[side] for span in spans) for spans in padded).most_common(1)
+        if len(padded) > 1 and edges[0][1] > 0.6 * len(padded):
+            grids.append([(-1, edge) if side else (edge, -1) for edge in edges[0][0]])
     if len(titled := _spans(re.sub(r"^[#@%]", " ", header.expandtabs()))) == width:
         grids += [[(-1, end) for _, end in titled], [(start, -1) for start, _ in titled]]
-    return grids if any("  " in line.strip() for line in lines[:5000]) else []
+    return grids
 
 
 def _aligned(line: str, grid: Sequence[Span]) -> list[str] | None:
@@ -130,7 +135,7 @@ def _aligned(line: str, grid: Sequence[Span]) -> list[str] | None:
         column = next(
             (n for n, span in enumerate(grid) if start == span[0] or end == span[1]), None
         )
-        if column is None and start > max(grid[-1]) and not word[0].isdigit():
+        if column is None and start > max(grid[-1]) and not re.search(r"\d", word):
             break
         if column is None:
             return None

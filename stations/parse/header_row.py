@@ -86,7 +86,9 @@ def _known_header(rows: Sequence[Row], filled: list[int], judge: Judge) -> int |
             and rows[later] != row
         )
         place = not is_small_table, between <= _MOST_ROWS_UNDER_HEADER, is_wide
-        merits[index] = *place, score >= RECORDS_SCORE, len(row) == width, score
+        # The last line of a legend may know as many words, but the header stands below it.
+        is_last = between == 0 and not _count_values(row) and not _is_units(row)
+        merits[index] = *place, score >= RECORDS_SCORE, len(row) == width, score + 2 * is_last
     return max(merits, key=lambda index: merits[index], default=None)
 
 
