@@ -39,8 +39,12 @@ def _module_page(name: str) -> str:
     for public in module.__all__:
         member = getattr(module, public)
         is_listed_elsewhere = name == "calib" and public.startswith("fit_")
-        if not (inspect.ismodule(member) or is_listed_elsewhere):
-            parts.append(f"::: {member.__module__}.{public}")
+        if inspect.ismodule(member) or is_listed_elsewhere:
+            continue
+        entry = f"::: {member.__module__}.{public}"
+        if "Attributes\n" in member.__doc__:  # those are the public ones
+            entry += "\n    options: {members: false}"
+        parts.append(entry)
     return "\n\n".join(parts)
 
 

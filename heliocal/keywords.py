@@ -201,12 +201,12 @@ def spell_out_settings(function: Function) -> Function:
     defaults = {name: Settings.model_fields[name].default for name in settings_of(function)}
     defaults["config"] = None
 
-    signature = inspect.signature(function)
-    *own, others = signature.parameters.values()
+    # Without annotations, which `help` would print in one endless line.
+    parameters = inspect.signature(function).parameters.values()
+    *own, others = [each.replace(annotation=each.empty) for each in parameters]
     keyword = inspect.Parameter.KEYWORD_ONLY
     named = [inspect.Parameter(name, keyword, default=x) for name, x in defaults.items()]
-    signature = signature.replace(parameters=[*own, *named, others])
-    function.__signature__ = signature  # type: ignore[attr-defined]
+    function.__signature__ = inspect.Signature([*own, *named, others])  # type: ignore[attr-defined]
 
     lines = ["Other Parameters", "----------------"]
     for name, default in defaults.items():

@@ -102,9 +102,7 @@ def _cube_path(path: Path) -> Path:
     if path.suffix.lower() not in (".nc", ".zarr"):
         raise InputError(f"{path}: give --out a name that ends in .nc or .zarr.")
     if path.suffix.lower() == ".zarr" and not importlib.util.find_spec("zarr"):
-        raise InputError(
-            'Zarr is an extra. Give --out a .nc file, or: pip install zarr'
-        )
+        raise InputError("Zarr is an extra. Give --out a .nc file, or: pip install zarr")
     if path.exists():
         try:
             with _open_cube(path) as cube:
