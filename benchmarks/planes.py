@@ -69,7 +69,7 @@ def main() -> None:
         "All walls in summer": is_wall & ~is_winter,
     }
     means = pd.DataFrame({name: errors[rows].abs().mean() for name, rows in groups.items()}).T
-    means["months"] = [rows.sum() for rows in groups.values()]
+    means["months", ""] = [rows.sum() for rows in groups.values()]
     print("\nMean absolute error of months, %", means.round(2).to_string(na_rep=""), sep="\n")
 
 

@@ -91,7 +91,10 @@ class Climate:
     @property
     def known(self) -> Mask:
         """The periods of which enough is known."""
-        return self.field.covered[self.months] & (self.reporting >= self.fewest_stations)
+        is_reported = self.reporting >= self.fewest_stations
+        if self.scale == "day":  # a day that was measured needs no whole month around it
+            return is_reported
+        return is_reported & self.field.covered[self.months]
 
     @property
     def missing_months(self) -> list[str]:

@@ -313,8 +313,6 @@ class OpenGround:
 
     def _without_unknown(self, values: Array) -> Array:
         climate = self.climate
-        has_value = (
-            climate.field.covered[climate.months] if climate.fill_with_normal else climate.known
-        )
-        values[~has_value] = np.nan
+        is_filled = climate.field.covered[climate.months] & climate.fill_with_normal
+        values[~(climate.known | is_filled)] = np.nan
         return values

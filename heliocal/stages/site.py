@@ -22,7 +22,7 @@ from heliocal.keywords import SiteSettings, spell_out_settings
 from heliocal.messages import tell, warn
 from heliocal.settings import Settings, settle
 from heliocal.stages.calibrate import with_later_settings
-from heliocal.stages.climate import climate_of
+from heliocal.stages.climate import climate_of, what_is_held
 from heliocal.store.results import Results, calibrated, own_files
 from heliocal.store.safe_files import replacing
 from stations.assemble.positions import FAR_FROM_DEM_M
@@ -171,11 +171,9 @@ def _check_periods(climate: Climate) -> None:
     elif climate.known.any():
         warn([f"Too few stations reported in {some_of(unknown)}: empty. See --fill-with-normal."])
     else:
-        years = climate.calibration.years
         raise InputError(
-            f"Too few stations reported in all of {unknown[0]} to {unknown[-1]}. The calibration "
-            f"holds {'only normals' if years[-1] == 1 else f'{years[years > 1][0]} to {years[-1]}'}"
-            ". Change --from and --to, or fit again with records that cover them."
+            f"Too few stations reported in all of {unknown[0]} to {unknown[-1]}. "
+            f"{what_is_held(climate)} Change --from and --to, or fit records that cover them."
         )
 
 

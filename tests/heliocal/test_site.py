@@ -168,6 +168,17 @@ def test_series_by_month_and_year(results, wintry_records, caplog):
     assert_allclose(by_year["global_mj"][1], by_month["global_mj"][12:].sum(), atol=0.01)
 
 
+@pytest.mark.parametrize("measured", [["global_mj"], ["global_mj", "diffuse_mj"]])
+def test_a_lone_pyranometer_is_followed_even_in_a_broken_month(measured):
+    days = simulated_records(HERE, years=[2004], step="day")[31:70]
+    results = heliocal.fit(days[[*HERE, "date", *measured]])
+    series = heliocal.site(results, HERE, start="2004-02", end="2004-03-10", step="day")
+    assert series["date"].tolist() == days["date"].tolist()
+    assert_allclose(series[measured], days[measured], rtol=0.01)
+    february = heliocal.site(results, HERE, start="2004-02", end="2004-02")
+    assert_allclose(february[measured], [days[measured][:29].sum()], rtol=0.005)
+
+
 def test_doubtful_points_are_warned_of(results, mountains, caplog):
     heliocal.site(results, HERE)
     assert not [x for x in caplog.records if x.levelname == "WARNING"]
