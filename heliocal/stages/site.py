@@ -132,7 +132,7 @@ def site(
     radiation = plane_radiation(climate, planes, opened, chosen)
     if calibration.snow and chosen.albedo is None and radiation.reflected_mj.any():
         tell([calibration.snow.note])
-    if calibration.uncalibrated:
+    if calibration.uncalibrated and climate.beam_departures is None:
         tell([f"From published coefficients: {', '.join(calibration.uncalibrated)} radiation."])
     found = _as_table(table.names, planes, radiation, periods, by_year=step == "year")
 
