@@ -1,24 +1,40 @@
-"""Radiation at stations that have only sunshine or temperature, from a saved calibration."""
+"""Radiation at stations, from their own sunshine or temperature and from their neighbours."""
 
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
 from calib.calibration import Calibration
 from calib.models.bristow_campbell.cao import cao_model
-from calib.predict.at_stations import AtStations
+from calib.predict.at_stations import AtStations, Estimate
+from calib.predict.climate import Climate
+from calib.predict.from_map import blended, from_map
 from calib.prepare.observations import SCALES, Observations, Scale
 from calib.prepare.placing import placed
 from calib.prepare.regions import WHOLE_NETWORK, drawn_regions
-from calib.spatial.places import Points
+from calib.spatial.places import Points, Withheld
 from calib.spatial.sites import Sites
-from calib.stored import Array, Indices
+from calib.stored import Array, Indices, Mask
 from stations import periods
 from stations.network import Network
 from stations.notes import some_of
+from sunsky.periods import Period
+
+Climates = Callable[[Sequence[Period]], Climate | None]
+"""The climate of some periods, with the normal where too few stations reported; or None."""
 
 _SAME_PLACE_KM = 2.0
+_EMPTY_COLUMNS = {
+    "global_mj": np.nan,
+    "diffuse_mj": np.nan,
+    "standard_error_mj": np.nan,
+    "model": "",
+    "uncalibrated": "",
+    "clipped": False,
+}
 
 
 def locate(network: Network, calibration: Calibration) -> tuple[Network, list[str]]:
@@ -60,31 +76,81 @@ def _horizons_deg(calibration: Calibration, own: Indices, given_deg: Array | Non
     return np.where(own[:, None] >= 0, stored_deg[own], others_deg)
 
 
-def _estimates(stations: AtStations, scale: Scale, rows: pd.DataFrame) -> pd.DataFrame:
-    """Sunshine's estimate where there is one, else temperature's."""
-    calibration = stations.calibration
-    found = rows[["site", "date"]].assign(
-        step=scale, global_mj=np.nan, diffuse_mj=np.nan, model="", uncalibrated="", clipped=False
-    )
-    for model, predict in {
-        "sunshine": stations.from_sunshine,
-        "temperature": stations.from_temperature,
-    }.items():
-        wanted = rows[found["global_mj"].isna()]
-        if len(wanted) and getattr(calibration, model):
-            estimate = predict(wanted, scale)  # type: ignore[operator]
-            split = model == "sunshine" and stations.coefficients[scale].c is not None
-            uncalibrated = (
-                "global direct diffuse" if calibration.options.preset else "direct diffuse"
-            )
+def _far(calibration: Calibration, sites: Sites) -> Mask:
+    """The places that lie well outside the calibrated network."""
+    reach_km = max(3 * calibration.sites.gaps_km().max(), 100)
+    return calibration.sites.nearest(sites)[0] > reach_km
+
+
+class _Estimator:
+    """Stations' own estimates at one scale, weighed against the map made without each of them."""
+
+    def __init__(self, stations: AtStations, scale: Scale, climates: Climates) -> None:
+        calibration = stations.calibration
+        variability = calibration.variability.get(scale)
+        self.stations = stations
+        self.scale = scale
+        self.blends = variability.blends if variability else {}
+        self._climates = climates
+        self._is_far = _far(calibration, stations.places.sites)
+        assert stations.own is not None
+        everyone = np.arange(len(calibration.stations))
+        self._places = Withheld(stations.places.sites, stations.own, everyone)
+        model = calibration.sunshine_model(scale)
+        fitted = model.global_pair.members if model and model.global_pair else []
+        self._has_own_line = np.isin(stations.own, fitted)
+
+    def estimates(self, rows: pd.DataFrame) -> pd.DataFrame:
+        """From sunshine where there is any, else from temperature."""
+        stations = self.stations
+        calibration = stations.calibration
+        published = "global direct diffuse" if calibration.options.preset else "direct diffuse"
+        found = rows[["site", "date"]].assign(step=self.scale, **_EMPTY_COLUMNS)
+        for model in ("sunshine", "temperature"):
+            wanted = rows[found["global_mj"].isna()]
+            if not len(wanted) or not getattr(calibration, model):
+                continue
+            if model == "sunshine":
+                best = self._weigh(model, wanted, stations.from_sunshine(wanted, self.scale))
+            else:
+                best = self._weigh(model, wanted, stations.from_temperature(wanted, self.scale))
+            has_c_and_d = model == "sunshine" and stations.coefficients[self.scale].c is not None
             found.loc[wanted.index] = found.loc[wanted.index].assign(
-                global_mj=estimate.global_mj,
-                diffuse_mj=estimate.diffuse_mj,
+                global_mj=best.global_mj,
+                diffuse_mj=best.diffuse_mj,
+                standard_error_mj=np.nan if best.period_se_mj is None else best.period_se_mj,
                 model=model,
-                uncalibrated="" if split else uncalibrated,
-                clipped=estimate.clipped,
+                uncalibrated="" if has_c_and_d else published,
+                clipped=best.clipped,
             )
-    return found.dropna(subset="global_mj")
+        return found.dropna(subset="global_mj")
+
+    @cached_property
+    def _climate(self) -> Climate | None:
+        options = self.stations.calibration.options
+        if options.method == "paper" or options.preset:
+            return None
+        return self._climates(self.stations.observations.periods(self.scale))
+
+    def _weigh(self, model: str, rows: pd.DataFrame, own: Estimate) -> Estimate:
+        blend = self.blends.get(model)
+        if blend is None:
+            return own
+        if self._climate is None:
+            top_mj = rows["extraterrestrial_mj"].to_numpy()
+            return own._replace(period_se_mj=blend.own_standard_error * top_mj)
+        site = rows["site"].to_numpy()
+        period = self.stations.observations.period_index(rows, self.scale)
+        mapped = from_map(self._climate, self._places, rows, period, site)
+        mapped.global_mj[self._is_far[site] | ~self._climate.known[period]] = np.nan
+        daily = self.scale == "day"
+        best = blended(blend, rows, own, mapped, daily)
+        if model == "sunshine":  # a and b from a station's own radiation have no lasting error
+            trusting = blended(blend.model_copy(update={"lasting_sd": 0}), rows, own, mapped, daily)
+            has_own = self._has_own_line[site]
+            best.global_mj[has_own] = trusting.global_mj[has_own]
+            best.diffuse_mj[has_own] = trusting.diffuse_mj[has_own]
+        return best
 
 
 def _wanted_months(
@@ -98,7 +164,7 @@ def _wanted_months(
 
 
 def estimate(
-    calibration: Calibration, network: Network, horizons_deg: Array | None = None
+    calibration: Calibration, network: Network, horizons_deg: Array | None, climates: Climates
 ) -> pd.DataFrame:
     """A row for each record that a model can serve, perhaps none.
 
@@ -108,13 +174,16 @@ def estimate(
         Its own stations keep their coefficients and horizons.
     network : Network
         As `locate` returns it.
-    horizons_deg : array (stations, azimuths), optional
+    horizons_deg : array (stations, azimuths) or None
+    climates : callable
+        Gives the maps against which a station's own estimate is weighed.
 
     Returns
     -------
     DataFrame
-        ``site`` (the station's row), ``station``, ``step`` and ``date``; ``global_mj`` and
-        ``diffuse_mj`` in MJ m-2; ``model``, ``uncalibrated`` and ``clipped``.
+        ``site`` (the station's row), ``station``, ``step`` and ``date``; ``global_mj``,
+        ``diffuse_mj`` and ``standard_error_mj`` in MJ m-2; ``model``, ``uncalibrated`` and
+        ``clipped``.
     """
     stations = network.stations
     own = _own_rows(stations, calibration)
@@ -124,8 +193,10 @@ def estimate(
     horizons_deg = _horizons_deg(calibration, own, horizons_deg)
     observations = Observations(network, calibration.shade_options, horizons_deg)
     at_stations = AtStations(calibration, observations, Points(observations.sites), own)
-    days = pd.concat([_estimates(at_stations, "day", rows) for rows in observations.day_blocks()])
-    months = _estimates(at_stations, "month", _wanted_months(network, observations, days))
+    of_days = _Estimator(at_stations, "day", climates)
+    days = pd.concat([of_days.estimates(rows) for rows in observations.day_blocks()])
+    of_months = _Estimator(at_stations, "month", climates)
+    months = of_months.estimates(_wanted_months(network, observations, days))
     found = pd.concat([days, months]).sort_values(["site", "date"], kind="stable")
     return found.assign(station=stations["station"].to_numpy()[found["site"]])
 
@@ -168,8 +239,7 @@ def cautions(calibration: Calibration, network: Network, found: pd.DataFrame) ->
     if len(strangers) and WHOLE_NETWORK in curves:
         names = some_of(list(strangers["station"]))
         notes.append(f"The network's B and C serve {names}: their regions have none.")
-    reach_km = max(3 * calibration.sites.gaps_km().max(), 100)
-    far = stations["station"][calibration.sites.nearest(Sites.of(stations))[0] > reach_km]
+    far = stations["station"][_far(calibration, Sites.of(stations))]
     if len(far) and not calibration.options.preset:
         notes.append(f"Far from every calibrated station, so extrapolated: {some_of(list(far))}.")
     return notes

@@ -1,21 +1,16 @@
 """An unbroken series of radiation at each station: measured where it can be, else estimated."""
 
-from collections.abc import Callable, Sequence
-
 import numpy as np
 import pandas as pd
 
 from calib import formulas
-from calib.predict.climate import Climate
 from calib.prepare.observations import NO_YEAR
 from calib.spatial.places import Points
 from calib.spatial.sites import Sites
+from calib.summaries.estimates import Climates
 from stations.astronomy import possible
 from stations.network import Network
 from sunsky.periods import MONTHS, Period, one_day, one_month
-
-Climates = Callable[[Sequence[Period]], Climate | None]
-"""The climate of some periods, with the normal where too few stations reported; or None."""
 
 _KEYS = ["station", "step", "date"]
 _VALUES = ["global_mj", "diffuse_mj", "standard_error_mj", "uncalibrated", "source"]
@@ -23,6 +18,7 @@ _PRIOR_ROWS = 3
 # How far a day's clearness lies from its share of the month, with and without its temperatures:
 # standard deviations in the Swiss and United States networks.
 _DAY_SCATTER = {True: 0.13, False: 0.18}
+_SUNSHINE_DAY_SCATTER = 0.066  # the same from sunshine, where the calibration knows no days
 
 
 def fill(network: Network, estimates: pd.DataFrame, climates: Climates) -> pd.DataFrame:
@@ -45,6 +41,9 @@ def fill(network: Network, estimates: pd.DataFrame, climates: Climates) -> pd.Da
     """
     rows = _unbroken_rows(network)
     rows = _with_estimates(rows, estimates)
+    by_monthly_line = (rows["step"] == "day") & (rows["source"] == "sunshine")
+    assumed_mj = _SUNSHINE_DAY_SCATTER * rows["top_mj"].where(by_monthly_line)
+    rows["standard_error_mj"] = rows["standard_error_mj"].fillna(assumed_mj)
     rows = _with_measurements(rows)
     rows = _with_map(rows, network.stations, climates)
     if (rows["global_mj"].isna() & (rows["step"] == "day")).any():

@@ -47,6 +47,8 @@ def estimate(
 ) -> pd.DataFrame:
     """Global, diffuse and direct radiation for each day or month of sunshine or temperature.
 
+    A station's own estimate is weighed against what the calibration's other stations recorded then.
+
     Parameters
     ----------
     results : Results or path
@@ -103,10 +105,12 @@ def estimate(
     network, opened, _ = read_inputs(records, stations, dem, chosen, progress, known)
     warn(dem_mismatch(calibration, opened is not None))
     network, notes = estimates.locate(network, calibration)
-    found = estimates.estimate(calibration, network, station_horizons_deg(network, opened, chosen))
+    climates = functools.partial(_climate, results)
+    horizons_deg = station_horizons_deg(network, opened, chosen)
+    found = estimates.estimate(calibration, network, horizons_deg, climates)
     notes += estimates.cautions(calibration, network, found)
     if fill:
-        found = filling.fill(network, found, functools.partial(_climate, results))
+        found = filling.fill(network, found, climates)
         if lacking := found["global_mj"].isna().sum():
             notes.append(f"{lacking:,} rows stay empty: no station has a normal for their month.")
     elif found.empty:
@@ -136,9 +140,13 @@ def estimate(
 
 
 def _climate(results: Results, wanted: Sequence[Period]) -> Climate | None:
+    calibration = calibrated(results)[1]
+    if wanted[0].step == "day" and "day" not in calibration.variability:
+        return None
     try:
         return climate_of(results, wanted, fill_with_normal=True, at_points=True)
-    except InputError:  # days of a monthly calibration, or one with no whole month
+    except InputError as error:  # as when calibration.json was copied alone
+        warn([f"The calibration's stations cannot inform these {wanted[0].step}s: {error}"])
         return None
 
 

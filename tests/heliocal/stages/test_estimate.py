@@ -3,7 +3,8 @@ import pandas as pd
 import pytest
 
 import heliocal
-from tests.simulation import scattered, simulated_network, simulated_records
+from sunsky import extraterrestrial_mj
+from tests.simulation import B, scattered, simulated_network, simulated_records
 
 RADIATION = ["global_mj", "diffuse_mj"]
 
@@ -60,3 +61,34 @@ def test_a_calibrated_station_needs_no_position_again(finished, records, caplog)
     bare = pd.read_csv(records)[["station", "date", "sunshine_h"]]
     assert heliocal.estimate(finished, bare).equals(heliocal.estimate(finished, records))
     assert "No position" not in caplog.text
+
+
+def test_neighbours_correct_a_poor_estimate_only_where_and_when_they_reported(tmp_path, caplog):
+    """All stations share their weather, and their temperatures tell it badly."""
+    records = simulated_records(scattered(6, span=0.5), [2001, 2002], "day")
+    records["tmax_c"] += np.random.default_rng(0).uniform(0, 8, len(records))
+    is_new = records["station"] == "S000"
+    later = records["date"] >= "2002-07"
+    results = heliocal.fit(records[~is_new & ~later], out=tmp_path)
+    truth = records[is_new]
+    given = truth.drop(columns=[*RADIATION, "sunshine_h"])
+
+    def rmse_mj(found):
+        return np.sqrt(((found["global_mj"] - truth["global_mj"]) ** 2).groupby(later).mean())
+
+    found = heliocal.estimate(results, given)
+    (tmp_path / "records.csv").unlink()
+    alone = heliocal.estimate(tmp_path, given)
+    assert "cannot inform these days" in caplog.text
+    # The best that five neighbours can do, given each station's own scatter of sunshine.
+    top_mj = extraterrestrial_mj(truth["latitude"], pd.to_datetime(truth["date"]).dt.day_of_year)
+    least_mj = B * 0.25 / 4 * np.sqrt((1 + 1 / 5) * np.mean(top_mj[~later[is_new]] ** 2))
+    assert rmse_mj(found)[False] == pytest.approx(least_mj, 0.1)
+    assert rmse_mj(alone)[False] > 2 * least_mj
+    assert rmse_mj(found)[True] == pytest.approx(rmse_mj(alone)[True], 1e-4)
+    stated_mj = np.sqrt((found["standard_error_mj"] ** 2).groupby(later).mean())
+    np.testing.assert_allclose(stated_mj, rmse_mj(found), 0.25)
+    far = given.assign(longitude=40.0)
+    np.testing.assert_allclose(
+        *(heliocal.estimate(x, far)["global_mj"] for x in (results, tmp_path)), 1e-4
+    )

@@ -30,7 +30,6 @@ def own(truth):
     return truth[truth["station"] == "S000"].copy()
 
 
-@pytest.mark.xfail(reason="needs the climate of real days")
 def test_each_gap_takes_the_best_source_left(results, own):
     given = own.drop(index=range(420, 440))  # with the leap day
     given.loc[100:199, OWN[:2]] = np.nan
