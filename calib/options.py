@@ -60,7 +60,7 @@ class FitOptions(AirOptions):
     """How coefficients are fitted, interpolated and validated."""
 
     method: Literal["default", "paper"] = "default"
-    """The papers' method switches the next nine settings at once; each can be set alone."""
+    """heliocal's own method, or the source papers'. A setting that is given alone wins over it."""
     base: Base | Literal["auto"] = "auto"
     """The radiation that the Ångström formula multiplies. Auto: chosen by cross-validation."""
     steady: bool = True

@@ -85,7 +85,7 @@ def test_commands_in_the_manual_parse():
         commands[name].make_context(name, arguments)
 
 
-@pytest.mark.parametrize("package", ["heliocal.figures", "stations", "sunsky"])
+@pytest.mark.parametrize("package", ["heliocal", "heliocal.figures", "stations", "calib", "sunsky"])
 def test_every_public_name_has_an_example_and_explains_its_parameters(package):
     module = importlib.import_module(package)
     for name in module.__all__:

@@ -29,14 +29,28 @@ _SLOPES = (
 
 @dataclass(frozen=True, eq=False)
 class Trend:
-    """By region and by source: "measured", "sunshine" or "temperature"."""
+    """By region and by source: "measured", "sunshine" or "temperature".
+
+    Attributes
+    ----------
+    series : DataFrame
+        Each year's global radiation and its anomaly, in MJ m-2.
+    slopes : DataFrame
+        For each series of ten years or more: slope, 95 % interval and Mann-Kendall test.
+    maps : xarray.Dataset or None
+        The trend on each cell, if `heliocal.trend` was given a DEM.
+
+    Examples
+    --------
+    >>> import heliocal
+    >>> slopes = heliocal.load("heliocal-demo").trend.slopes  # after `heliocal demo`
+    >>> slopes.loc[0, ["source", "first_year", "last_year"]].astype(str).tolist()
+    ['measured', '2001', '2020']
+    """
 
     series: pd.DataFrame
-    """Each year's global radiation and its anomaly, in MJ m-2."""
     slopes: pd.DataFrame
-    """For each series of ten years or more: slope, 95 % interval and Mann-Kendall test."""
     maps: Any = None
-    """An xarray Dataset of the trend on each cell, if `heliocal.trend` was given a DEM."""
 
     def __repr__(self) -> str:
         return f"<Trend: {len(self.slopes)} slopes>"

@@ -3,7 +3,7 @@
 import functools
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Unpack
 
 from calib.calibrate import Calibrator
 from calib.calibration import Calibration
@@ -17,6 +17,7 @@ from gridding.options import GridOptions
 from heliocal.inputs.elevation import DemSource
 from heliocal.inputs.polygons import read_regions
 from heliocal.inputs.records import Inputs, Tables, read_inputs, station_horizons_deg
+from heliocal.keywords import CheckSettings, FitSettings, ValidateSettings, spell_out_settings
 from heliocal.messages import tell, warn
 from heliocal.settings import BackgroundOptions, Settings, flag, settle
 from heliocal.store import results as stored
@@ -29,6 +30,7 @@ from stations.options import ReadOptions
 from sunsky.work import Progress, no_progress
 
 
+@spell_out_settings
 def check(
     records: Tables,
     stations: Tables | None = None,
@@ -36,9 +38,37 @@ def check(
     dem: DemSource | None = None,
     out: str | Path | None = None,
     progress: Progress | None = None,
-    **settings: Any,
+    **settings: Unpack[CheckSettings],
 ) -> Results:
-    """Read station records and control their quality. The result has a ``network``."""
+    """Read station records, and control their quality.
+
+    Parameters
+    ----------
+    records : paths or DataFrames
+        Files, folders or archives of station records, as they were downloaded.
+    stations : paths or DataFrames, optional
+        A list of the stations' positions, if the records lack it.
+    dem : path, paths or xarray.DataArray, optional
+        An elevation model, which checks the stations' heights and gives those that are unknown.
+    out : path, optional
+        A result folder, into which later stages write too. Without it all stays in memory.
+    progress : callable, optional
+        Called with the name of a stage, its finished steps and their total.
+    **settings
+        What a file cannot say about itself. Ordinary files need none.
+
+    Returns
+    -------
+    Results
+        Its ``network`` has the DataFrames ``stations``, ``records`` and ``qc``.
+
+    Examples
+    --------
+    >>> import heliocal
+    >>> from data_samples import SIMULATED_RECORDS, SIMULATED_STATIONS
+    >>> heliocal.check(SIMULATED_RECORDS, SIMULATED_STATIONS, years="2011-2020").network
+    <Network: 30 stations, 3,600 records, 0 dropped or flagged>
+    """
     chosen = settle(settings)
     results = Results(None if out is None else Path(out))
     with writing_to(results.folder):
@@ -47,6 +77,7 @@ def check(
     return results
 
 
+@spell_out_settings
 def fit(
     records: Tables,
     stations: Tables | None = None,
@@ -54,9 +85,45 @@ def fit(
     dem: DemSource | None = None,
     out: str | Path | None = None,
     progress: Progress | None = None,
-    **settings: Any,
+    **settings: Unpack[FitSettings],
 ) -> Results:
-    """Check the records, then calibrate. A ``dem`` lets each station's own shade be removed."""
+    """Check station records, then calibrate the models that carry them to any place.
+
+    Parameters
+    ----------
+    records : paths or DataFrames
+        Files, folders or archives of station records, as they were downloaded.
+    stations : paths or DataFrames, optional
+        A list of the stations' positions, if the records lack it.
+    dem : path, paths or xarray.DataArray, optional
+        The elevation model that will be mapped. Each station's own shade is then taken out of its
+        records, and the relief informs the map.
+    out : path, optional
+        A result folder, into which later stages write too. Without it all stays in memory.
+    progress : callable, optional
+        Called with the name of a stage, its finished steps and their total.
+    **settings
+        Such as ``years``, ``background`` and ``method``.
+
+    Returns
+    -------
+    Results
+        With the ``network``, the ``calibration``, and the DataFrames ``coefficients`` and
+        ``bristow_campbell``.
+
+    References
+    ----------
+    Wang and Shen (2012) for the Ångström formula on a clear-sky base; Cao and Zhu (2021) for
+    Bristow-Campbell by region.
+
+    Examples
+    --------
+    >>> import heliocal
+    >>> from data_samples import SIMULATED_RECORDS, SIMULATED_STATIONS
+    >>> results = heliocal.fit(SIMULATED_RECORDS, SIMULATED_STATIONS, years="2011-2020")
+    >>> results.coefficients.columns[:6].tolist()
+    ['station', 'month', 'a', 'b', 'c', 'd']
+    """
     chosen = settle(settings)
     results = Results(None if out is None else Path(out))
     with writing_to(results.folder):
@@ -65,10 +132,39 @@ def fit(
     return results
 
 
+@spell_out_settings
 def validate(
-    results: Results | str | Path, *, progress: Progress | None = None, **settings: Any
+    results: Results | str | Path,
+    *,
+    progress: Progress | None = None,
+    **settings: Unpack[ValidateSettings],
 ) -> Validation:
-    """Cross-validate a calibration. The pooled table is ``scores``."""
+    """Measure a calibration's errors at withheld stations and in withheld years.
+
+    Parameters
+    ----------
+    results : Results or path
+        What `fit` or `run` returned, or its folder.
+    progress : callable, optional
+        Called with the name of a stage, its finished steps and their total.
+    **settings
+        Only ``spatial_blocks``: all others are those of the fit.
+
+    Returns
+    -------
+    Validation
+        In its ``scores``, the model "map" in the test "site_out" is the error of the map.
+
+    Examples
+    --------
+    >>> import heliocal
+    >>> from data_samples import SIMULATED_RECORDS, SIMULATED_STATIONS
+    >>> results = heliocal.fit(SIMULATED_RECORDS, SIMULATED_STATIONS, years="2016-2020")
+    >>> scores = heliocal.validate(results).scores
+    >>> of_map = scores.query("model == 'map' and variable == 'global'").set_index("scale")
+    >>> bool(of_map.at["normal", "mre_pct"] < of_map.at["month", "mre_pct"])
+    True
+    """
     results, calibration = calibrated(results)
     calibration = with_later_settings(calibration, settle(settings), {"spatial_blocks"})
     with writing_to(results.folder):

@@ -3,13 +3,14 @@
 import copy
 import shutil
 from pathlib import Path
-from typing import Any
+from typing import Unpack
 
 import data_samples
 from calib.predict.climate import Climate
 from calib.summaries.trend import station_series
 from heliocal.inputs.elevation import DemSource, opened_dem
 from heliocal.inputs.records import Tables, read_inputs
+from heliocal.keywords import RunSettings, spell_out_settings
 from heliocal.settings import ReportOptions, settle
 from heliocal.stages import calibrate as calibrating
 from heliocal.stages.report import report, report_stage
@@ -20,6 +21,7 @@ from heliocal.store.safe_files import replacing
 from sunsky.work import Progress
 
 
+@spell_out_settings
 def run(
     records: Tables,
     stations: Tables | None = None,
@@ -27,11 +29,39 @@ def run(
     dem: DemSource | None = None,
     out: str | Path,
     progress: Progress | None = None,
-    **settings: Any,
+    **settings: Unpack[RunSettings],
 ) -> Results:
     """Check, fit, validate, find trends, map if there is a ``dem``, and report, all into ``out``.
 
     An earlier result in that folder stays whole until the new one is complete, report and all.
+
+    Parameters
+    ----------
+    records : paths or DataFrames
+        Files, folders or archives of station records, as they were downloaded.
+    stations : paths or DataFrames, optional
+        A list of the stations' positions, if the records lack it.
+    dem : path, paths or xarray.DataArray, optional
+        The elevation model, on whose grid the maps lie.
+    out : path
+        The result folder.
+    progress : callable, optional
+        Called with the name of a stage, its finished steps and their total.
+    **settings
+        Any, such as ``years``, ``background``, ``resolution`` and ``language``.
+
+    Returns
+    -------
+    Results
+        With every part. Radiation is in MJ m-2 over the period.
+
+    Examples
+    --------
+    >>> import heliocal
+    >>> from data_samples import SIMULATED_RECORDS, SIMULATED_STATIONS
+    >>> results = heliocal.run(SIMULATED_RECORDS, SIMULATED_STATIONS, years=2020, out="sierra")
+    >>> (results.folder / "report.html").is_file()
+    True
     """
     chosen = settle(settings)
     results = Results(Path(out))
@@ -63,15 +93,41 @@ def run(
     return results
 
 
+@spell_out_settings
 def demo(
-    out: str | Path = "heliocal-demo", *, progress: Progress | None = None, **settings: Any
+    out: str | Path = "heliocal-demo",
+    *,
+    progress: Progress | None = None,
+    **settings: Unpack[RunSettings],
 ) -> Results:
     """A whole run on a real DEM of the Sierra Nevada, with a simulated network of stations.
 
     Its inputs are copied to ``inputs``, as a pattern for one's own.
+
+    Parameters
+    ----------
+    out : path
+        The result folder.
+    progress : callable, optional
+        Called with the name of a stage, its finished steps and their total.
+    **settings
+        Those of `run`. The results are labelled as simulated in any case.
+
+    Returns
+    -------
+    Results
+
+    Examples
+    --------
+    >>> import heliocal
+    >>> results = heliocal.demo("quick", years=2020, resolution=1000, layers=["global"])
+    >>> results.maps["global"].sizes["period"]  # the months and the year
+    13
     """
-    records, stations = data_samples.SIMULATED_RECORDS, data_samples.SIMULATED_STATIONS
-    dem, settings = data_samples.SIERRA_NEVADA_DEM, settings | {"simulated": True}
+    records = data_samples.SIMULATED_RECORDS
+    stations = data_samples.SIMULATED_STATIONS
+    dem = data_samples.SIERRA_NEVADA_DEM
+    settings["simulated"] = True
     results = run(records, stations, dem=dem, out=out, progress=progress, **settings)
     for source in (records, stations, dem):
         if not (target := Path(out, "inputs", source.name)).exists():

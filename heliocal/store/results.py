@@ -33,6 +33,30 @@ class Results:
     """Made by `check`, `fit`, `run` or `load`. A part that no stage has made yet is None.
 
     If there is a ``folder``, every later stage writes into it, and parts are read when first used.
+
+    Attributes
+    ----------
+    folder : Path or None
+        The result folder.
+    network : stations.Network
+        The tables ``stations``, ``records`` and ``qc``.
+    calibration : calib.Calibration or None
+        All that was learned.
+    coefficients, bristow_campbell : DataFrame or None
+        a, b, c and d by station and month; B and C by region and month.
+    validation : calib.Validation or None
+        The errors at withheld stations.
+    trend : calib.Trend or None
+        Yearly series and their slopes.
+    maps : xarray.Dataset or None
+        The maps of the normals, in MJ m-2.
+
+    Examples
+    --------
+    >>> import data_samples, heliocal
+    >>> results = heliocal.check(data_samples.SIMULATED_RECORDS, data_samples.SIMULATED_STATIONS)
+    >>> len(results.network.stations), results.calibration
+    (30, None)
     """
 
     def __init__(self, folder: Path | None) -> None:
@@ -144,7 +168,23 @@ class Results:
 
 
 def load(folder: str | Path) -> Results:
-    """Open a result folder of this release or of an earlier one."""
+    """Open a result folder of this release or of an earlier one.
+
+    Parameters
+    ----------
+    folder : path
+        The ``out`` of `check`, `fit`, `run` or `demo`, or the ``calibration.json`` in it.
+
+    Returns
+    -------
+    Results
+        Its parts are read when they are first used.
+
+    Examples
+    --------
+    >>> load("heliocal-demo").maps["diffuse"].attrs["units"]  # after `heliocal demo`
+    'MJ m-2'
+    """
     folder = Path(folder)
     if folder.name == CALIBRATION and folder.is_file():
         folder = folder.parent

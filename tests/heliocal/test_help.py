@@ -87,9 +87,7 @@ def test_editors_know_every_setting_and_its_words():
         assert [word for x in literals for word in typing.get_args(x)] == choices_of(name)
 
 
-@pytest.mark.parametrize(
-    "name", sorted(set(COMMANDS) - {"zones", "demo", "run", "check", "fit", "validate"})
-)
+@pytest.mark.parametrize("name", sorted(set(COMMANDS) - {"zones"}))
 def test_help_explains_the_settings_of_a_functions_command(name):
     function = getattr(heliocal, FUNCTIONS.get(name, name))
     text = pydoc.render_doc(function, renderer=pydoc.plaintext)
