@@ -6,6 +6,7 @@ import pandas as pd
 from calib.models.clearness.blend import Blend, Rivals
 from calib.predict.at_stations import Estimate
 from calib.predict.climate import Climate
+from calib.predict.open_ground import OpenGround
 from calib.prepare.station_shade import likely_direct
 from calib.spatial.neighbours import ratio
 from calib.spatial.places import Places
@@ -21,25 +22,13 @@ def from_map(
 
     ``period`` and ``place`` are each row's position among the climate's periods and the places.
     """
-    names = "clearness", "direct", "sunshine", "global_se", "diffuse_se", "period_se"
     found: dict[str, Array] = {}
     wanted = np.flatnonzero(np.bincount(period))
     width = max(len(places.elevation_m), len(climate.field.members))
     for some in np.array_split(wanted, 1 + len(wanted) * width // _VALUES_AT_ONCE):
-        part = climate.part(some)
-        ground = part.at(places)
-        has_sunshine = bool(climate.calibration.sunshine)
-        arrays = (
-            *ground.shares[:2],
-            ground.sunshine if has_sunshine and ground.coefficients.c is None else None,
-            *(ground.normal_errors if climate.scale == "month" else (None, None)),
-            ground.period_error,
-        )
         inside = np.flatnonzero((period >= some[0]) & (period <= some[-1]))
         where = some.searchsorted(period[inside]), place[inside]
-        for name, values in (
-            dict(zip(names, arrays, strict=True)) | {"clipped": ground.shares.clipped}
-        ).items():
+        for name, values in _arrays(climate.part(some).at(places)).items():
             if values is not None:
                 dtype = bool if name == "clipped" else rows["global_mj"].dtype
                 found.setdefault(name, np.zeros(len(rows), dtype))[inside] = values[where]
@@ -52,6 +41,17 @@ def from_map(
     top_mj = rows["extraterrestrial_mj"].to_numpy()
     period_se_mj = top_mj * found["period_se"] if "period_se" in found else None
     return estimate._replace(clipped=found["clipped"], period_se_mj=period_se_mj)
+
+
+def _arrays(ground: OpenGround) -> dict[str, Array | None]:
+    climate = ground.climate
+    arrays = {"period_se": ground.period_error, **ground.shares._asdict()}
+    model = climate.calibration.sunshine.get(climate.scale)
+    if climate.calibration.sunshine and (model is None or model.direct_pair is None):
+        arrays["sunshine"] = ground.sunshine
+    if climate.scale == "month":
+        arrays["global_se"], arrays["diffuse_se"] = ground.normal_errors
+    return arrays
 
 
 def rivals(rows: pd.DataFrame, own: Estimate, mapped: Estimate, daily: bool) -> Rivals:

@@ -1,25 +1,28 @@
 """The size of a map's errors, learned by leaving out each of the stations that it was fitted on."""
 
 import numpy as np
-import pandas as pd
 
 from calib.calibration import Calibration, Reported, Variability
 from calib.models.angstrom.regression import FEWEST_YEARS
 from calib.models.clearness.blend import Blend
 from calib.models.clearness.normals import NormalField
+from calib.models.clearness.weather import BY_RADIATION
 from calib.predict.at_stations import AtStations
 from calib.predict.climate import Climate
 from calib.predict.from_map import from_map, rivals
+from calib.predict.open_ground import Normals
 from calib.prepare.observations import Observations, Scale
 from calib.spatial.interpolation import error_scale
-from calib.spatial.neighbours import fill_seasons, known_mean, ratio
+from calib.spatial.neighbours import fill_seasons, known_mean
 from calib.spatial.places import Withheld
 from calib.spatial.sites import evenly
 from calib.spatial.variograms import FEWEST_STATIONS
-from calib.stored import Array, Mask
+from calib.stored import Array, Indices, Mask
 
 _MOST_JUDGES = 400
-_MOST_ROWS = 40_000
+_MOST_JUDGES_OF_PERIODS = 120
+_ROWS_WANTED = {"day": 12_000, "month": 4_000}
+_FEWEST_PERIODS = 60
 _MOST_PERIODS = 720
 _GROWTH_SD_PER_KM = 0.3
 """The prior of how the logarithm of the error grows with height."""
@@ -36,9 +39,11 @@ def with_errors(
     if len(judges) < FEWEST_STATIONS or calibration.options.preset:
         return calibration
     judges = judges[evenly(len(judges), _MOST_JUDGES)]
-    places = Withheld.stations(observations.sites, judges, donors)
-    if len(np.unique(places.own_groups)) < FEWEST_STATIONS:
+    if len(np.unique(observations.sites.twin_groups()[judges])) < FEWEST_STATIONS:
         return calibration
+    spatial = calibration.spatial
+    if spatial is not None:
+        spatial = _with_normal_errors(calibration, spatial, observations, judges, donors)
 
     # With a scale of 1, the predictor's standard errors are the spreads that are to be scaled.
     unscaled = {
@@ -46,41 +51,42 @@ def with_errors(
         for scale, each in calibration.variability.items()
     }
     trial = calibration.model_copy(update={"variability": unscaled})
+    judges = judges[evenly(len(judges), _MOST_JUDGES_OF_PERIODS)]
+    places = Withheld.stations(observations.sites, judges, donors)
     stations = AtStations(trial, observations, places, stations=judges)
-    spatial = calibration.spatial
     variability = {}
     for scale, reports in reported.items():
         climate = Climate(trial, observations.periods(scale), True, True, reports)
-        rows = observations.measured(scale)
-        rows = rows[(stations.place_of(rows) >= 0) & rows["usable"] & rows["global_mj"].notna()]
-        if scale == "month" and spatial is not None and len(rows):
-            spatial = _with_normal_errors(spatial, climate, stations, rows)
-        variability[scale] = _with_period_errors(
-            calibration.variability[scale], climate, stations, rows
-        )
+        variability[scale] = _with_period_errors(calibration.variability[scale], climate, stations)
     return calibration.model_copy(update={"spatial": spatial, "variability": variability})
 
 
 def _with_normal_errors(
-    field: NormalField, climate: Climate, stations: AtStations, rows: pd.DataFrame
+    calibration: Calibration,
+    field: NormalField,
+    observations: Observations,
+    judges: Indices,
+    donors: Mask,
 ) -> NormalField:
-    """A normal is judged as the validation judges it: by the mean of the station's months."""
-    places = stations.places
-    place = stations.place_of(rows)
-    mapped = from_map(climate, places, rows, rows["period"].to_numpy(), place)
-    miss = (mapped.global_mj - rows["global_mj"]) / rows["extraterrestrial_mj"]
-    cell = 12 * place + rows["month_index"].to_numpy()
-    total, years = (
-        np.bincount(cell, x, 12 * places.sites.size).reshape(-1, 12) for x in (miss, None)
-    )
-    errors = ratio(total, years) / stations.base_share.T  # (judges, 12)
-    if (years >= FEWEST_YEARS).any(axis=1).sum() >= FEWEST_STATIONS:
-        errors[years < FEWEST_YEARS] = np.nan
+    """Judged on the normals that have enough years of radiation, as in a validation."""
+    assert calibration.monthly_reports is not None
+    reports = calibration.monthly_reports.clearness
+    reports = reports.only(np.isin(reports.members, judges))
+    if len(reports.members) < FEWEST_STATIONS:
+        return field
+    places = Withheld.stations(observations.sites, reports.members, donors)
+    normals = Normals(calibration, places)
+    errors = ((normals.clearness - reports.normals) / normals.base_share).T  # (judges, 12)
+    years = (reports.sources == BY_RADIATION).reshape(-1, 12, len(errors)).sum(axis=0).T
+    enough = years >= FEWEST_YEARS
+    errors[~enough if enough.any(axis=1).sum() >= FEWEST_STATIONS else years == 0] = np.nan
 
     # Least squares of the logarithm of each station's error on its height, drawn toward 0.
     spread = field.spread(places)
     log_size = np.log(known_mean(np.abs(errors), 1) / spread + 1e-12)
     judged = ~np.isnan(log_size)
+    if not judged.any():
+        return field
     height_km = field.parts[0].covariance.height_km(places.elevation_m)
     above_mean_km = height_km[judged] - height_km[judged].mean()
     prior_weight = log_size[judged].var() / _GROWTH_SD_PER_KM**2 + 1e-9
@@ -90,16 +96,22 @@ def _with_normal_errors(
 
 
 def _with_period_errors(
-    variability: Variability, climate: Climate, stations: AtStations, rows: pd.DataFrame
+    variability: Variability, climate: Climate, stations: AtStations
 ) -> Variability:
+    """Judged on a seeded sample of the periods."""
     scale = climate.scale
     observations = stations.observations
+    rows = observations.measured(scale)
+    judged = (stations.place_of(rows) >= 0) & rows["usable"] & rows["global_mj"].notna()
     period = observations.period_index(rows, scale)
-    seen = np.flatnonzero(np.bincount(period))
+    seen = np.flatnonzero(np.bincount(period[judged]))
     if len(seen) < 2:
         return variability
-    most = min(_MOST_PERIODS, max(_MOST_ROWS * len(seen) // len(rows), 12))
-    in_sample = np.isin(period, np.random.default_rng(0).permutation(seen)[:most])
+    rows_a_period = judged.sum() / len(seen)
+    most = int(np.clip(_ROWS_WANTED[scale] / rows_a_period, _FEWEST_PERIODS, _MOST_PERIODS))
+    in_sample = judged.to_numpy() & np.isin(
+        period, np.random.default_rng(0).permutation(seen)[:most]
+    )
     rows = rows[in_sample]
     mapped = from_map(climate, stations.places, rows, period[in_sample], stations.place_of(rows))
     assert mapped.period_se_mj is not None

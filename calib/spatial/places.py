@@ -1,5 +1,6 @@
 """Where a calibration is evaluated. Maps, points and validation differ in this alone."""
 
+from collections import deque
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Protocol, Self
@@ -153,10 +154,11 @@ class Withheld(Points):
     def _posterior(
         self, process: Process, readings: Readings, covariates: Array | None
     ) -> Posterior:
-        """The mean and the variance come from one calculation, so the last one is kept."""
-        last_readings, posterior = self.memory.get("posterior", (None, None))
-        if last_readings is readings:
-            return posterior
+        """The mean and the variance come from one calculation, so the last few are kept."""
+        recent = self.memory.setdefault("posteriors", deque(maxlen=6))
+        for known_readings, known in recent:
+            if known_readings is readings:
+                return known
         given = readings
         if self.donors is not None and not self.donors[process.members].all():
             kept = self.donors[process.members]
@@ -165,7 +167,7 @@ class Withheld(Points):
             readings = Readings(readings.values[:, kept], noise)
         excluded = self.excluded(process.members)
         posterior = process.posterior(self.sites, readings, covariates, excluded)
-        self.memory["posterior"] = given, posterior
+        recent.append((given, posterior))
         return posterior
 
 

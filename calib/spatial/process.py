@@ -14,7 +14,7 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.linalg import lapack
+from scipy.linalg import blas, lapack
 from scipy.spatial.distance import cdist
 
 from calib.spatial.kriging import NOBODY, removal_weights
@@ -34,11 +34,19 @@ def cauchy(lag: Any) -> Any:
     return root * root
 
 
-def inverse_and_log_determinant(covariance: Array) -> tuple[Array, float]:
-    """Of a positive definite matrix, which is overwritten."""
+def _cholesky(covariance: Array) -> Array:
+    """The lower factor of a positive definite matrix, which is overwritten."""
+    if not covariance.size:
+        return covariance
     factor, failed = lapack.dpotrf(covariance.T, lower=True, overwrite_a=True)
     if failed:
         raise np.linalg.LinAlgError("a covariance is not positive definite")
+    return factor
+
+
+def inverse_and_log_determinant(covariance: Array) -> tuple[Array, float]:
+    """Of a positive definite matrix, which is overwritten."""
+    factor = _cholesky(covariance)
     log_determinant = 2 * np.log(factor.diagonal()).sum()
     lower = lapack.dpotri(factor, lower=True, overwrite_c=True)[0]
     inverse = np.add(lower, lower.T, order="C")
@@ -88,7 +96,7 @@ class Readings(NamedTuple):
 
     values: Array
     noise: Array | None = None
-    """Each value's variance, infinite where it is missing. None if all are as usual."""
+    """Each value's variance: the process's own or more, and infinite where the value is missing."""
 
 
 class Posterior(NamedTuple):
@@ -99,14 +107,20 @@ class Posterior(NamedTuple):
 
 
 class _Update(NamedTuple):
-    """Columns that share one set of stations M whose noise is not the usual."""
+    """Columns that share one set of stations M whose noise is more than usual."""
 
     columns: list[int]
     changed: Indices
     missing: Mask
     """Over all stations."""
-    gain: Array
-    """G, shaped (changed, changed)."""
+    factor: Array
+    """L, the lower Cholesky factor of G⁻¹."""
+
+    def whiten(self, at_changed: Array) -> Array:
+        """L⁻¹ x, for x shaped (changed, any). Then xᵀ G y is (L⁻¹ x)ᵀ (L⁻¹ y)."""
+        return (
+            blas.dtrsm(1.0, self.factor, at_changed, lower=True) if at_changed.size else at_changed
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -151,8 +165,10 @@ class Process:
         """P' y for each column y, shaped (columns, stations): zero for a missing station."""
         dual = np.nan_to_num(readings.values) @ self.precision
         for update in self._updates(readings):
-            at_changed = dual[np.ix_(update.columns, update.changed)]
-            dual[update.columns] -= at_changed @ update.gain @ self.precision[update.changed]
+            shift = update.whiten(dual[np.ix_(update.columns, update.changed)].T)
+            if shift.size:
+                shift = blas.dtrsm(1.0, update.factor, shift, lower=True, trans_a=True)
+                dual[update.columns] -= shift.T @ self.precision[update.changed]
         return dual
 
     def posterior(
@@ -175,30 +191,34 @@ class Process:
             excluded = np.full((sites.size, 1), NOBODY)
         precision = self.precision
         with_stations = self.with_stations(sites, covariates)
-        weights = with_stations @ precision  # (places, stations)
-        usual_variance = self.covariance.variance(sites) - (weights * with_stations).sum(axis=1)
-        usual_own_weights = np.take_along_axis(weights, excluded, axis=1)
-        usual_block = precision[excluded[:, :, None], excluded[:, None, :]]
-        own_rows = precision[excluded]  # (places, listed, stations)
+        weights = precision @ with_stations.T  # (stations, places)
+        usual_variance = self.covariance.variance(sites) - (weights * with_stations.T).sum(axis=0)
+        # E, the stations that any place excludes, and where each place finds its own among them.
+        listed, own = np.unique(excluded, return_inverse=True)
+        own = own.reshape(excluded.shape)
+        place = np.arange(sites.size)[:, None]
+        to_listed = precision[:, listed]
 
         values = np.nan_to_num(readings.values).astype(float)
-        mean = values @ weights.T
-        own_dual = np.tensordot(values, own_rows, (1, 2))  # (columns, places, listed)
+        mean = values @ weights
+        listed_dual = values @ to_listed
         variance = np.empty_like(mean)
-        for columns, changed, missing, gain in self._updates(readings):
-            # First the stations that these columns lack, for all places alike.
-            to_changed = own_rows[:, :, changed]
-            through_gain = weights[:, changed] @ gain
-            shift = values[columns] @ precision[changed].T @ gain
-            mean[columns] -= shift @ weights[:, changed].T
-            dual = own_dual[columns] - np.tensordot(shift, to_changed, (1, 2))
-            own_weights = usual_own_weights - np.einsum("pec,pc->pe", to_changed, through_gain)
-            block = usual_block - np.tensordot(to_changed, gain, 1) @ to_changed.swapaxes(1, 2)
-            lost = (through_gain * weights[:, changed]).sum(axis=1)
-            # Then each place's own.
-            removal = removal_weights(block, own_weights, (excluded != NOBODY) & ~missing[excluded])
+        for update in self._updates(readings):
+            # First the update that holds for all places: of the mean, w[E], P[E, E] and (P y)[E].
+            columns = update.columns
+            of_values = update.whiten(precision[update.changed] @ values[columns].T)
+            of_weights = update.whiten(weights[update.changed])
+            of_listed = update.whiten(to_listed[update.changed])
+            mean[columns] -= of_values.T @ of_weights
+            dual = (listed_dual[columns] - of_values.T @ of_listed)[:, own]
+            own_weights = (weights[listed] - of_listed.T @ of_weights)[own, place]
+            block = (to_listed[listed] - of_listed.T @ of_listed)[own[:, :, None], own[:, None, :]]
+            # Then each place's own stations go, unless they are missing already.
+            to_remove = (excluded != NOBODY) & ~update.missing[excluded]
+            removal = removal_weights(block, own_weights, to_remove)
             mean[columns] -= (removal * dual).sum(axis=2)
-            variance[columns] = usual_variance + lost + (removal * own_weights).sum(axis=1)
+            added = (of_weights**2).sum(axis=0) + (removal * own_weights).sum(axis=1)
+            variance[columns] = usual_variance + added
         return Posterior(mean, np.maximum(variance, 0))
 
     def _updates(self, readings: Readings) -> Iterator[_Update]:
@@ -210,6 +230,7 @@ class Process:
             alike[variances.tobytes()].append(column)
         for columns in alike.values():
             added = noise[columns[0]] - self.noise  # Δ
-            changed = np.flatnonzero(np.abs(added) > 1e-4 * self.noise)
-            system = self.precision[np.ix_(changed, changed)] + np.diag(1 / added[changed])
-            yield _Update(columns, changed, np.isinf(added), np.linalg.inv(system))
+            changed = np.flatnonzero(added > 1e-4 * self.noise)
+            system = self.precision[changed].take(changed, axis=1)
+            system[np.diag_indices(len(changed))] += 1 / added[changed]
+            yield _Update(columns, changed, np.isinf(added), _cholesky(system))

@@ -55,8 +55,8 @@ def _fit_scores(model: TemperatureModel, rows: pd.DataFrame, scale: Scale) -> di
     tally = Tally.of(
         Pairs(site, month_index, days, observed_mj, estimate.global_mj), site.max() + 1
     )
-    by_month = tally.scores(scale, np.arange(1, 13))
-    return dict(pd.concat([tally.scores(scale, np.zeros(1, int)), by_month]).iterrows())
+    tables = [pd.DataFrame(tally.scores(scale, by)) for by in (np.zeros(1, int), np.arange(1, 13))]
+    return dict(pd.concat(tables).set_index("group").iterrows())
 
 
 def _curve_table(calibration: Calibration, scale: Scale, rows: pd.DataFrame) -> pd.DataFrame:

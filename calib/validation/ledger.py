@@ -50,6 +50,7 @@ class Key(NamedTuple):
 
 
 KEY = list(Key._fields)
+Columns = dict[str, Array]
 
 
 @dataclass(frozen=True, eq=False)
@@ -155,16 +156,17 @@ class Ledger:
             "region": (region[:, None], regions.to_numpy()),
             "month": (np.arange(12), np.arange(1, 13)),
         }
-        tables: dict[str, dict[Key, pd.DataFrame]] = {x.name: {} for x in fields(Validation)[:-1]}
+        tables: dict[str, dict[Key, Columns]] = {x.name: {} for x in fields(Validation)[:-1]}
         for key in sorted(self._tallies, key=Key.rank):
             tally = self._tallies[key]
             clipped = tally.clipped.sum() if key.scale in ("day", "month") else np.nan
             pooled = tally.scores(key.scale, np.zeros(1, int))
-            tables["scores"][key] = pooled.assign(n_clipped=clipped)
+            del pooled["group"]
+            tables["scores"][key] = pooled | {"n_clipped": np.array([clipped])}
             for name, (groups, labels) in breakdowns.items():
                 if (name, key.scale) != ("month", "annual"):
-                    table = tables[f"scores_by_{name}"][key] = tally.scores(key.scale, groups)
-                    table.insert(0, name, labels[table.index])
+                    scores = tally.scores(key.scale, groups)
+                    tables[f"scores_by_{name}"][key] = {name: labels[scores.pop("group")]} | scores
         joined = {name: _joined(parts) for name, parts in tables.items()}
         return Validation(**joined, predictions=self._predictions())
 
@@ -250,7 +252,11 @@ def _by_variable(
         yield "direct", global_mj - diffuse_mj, estimate.global_mj - estimate.diffuse_mj, None, None
 
 
-def _joined(parts: dict[Key, pd.DataFrame]) -> pd.DataFrame:
+def _joined(parts: dict[Key, Columns]) -> pd.DataFrame:
     if not parts:
         return pd.DataFrame(columns=KEY)
-    return pd.concat(parts, names=KEY).reset_index(KEY).reset_index(drop=True)
+    lengths = [len(columns["n"]) for columns in parts.values()]
+    labels = pd.DataFrame(list(parts)).iloc[np.repeat(np.arange(len(parts)), lengths)]
+    names = next(iter(parts.values()))
+    columns = {name: np.concatenate([each[name] for each in parts.values()]) for name in names}
+    return labels.reset_index(drop=True).assign(**columns)

@@ -7,7 +7,6 @@ millions of days of a validation need never be held at once.
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from calib.spatial.interpolation import INTERVAL_90
 from calib.spatial.neighbours import ratio
@@ -77,9 +76,10 @@ class Tally(NamedTuple):
     def plus(self, other: "Tally") -> "Tally":
         return Tally(*map(np.add, self, other))
 
-    def scores(self, scale: str, groups: Indices) -> pd.DataFrame:
-        """One row of scores for each group that has pairs. ``groups`` broadcasts to the sums.
+    def scores(self, scale: str, groups: Indices) -> dict[str, Array]:
+        """Columns of scores, for each ``group`` that has pairs.
 
+        ``groups`` broadcasts to the sums.
         ``skill`` is Nash-Sutcliffe against the seasons: for days and months against each station's
         own mean for the calendar month, and for normals against the group's.
         """
@@ -113,4 +113,4 @@ class Tally(NamedTuple):
             "n_too_dark_for_mre": (total.count - total.bright).astype(int),
         }
         occurring = np.flatnonzero(total.count)
-        return pd.DataFrame({name: x[occurring] for name, x in columns.items()}, occurring)
+        return {"group": occurring} | {name: x[occurring] for name, x in columns.items()}

@@ -160,13 +160,14 @@ class NormalField(Stored):
     @cached_property
     def _processes(self) -> list[Process]:
         offsets = offset_terms(self.kinds, self.reference_kind)
+        covariates = self.covariates.reshape(-1, self.sites.size)  # JSON forgets an empty shape
         return [
             Process(
                 self.members,
                 self.sites,
                 part.covariance,
                 part.noise,
-                np.vstack([part.slope_sd[:, None] * self.covariates, part.offset_sd * offsets]),
+                np.vstack([part.slope_sd[:, None] * covariates, part.offset_sd * offsets]),
             )
             for part in self.parts
         ]
@@ -175,7 +176,8 @@ class NormalField(Stored):
     def process_without_covariates(self) -> Process:
         """That of the mean, without the covariates, so that its variance is smooth."""
         mean = self.parts[0]
-        return Process(self.members, self.sites, mean.covariance, mean.noise, self.covariates[:0])
+        no_covariates = np.zeros((0, self.sites.size))
+        return Process(self.members, self.sites, mean.covariance, mean.noise, no_covariates)
 
 
 def offset_terms(kinds: Indices, reference_kind: int) -> Array:

@@ -83,8 +83,9 @@ class Departures:
         network: Sites,
         backgrounds: tuple[Background, ...] = (),
     ) -> "Departures":
-        counts = [(reports.sources == source).sum(axis=0) for source in range(len(SOURCES))]
-        usual_noise = weather.noise_sd[np.argmax(counts, axis=0)] ** 2
+        is_used = [(reports.sources == source).any(axis=0) for source in range(len(SOURCES))]
+        noise_sd = np.where(is_used, weather.noise_sd[:, None], weather.noise_sd.max())
+        usual_noise = noise_sd.min(axis=0) ** 2
         sites = network.take(reports.members)
         no_covariates = np.zeros((0, sites.size))
         process = Process(reports.members, sites, weather.covariance, usual_noise, no_covariates)
