@@ -140,17 +140,17 @@ def variogram(
     results: Source,
     ax: Axes | None = None,
     *,
-    quantity: str = "sunshine",
+    quantity: str | None = None,
     **settings: Unpack[ReportSettings],
 ) -> Axes:
-    """The variogram with which a quantity is kriged.
+    """The variogram with which a quantity is carried between the stations.
 
     Parameters
     ----------
     results, ax, **settings
         As for `map_layer`.
     quantity
-        As in the name of the figure's file: "sunshine", "clearness", "level" or "a".
+        As in the name of the figure's file, such as "annual_mean". By default the first.
 
     Returns
     -------
@@ -163,5 +163,10 @@ def variogram(
     'Distance (km)'
     """
     return draw(
-        calibration.variogram, f"a variogram of {quantity}", results, ax, settings, quantity
+        calibration.variogram,
+        f"a variogram of {quantity or 'any quantity'}",
+        results,
+        ax,
+        settings,
+        quantity,
     )

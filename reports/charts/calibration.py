@@ -32,9 +32,11 @@ def coefficients(subject: Subject, pair: str) -> Chart | None:
     return Chart(f"coefficients_{pair}", caption, draw)
 
 
-def variogram(subject: Subject, quantity: str) -> Chart | None:
-    """The variogram with which a quantity is kriged, over the pairs of stations."""
-    fit = subject.calibration.variograms.get(quantity) if subject.calibration else None
+def variogram(subject: Subject, quantity: str | None = None) -> Chart | None:
+    """The variogram of a quantity, by default the first, over the pairs of stations."""
+    fits = subject.calibration.variograms if subject.calibration else {}
+    quantity = quantity or next(iter(fits), "")
+    fit = fits.get(quantity)
     if fit is None:
         return None
 
@@ -44,7 +46,7 @@ def variogram(subject: Subject, quantity: str) -> Chart | None:
         axes = sheet.plot(words("axis.distance"), words("axis.semivariance"))
         areas = 5 + 22 * np.sqrt(pairs / pairs.max())
         axes.scatter(distance_km, observed, areas, ORANGE, lw=0, label=words("axis.pairs"))
-        axes.plot(model_km, model, color=INK, lw=0.9, label=words("axis.spherical"))
+        axes.plot(model_km, model, color=INK, lw=0.9, label=words("axis.model"))
         axes.set(xlim=(0, None), ylim=(0, 1.1 * max(observed.max(), model.max())))
         legend_above(axes)
         return axes

@@ -7,9 +7,9 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from gridding.layers import YEAR
-from reports.charts import map_drawing
+from reports.charts import geography, map_drawing
 from reports.charts.map_drawing import Legend
-from reports.charts.sheet import INK, PURPLE, Chart, Sheet
+from reports.charts.sheet import INK, PURPLE, RED, Chart, Sheet
 from reports.inputs.rasters import Band, Rasters, sampled
 from reports.inputs.subject import Subject
 from sunsky.periods import MONTH_NAMES
@@ -137,15 +137,20 @@ def map_uncertainty(subject: Subject) -> Chart | None:
     if rasters is None:
         return None
     error = rasters.percent("global_standard_error", "global_horizontal")
+    best = subject.next_station
     plain = _chart(subject, "", "maps.uncertainty", error, Legend("uncertainty", "%"))
 
     def draw(sheet: Sheet) -> Axes:
         axes = plain.draw(sheet)
         if subject.calibration and subject.calibration.reach:
             map_drawing.mark_stations(axes, error.grid, subject.calibration.reach.sites, "white")
+        if best:
+            place = geography.project(error.grid, *np.array(best[:2]))
+            axes.plot(*place, "*", ms=10, color=RED, mec="white", mew=0.6, zorder=5)
         return axes
 
-    return Chart("map_uncertainty", plain.caption, draw)
+    star = subject.words("maps.next_station", gain=best.gain_pct) if best else ""
+    return Chart("map_uncertainty", subject.words.sentences(plain.caption, star), draw)
 
 
 def map_extrapolation(subject: Subject) -> Chart | None:

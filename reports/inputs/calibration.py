@@ -1,18 +1,31 @@
 """All that the report reads of a `Calibration`, of any format. No other folder opens one."""
 
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from calib.calibration import Calibration
+from calib.models.clearness.normals import KINDS, Effects
 from calib.options import PAPER
 from calib.predict.climate import Climate, Reach
+from calib.spatial.background import Background
+from calib.spatial.sites import Sites
 from calib.summaries.cautions import dem_mismatch
+from calib.summaries.next_station import best_next_station
 from calib.validation.headline import headline
 from reports.inputs.variograms import FittedVariogram, variograms
 from sunsky.errors import InputError
+
+
+class NextStation(NamedTuple):
+    """The best place for one more station, and how much the mean standard error would fall."""
+
+    latitude_deg: float
+    longitude_deg: float
+    elevation_m: float
+    gain_pct: float
 
 
 class CalibrationFacts:
@@ -39,15 +52,48 @@ class CalibrationFacts:
         ]
         """By station, as the fit used them."""
         self.regions = pd.Series(calibration.regions, self.positions.index)
-        sky = calibration.spatial or calibration.sky
-        self.stations_by_source = dict(sky.stations_by_source) if sky else {}
-        self.missing_months: list[int] = np.flatnonzero(~sky.covered).tolist() if sky else []
+        field = calibration.spatial or calibration.sky
+        self.stations_by_source = dict(field.stations_by_source) if field else {}
+        self.missing_months: list[int] = np.flatnonzero(~field.covered).tolist() if field else []
         """Counted from 0."""
-        self.has_background = False
+        self.has_spatial_model = calibration.spatial is not None
+        """False where coefficients and sunshine are kriged, as in the papers and in format 1."""
+        self.has_background = self.has_spatial_model and any(calibration.surroundings.stand_ins)
+        grids = [x for x in calibration.surroundings.backgrounds if x.quantity == "global"]
+        self.grid_has_months = {
+            f"background_{number}".removesuffix("_1"): _has_months(grid)
+            for number, grid in enumerate(grids, 1)
+        }
+        """For each background, by its model's name in scores.csv."""
+        groups = calibration.sites.twin_groups()
+        is_grouped = (np.bincount(groups)[groups] > 1) & (calibration.format_version > 1)
+        self.twins = int(is_grouped.sum())
+        """The stations that a validation withholds together with a near neighbour."""
 
     def headline(self, scores: pd.DataFrame) -> pd.DataFrame:
         """The rows of ``scores`` that say how wrong this calibration is."""
         return headline(scores, self._calibration)
+
+    @cached_property
+    def effects(self) -> Effects | None:
+        """What the spatial model takes from each kind of station, covariate and background."""
+        field = self._calibration.spatial
+        return field and field.effects(self._calibration.surroundings)
+
+    @property
+    def reference_kind(self) -> str:
+        """The kind of station that the map keeps to."""
+        field = self._calibration.spatial
+        return KINDS[field.reference_kind] if field else ""
+
+    def next_station(self, places: Sites) -> NextStation | None:
+        """The best of some places for one more station. Only the spatial model can tell."""
+        best = best_next_station(self._calibration, places)
+        if best is None:
+            return None
+        index, gain = best
+        latitude_deg, longitude_deg, elevation_m = (float(column[index]) for column in places)
+        return NextStation(latitude_deg, longitude_deg, elevation_m, 100 * gain)
 
     @cached_property
     def variograms(self) -> dict[str, FittedVariogram]:
@@ -62,3 +108,9 @@ class CalibrationFacts:
             return Climate(self._calibration.model_copy(update={"options": options})).reach
         except InputError:
             return None
+
+
+def _has_months(grid: Background) -> bool:
+    """Whether no two months share a band, as they do in an annual or a seasonal grid."""
+    bands = [band for band in grid.band_of_month if band >= 0]
+    return len(set(bands)) == len(bands)

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 from affine import Affine
 
+from calib.spatial.sites import Sites
 from calib.stored import Array, Indices, Mask
 from gridding.grid import Grid, Singles
 from gridding.io.catalogue import Catalogue, geotiff_name, read_catalogue
@@ -211,6 +212,17 @@ class Rasters:
         denominator = self.overall(whole).values
         ratio = numerator / np.where(denominator > 0, denominator, np.nan)
         return Band(np.asarray(100 * ratio, np.float32), grid)
+
+    def land(self, most: int) -> tuple[Sites, Indices]:
+        """About so many cells, spread evenly over the map, and their codes of extrapolation."""
+        heights_m, grid = self.fine("elevation")
+        known = np.isfinite(heights_m)
+        step = max(math.ceil(math.sqrt(known.sum() / most)), 1)
+        rows, columns = (
+            step * x + step // 2 for x in np.nonzero(known[step // 2 :: step, step // 2 :: step])
+        )
+        sites = Sites(*grid.locate(rows, columns), heights_m[rows, columns].astype(float))
+        return sites, self.fine("extrapolation").values[rows, columns].astype(int)
 
     def area_shares(self, name: str, codes: range) -> Array:
         """The share of the mapped area that has each code."""

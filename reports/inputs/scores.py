@@ -15,13 +15,12 @@ TESTS = ("site_out", "station_out", "block_out", "year_out", "fitted")
 """The strictest first."""
 PUBLISHED = ("fao", "hargreaves", "page")
 """Baselines that are fitted to nothing. Their scores are listed under ``station_out``."""
-_PAPERS_READINGS = ("paper_sunshine", "paper_shared", "paper_inverse_distance")
+_PAPERS_READINGS = ("paper_sunshine", "paper_shared", "paper_inverse_distance", "paper_temperature")
 _RIVALS_AT_A_STATION = {
-    "sunshine": (*_PAPERS_READINGS, "fao", "page"),
+    "sunshine": (*_PAPERS_READINGS[:3], "fao", "page"),
     "temperature": ("paper_temperature", "hargreaves", "page"),
 }
 """The baselines that are given the same kind of record as each model."""
-_RIVALS_OF_THE_MAP = (*_PAPERS_READINGS, "background", "inverse_distance", "nearest")
 
 
 def where(table: pd.DataFrame, **values: object) -> pd.DataFrame:
@@ -42,6 +41,7 @@ class Scores:
     ) -> None:
         self.pooled = validation.scores
         self._validation = validation
+        self._grid_has_months = calibration.grid_has_months
         self._by_key = {
             tuple(row[name] for name in KEY): row
             for _, row in self.pooled.iterrows()
@@ -68,7 +68,9 @@ class Scores:
     def rivals(self, score: Score) -> list[Score]:
         """The baselines that had the same task. Of the readings of the papers, only the best."""
         if score["test"] == "site_out":
-            rows = [self.like(score, model=model) for model in _RIVALS_OF_THE_MAP]
+            grids = [name for name, has_months in self._grid_has_months.items() if has_months]
+            of_the_map = (*_PAPERS_READINGS, *grids, "inverse_distance", "nearest")
+            rows = [self.like(score, model=model) for model in of_the_map]
         else:
             models = _RIVALS_AT_A_STATION.get(score["model"], PUBLISHED)
             rows = [self.like(score, model=model, test="station_out") for model in models]
@@ -76,6 +78,17 @@ class Scores:
         readings = [row for row in found if row["model"] in _PAPERS_READINGS]
         best = sorted(readings, key=lambda row: row["mre_pct"])[:1]
         return best + [row for row in found if row["model"] not in _PAPERS_READINGS]
+
+    def against_yearly_grids(self, score: Score) -> list[Score]:
+        """The map's score for the year, then those of the grids that have no months to score."""
+        grids = [name for name, has_months in self._grid_has_months.items() if not has_months]
+        rows = [self.like(score, model=model, scale="annual") for model in ("map", *grids)]
+        found = [row for row in rows if row is not None]
+        return found if len(found) > 1 and rows[0] is not None else []
+
+    def is_fair(self, score: Score) -> bool:
+        """False for the months of a grid that has none: they follow the sun alone."""
+        return score["scale"] == "annual" or self._grid_has_months.get(score["model"], True)
 
     def by_month(self, score: Score) -> pd.DataFrame:
         """A row for each month from 1 to 12, empty where it was not tested."""

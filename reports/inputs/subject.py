@@ -11,11 +11,12 @@ import pandas as pd
 import shapely
 
 from calib.calibration import Calibration
+from calib.predict.open_ground import FAR_FROM_STATIONS
 from calib.stored import Array
 from calib.summaries.trend import Trend
 from calib.validation.ledger import Validation
 from reports.inputs import outlines
-from reports.inputs.calibration import CalibrationFacts
+from reports.inputs.calibration import CalibrationFacts, NextStation
 from reports.inputs.coverage import Coverage
 from reports.inputs.rasters import Rasters
 from reports.inputs.scores import Scores
@@ -26,6 +27,8 @@ if TYPE_CHECKING:
     import xarray
 
 _METRES_A_DEGREE = 111_000
+_PLACES_TRIED = 2500
+_LEAST_NEAR = 0.25
 
 
 class FinishedResults(Protocol):
@@ -89,6 +92,23 @@ class Subject:
         return None if self.results.maps is None else Rasters.in_memory(self.results.maps)
 
     @cached_property
+    def next_station(self) -> NextStation | None:
+        """Where one more station would cut the error of the map most.
+
+        A DEM often reaches into other countries. So the search keeps to the ground near the
+        network, unless that is little of the map, or a polygon says what the user cares for.
+        """
+        rasters = self.rasters
+        if not (self.calibration and rasters and rasters.has("elevation", "extrapolation")):
+            return None
+        places, codes = rasters.land(_PLACES_TRIED)
+        is_near = codes & FAR_FROM_STATIONS == 0
+        has_polygon = self.stages.get("map", {}).get("settings", {}).get("polygon")
+        if is_near.sum() > _LEAST_NEAR * places.size and not has_polygon:
+            places = places.take(is_near)
+        return self.calibration.next_station(places)
+
+    @cached_property
     def with_trend_maps(self) -> "Subject | None":
         """The same, with the maps of the trend in place of those of the normals."""
         if self.trend_maps_folder is None:
@@ -140,7 +160,10 @@ class Subject:
         scope = self.words("scope", stations=len(self.coverage.stations), period=self.period)
         if self.calibration is None:
             return scope
-        return f"{scope} · {self.words(f'mapped_by.{self.calibration.mapped_by}')}"
+        model: str = self.calibration.mapped_by
+        if self.calibration.has_spatial_model:
+            model = "background" if self.calibration.has_background else "spatial"
+        return f"{scope} · {self.words(f'mapped_by.{model}')}"
 
     @property
     def period(self) -> str:

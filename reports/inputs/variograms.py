@@ -1,13 +1,16 @@
-"""The variograms of kriged coefficients, and how much the stations really differ with distance."""
+"""The variograms in use, and how much the stations really differ with distance."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
 from calib import formulas
 from calib.calibration import Calibration
+from calib.models.clearness.normals import NormalField
 from calib.spatial.kriging import Surface
-from calib.spatial.sites import evenly
+from calib.spatial.process import Readings, cauchy
+from calib.spatial.sites import Sites, evenly
 from calib.spatial.variograms import FEWEST_STATIONS
 from calib.stored import Array
 
@@ -43,6 +46,9 @@ class FittedVariogram(NamedTuple):
 
 def variograms(calibration: Calibration) -> dict[str, FittedVariogram]:
     """By quantity. Of all recorded months where they share one; else of the one nearest July."""
+    if calibration.spatial:
+        of_the_year = _of_spatial_model(calibration.spatial)
+        return {"annual_mean": of_the_year} if of_the_year else {}
     sky = calibration.sky
     if sky is None or not sky.covered.any():
         return {}
@@ -71,19 +77,62 @@ def variograms(calibration: Calibration) -> dict[str, FittedVariogram]:
     return found
 
 
-def semivariances(surface: Surface, values: Array) -> Semivariances | None:
-    """The mean over the columns of ``values`` (stations, columns). None if too few or all alike."""
-    if surface.sites.size < FEWEST_STATIONS:
-        return None
-    variogram = surface.variogram
-    sample = evenly(surface.sites.size, _MOST_STATIONS)
-    sites = surface.sites.take(sample)
-    drift = variogram.trend_terms(sites.elevation_m)
-    residuals = values[sample] - drift @ np.linalg.lstsq(drift, values[sample])[0]
+def _of_spatial_model(field: NormalField) -> FittedVariogram | None:
+    """Of the annual mean, once the model's linear terms are taken out."""
+    mean = field.parts[0]
+    covariance = mean.covariance
+    process = field.processes[0]
+    terms = np.vstack([process.covariates, covariance.trend_terms(field.sites.elevation_m)])
+    slopes = terms @ process.dual_weights(Readings(mean.residuals))[0]
+    residuals = mean.residuals.T - (slopes @ terms)[:, None]
+    nugget = float(mean.noise.mean() / covariance.sd**2)
 
+    def model(km: Array) -> Array:
+        return 1 - cauchy(km / covariance.range_km) + nugget
+
+    observed = _binned(field.sites, residuals, covariance.vertical, model, covariance.sd**2)
+    return observed and FittedVariogram(
+        month=None,
+        stations=field.sites.size,
+        range_km=covariance.range_km,
+        nugget=nugget,
+        km_per_km_of_height=covariance.vertical,
+        has_drift=False,
+        semivariances=observed,
+    )
+
+
+def semivariances(surface: Surface, values: Array) -> Semivariances | None:
+    """Of ``values`` (stations, columns) at the stations of a kriged surface."""
+    variogram = surface.variogram
+    drift = variogram.trend_terms(surface.sites.elevation_m)
+    residuals = values - drift @ np.linalg.lstsq(drift, values)[0]
+
+    def model(km: Array) -> Array:
+        return 1 - variogram.correlation(km, 0 * km) + variogram.nugget * surface.noise.mean()
+
+    return _binned(surface.sites, residuals, variogram.vertical, model)
+
+
+def _binned(
+    sites: Sites,
+    residuals: Array,
+    vertical: float,
+    model: Callable[[Array], Array],
+    sill: float | None = None,
+) -> Semivariances | None:
+    """The mean over the columns of ``residuals``. None if the sites are too few, or all alike.
+
+    Kriging's weights do not depend on the ``sill``, so by default it is that which suits the pairs.
+    """
+    if sites.size < FEWEST_STATIONS:
+        return None
+    sample = evenly(sites.size, _MOST_STATIONS)
+    sites = sites.take(sample)
+    residuals = residuals[sample]
     first, second = np.triu_indices(sites.size, 1)
     rise_km = (sites.elevation_m[first] - sites.elevation_m[second]) / 1000
-    distance_km = np.hypot(sites.distances_km(sites)[first, second], variogram.vertical * rise_km)
+    distance_km = np.hypot(sites.distances_km(sites)[first, second], vertical * rise_km)
     farthest_km = np.quantile(distance_km, _SHOWN_PAIRS)
     near = distance_km <= farthest_km
     distance_km = distance_km[near]
@@ -91,11 +140,7 @@ def semivariances(surface: Surface, values: Array) -> Semivariances | None:
     if semivariance.mean() < 1e-14 or farthest_km == 0:
         return None
 
-    def model(km: Array) -> Array:
-        return 1 - variogram.correlation(km, 0 * km) + variogram.nugget * surface.noise.mean()
-
-    # Kriging's weights do not depend on the sill, so it is the one that suits the pairs.
-    sill = semivariance.mean() / model(distance_km).mean()
+    sill = sill or semivariance.mean() / model(distance_km).mean()
     bins = int(np.clip(len(semivariance) // _PAIRS_A_BIN, 2, _MOST_BINS))
     pairs, edges_km = np.histogram(distance_km, bins, (0, farthest_km))
     filled = pairs > 0

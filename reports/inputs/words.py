@@ -72,6 +72,17 @@ class Words:
         """The text for a name in the results. One that has none stands for itself."""
         return self.texts.get(f"{group}.{name}", name)
 
+    def model(self, name: str) -> str:
+        """A model of scores.csv, in which a second background is ``background_2``."""
+        number = name.removeprefix("background_")
+        return (
+            self("model.nth_background", n=number) if number.isdigit() else self.term("model", name)
+        )
+
+    def place(self, latitude_deg: float, longitude_deg: float) -> str:
+        """A position, as in "46.55°N 7.98°E"."""
+        return f"{degrees(latitude_deg, 'NS', '.2f')}\xa0{degrees(longitude_deg, 'EW', '.2f')}"
+
     def listed(self, items: Iterable[str], most: int = 12) -> str:
         """Items with commas between, and a count of those beyond the ``most``."""
         items = list(items)

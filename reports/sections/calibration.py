@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
+from calib.models.clearness.surroundings import RELIEF_COVARIATES
 from calib.prepare.regions import WHOLE_NETWORK
 from reports.charts import calibration as drawings
 from reports.charts import maps, network
@@ -12,6 +13,8 @@ from reports.inputs.calibration import CalibrationFacts
 from reports.inputs.subject import Subject
 from reports.inputs.words import Words, number
 
+_MOST_COVARIATES = 5
+_LEAST_EFFECT = 0.001
 _CLOSE_BASES = 0.05
 """Bases whose errors are all within this share of the least are as good as tied."""
 
@@ -79,12 +82,54 @@ def _coefficients(subject: Subject, table: pd.DataFrame) -> Iterator[Block]:
 
 def _between_stations(subject: Subject, calibration: CalibrationFacts) -> Iterator[Block]:
     words = subject.words
-    if calibration.variograms:
+    if calibration.effects:
+        yield Heading(words("calibration.interpolation"))
+        yield Paragraph(words("calibration.spatial"))
+        yield from _effects(words, calibration)
+    elif calibration.variograms:
         sources = calibration.stations_by_source.items()
         listed = words.listed(words(f"source.{name}", count=count) for name, count in sources)
         yield Heading(words("calibration.interpolation"))
         yield Paragraph(words("calibration.kriging", sources=listed))
-        yield from charts(*(drawings.variogram(subject, name) for name in calibration.variograms))
+    yield from charts(*(drawings.variogram(subject, name) for name in calibration.variograms))
+
+
+def _effects(words: Words, calibration: CalibrationFacts) -> Iterator[Table]:
+    """What the spatial model takes from the stations, the user's grids and the relief."""
+    assert calibration.effects is not None
+    offsets, covariates, background_weights = calibration.effects
+    rows = []
+    for kind, count in calibration.stations_by_source.items():
+        is_reference = kind == calibration.reference_kind
+        cells = [words.term("told_by", kind), number(count), number(100 * offsets[kind], "+.1f")]
+        rows.append(Row(cells, strong=is_reference))
+    header = [
+        Cell(words("column.told_by")),
+        Cell(words("column.stations")),
+        Cell(words("column.offset"), "%"),
+    ]
+    yield Table(words("calibration.offsets"), header, rows)
+
+    rows = [
+        Row([name, number(weight, ".2f")], words("calibration.backgrounds"))
+        for name, weight in background_weights.items()
+    ]
+    of_relief = sorted(
+        covariates.keys() & RELIEF_COVARIATES, key=lambda x: (-abs(covariates[x]), x)
+    )
+    labels = {name: name for name in covariates if name not in RELIEF_COVARIATES}
+    for name in of_relief[:_MOST_COVARIATES]:
+        if abs(covariates[name]) >= _LEAST_EFFECT:
+            feature, _, width = name.removesuffix("km").rpartition("_")
+            labels[name] = words(f"relief.{feature}", km=width)
+    for name, label in labels.items():
+        rows.append(
+            Row([label, number(100 * covariates[name], "+.1f")], words("calibration.covariates"))
+        )
+    if rows:
+        yield Table(
+            words("calibration.effects"), [words("column.input"), words("column.effect")], rows
+        )
 
 
 def _bristow_campbell(words: Words, table: pd.DataFrame) -> Table:

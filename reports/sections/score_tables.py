@@ -16,7 +16,7 @@ _UNITS = {"mre_pct": "%", "bias_mj": "MJ/m²", "rmse_mj": "MJ/m²"}
 
 def _label(words: Words, score: Score) -> Cell:
     test = "" if score["model"] in PUBLISHED else words(f"test.{score['test']}")
-    return Cell(words.term("model", score["model"]), test)
+    return Cell(words.model(score["model"]), test)
 
 
 def _group(words: Words, score: Score) -> str:
@@ -33,10 +33,12 @@ def pooled(words: Words, scores: Scores, table: pd.DataFrame, caption: str) -> T
     parts = [where(table, variable=name, scale=x["scale"]) for name, x in scores.strictest.items()]
     if scores.strictest["global"]["scale"] != "day":
         parts.append(where(table, variable="global", scale="day", test="site_out"))
+    if scores.against_yearly_grids(scores.strictest["global"]):
+        parts.append(where(table, variable="global", scale="annual", test="site_out"))
     verdicts = {score.name for score in scores.strictest.values()}
     rows = []
     for part in parts:
-        for score in _strictest_first(part):
+        for score in filter(scores.is_fair, _strictest_first(part)):
             numbers = [number(score[name], spec) for name, spec in _FORMATS.items()]
             cells = [_label(words, score), *map(Cell, numbers)]
             rows.append(Row(cells, _group(words, score), score.name in verdicts))

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from calib.spatial.sites import TWIN_DISTANCE_KM
 from reports.charts import validation
 from reports.html.blocks import Block, Facts, Heading, Panel, Paragraph, charts
 from reports.inputs.scores import PUBLISHED, TESTS
@@ -23,7 +24,9 @@ def blocks(subject: Subject) -> Iterator[Block]:
         name for name, x in scores.strictest.items() if (x["test"] == "fitted") == only_fitted
     ]
     tests_run = set(scores.pooled["test"][~scores.pooled["model"].isin(PUBLISHED)])
-    yield Paragraph(words("validation.intro"))
+    twins = subject.calibration.twins if subject.calibration else 0
+    together = words("validation.twins", count=twins, km=TWIN_DISTANCE_KM) if twins else ""
+    yield Paragraph(words.sentences(words("validation.intro"), together))
     yield Facts([(words(f"test.{x}"), words(f"explained.{x}")) for x in TESTS if x in tests_run])
     yield from charts(
         *(validation.scatter(subject, variable) for variable in variables),

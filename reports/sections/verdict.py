@@ -96,7 +96,15 @@ def _what_would_help(subject: Subject) -> str:
     remedy = weak_points.best_remedy(subject)
     if remedy is None:
         return ""
-    return words("verdict.help", remedy=words(f"verdict.remedy.{remedy.key}", **remedy.figures))
+    where = ""
+    if best := subject.next_station:
+        where = words(
+            "verdict.next_station",
+            place=words.place(best.latitude_deg, best.longitude_deg),
+            height=round(best.elevation_m, -1),
+        )
+    what = words(f"verdict.remedy.{remedy.key}", **remedy.figures)
+    return words("verdict.help", remedy=what, next_station=where)
 
 
 def cards(subject: Subject) -> list[Card]:
@@ -110,26 +118,29 @@ def _card(words: Words, scores: Scores, variable: str) -> Card:
 
     def bar(group: str, score: Score, peer: Score | None = None) -> Bar:
         """``peer`` is ours, beside a baseline."""
-        label = words("verdict.ours") if peer is None else words.term("model", score["model"])
+        label = words("verdict.ours") if peer is None else words.model(score["model"])
         alike = score["stations"] == (strictest if peer is None else peer)["stations"]
         detail = "" if alike else words("verdict.stations", count=score["stations"])
         return Bar(group, label, detail, score["mre_pct"], peer is None)
 
+    contests = []  # a heading, our score and its rivals
+    for ours in scores.headlines[variable]:
+        heading = words(f"verdict.group.{ours['test']}", input=words.term("input", ours["model"]))
+        contests.append((heading, ours, scores.rivals(ours)))
+        if yearly := scores.against_yearly_grids(ours):
+            contests.append((words("verdict.group.year"), yearly[0], yearly[1:]))
+
     bars = []
     better = []
-    has_page = False
-    for ours in scores.headlines[variable]:
-        inputs = words.term("input", ours["model"])
-        group = words(f"verdict.group.{ours['test']}", input=inputs)
-        bars.append(bar(group, ours))
-        if ours["test"] not in ("site_out", "station_out"):
-            group = words("verdict.baselines")
-        for rival in scores.rivals(ours):
-            bars.append(bar(group, rival, ours))
-            has_page |= rival["model"] == "page"
-            is_fair = rival["model"] != "page" and rival["stations"] == ours["stations"]
-            if is_fair and round(rival["mre_pct"], 1) < round(ours["mre_pct"], 1):
+    for heading, ours, rivals in contests:
+        bars.append(bar(heading, ours))
+        is_withheld = ours["test"] in ("site_out", "station_out")
+        for rival in rivals:
+            bars.append(bar(heading if is_withheld else words("verdict.baselines"), rival, ours))
+            is_alike = rival["model"] != "page" and rival["stations"] == ours["stations"]
+            if is_alike and round(rival["mre_pct"], 1) < round(ours["mre_pct"], 1):
                 better.append(bars[-1].label)
+    has_page = any(rival["model"] == "page" for _, _, rivals in contests for rival in rivals)
 
     scale = words(f"scale.{strictest['scale']}")
     meaning = words("verdict.meaning", scale=scale, stations=strictest["stations"])

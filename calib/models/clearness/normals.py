@@ -119,7 +119,7 @@ class NormalField(Stored):
         )
         ratio = np.zeros((12, len(places.elevation_m)), base_share.dtype)
         ratio += self.mean_ratio[:, None]
-        for part, process in zip(self.parts, self._processes, strict=True):
+        for part, process in zip(self.parts, self.processes, strict=True):
             shapes = part.shapes.astype(ratio.dtype)
             own = part.slope_sd.astype(ratio.dtype)[:, None] * covariates
             of_no_kind = np.zeros((len(KINDS), own.shape[1]), own.dtype)
@@ -145,7 +145,7 @@ class NormalField(Stored):
 
     def effects(self, surroundings: Surroundings) -> Effects:
         mean = self.parts[0]
-        process = self._processes[0]
+        process = self.processes[0]
         slopes = process.covariates @ process.dual_weights(Readings(mean.residuals))[0]
         slopes *= np.r_[mean.slope_sd, np.full(len(KINDS), mean.offset_sd)] / self.mean_ratio.mean()
         of_covariates = slopes[: -len(KINDS)].tolist()
@@ -158,7 +158,8 @@ class NormalField(Stored):
         )
 
     @cached_property
-    def _processes(self) -> list[Process]:
+    def processes(self) -> list[Process]:
+        """One for each of the ``parts``."""
         offsets = offset_terms(self.kinds, self.reference_kind)
         covariates = self.covariates.reshape(-1, self.sites.size)  # JSON forgets an empty shape
         return [

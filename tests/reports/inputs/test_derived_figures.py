@@ -102,12 +102,13 @@ def test_the_remedy_follows_what_the_run_lacks(remedy, changes):
 def test_the_map_at_all_stations_is_set_beside_the_best_reading_of_the_papers():
     errors = {
         "sunshine": 2.0, "map": 3.0, "paper_sunshine": 3.6, "paper_shared": 3.2,
-        "paper_inverse_distance": 3.4, "nearest": 4.0,
+        "paper_inverse_distance": 3.4, "nearest": 4.0, "background": 9.0, "background_2": 5.0,
     }  # fmt: skip
     table = pd.DataFrame({"model": list(errors), "mre_pct": errors.values()})
     table = table.assign(variable="global", test="site_out", scale="normal")
     calibration = SimpleNamespace(positions=pd.DataFrame(), headline=lambda rows: rows[:1])
+    calibration.grid_has_months = {"background": False, "background_2": True}
     scores = Scores(SimpleNamespace(scores=table), calibration, pd.Series())
     assert scores.strictest["global"]["model"] == "map"
     rivals = scores.rivals(scores.strictest["global"])
-    assert [rival["model"] for rival in rivals] == ["paper_shared", "nearest"]
+    assert [rival["model"] for rival in rivals] == ["paper_shared", "background_2", "nearest"]
