@@ -1,5 +1,7 @@
 """Whatever a folder lacks is left out, and what that means is said."""
 
+import re
+
 import numpy as np
 import pytest
 from matplotlib.figure import Figure
@@ -24,8 +26,8 @@ def no_files_of_figures(monkeypatch):
 
 @pytest.fixture
 def reported(tmp_path):
-    def run(records, mapped=False, **settings):
-        dem = write_dem(tmp_path / "dem.tif", hills(16)) if mapped else None
+    def run(records, mapped=None, **settings):
+        dem = None if mapped is None else write_dem(tmp_path / "dem.tif", mapped)
         heliocal.run(records, dem=dem, out=tmp_path / "out", **settings)
         return Page(tmp_path / "out" / "report.html")
 
@@ -45,7 +47,7 @@ def test_only_fitted(tmp_path):
     assert page.ids("section") == ["verdict", "data", "calibration", "method"]
     assert "not yet validated" in page.text
     assert "Diffuse and direct are uncalibrated" in page.text
-    assert "variogram_level" in page.ids("figure")
+    assert "variogram_annual_mean" in page.ids("figure")
 
 
 def test_one_station_is_judged_by_single_months_of_withheld_years(reported):
@@ -64,7 +66,7 @@ def test_a_few_weeks_at_one_station_are_called_fitted(reported):
 def test_part_of_a_year_in_kwh_as_netcdf(reported):
     records = simulated_network(4, step="day", years=[2001])
     page = reported(
-        records[records["date"] < "2001-04"], True, output_unit="kWh", output_format="netcdf"
+        records[records["date"] < "2001-04"], hills(16), output_unit="kWh", output_format="netcdf"
     )
     assert "no complete record for Apr–Dec" in page.text
     assert "total for Jan–Mar only" in page.text
@@ -73,7 +75,7 @@ def test_part_of_a_year_in_kwh_as_netcdf(reported):
 
 def test_a_preset_with_one_layer(reported):
     records = simulated_network(4).drop(columns=["global_mj", "diffuse_mj"])
-    page = reported(records, True, preset="fao", layers=["global"])
+    page = reported(records, hills(16), preset="fao", layers=["global"])
     assert "No error can be given" in page.text
     assert "Nothing is calibrated" in page.text
     assert [x for x in page.ids("figure") if x.startswith("map")] == ["map_year", "map_months"]
@@ -115,6 +117,33 @@ def test_a_grid_without_stations_is_called_unvalidated(tmp_path):
     assert page.ids("section") == ["verdict", "maps", "method"]
     assert "These maps are unvalidated" in page.text
     assert {"map_year", "map_diffuse"} <= set(page.ids("figure"))
+
+
+def test_a_yearly_grid_is_compared_on_the_year_and_twins_are_owned_up_to(reported, tmp_path):
+    stations = scattered(6, 45, 5, 2)
+    stations.loc[5, ["latitude", "longitude"]] = stations.loc[0, ["latitude", "longitude"]] + 0.001
+    grid = write_dem(tmp_path / "ghi.tif", np.full((8, 8), 3.5), 4, 44, 8, 48)
+    records = simulated_records(stations, years=range(2001, 2006)).drop(columns="tmax_c")
+    page = reported(records, background=grid, background_unit="kWh/m2/day")
+    annual_mj = records.groupby("station")["global_mj"].sum() / 5
+    error_pct = 100 * (3.5 * 3.6 * 365 / annual_mj - 1).abs().mean()
+    by_month, over_the_year = page.text.split("Calibration Validation")[1].split(
+        "over the whole year"
+    )
+    assert "grid alone" not in by_month
+    stated = over_the_year.split("The background grid alone")[1].split()[0]
+    assert float(stated) == pytest.approx(error_pct, abs=0.2)
+    assert "the 2 stations that stand within 2 km" in page.text
+
+
+def test_the_next_station_is_asked_for_in_the_gap(reported):
+    ring = [(north, east) for north in (45, 46, 47) for east in (5, 6, 7)]
+    ring.remove((46, 6))
+    stations = scattered(8, highest_m=0).assign(elevation_m=600)
+    stations[["latitude", "longitude"]] = ring
+    page = reported(simulated_records(stations, years=[2001, 2002]), mapped=0 * hills(16) + 600)
+    north, east = re.search(r"one more station is near (.*?)°N (.*?)°E", page.text).groups()
+    assert (float(north), float(east)) == pytest.approx((46, 6), abs=0.15)
 
 
 def test_a_failing_sensor_is_drawn(tmp_path):
