@@ -267,14 +267,16 @@ class Calibrator:
     def _variability(self, reported: Reported, scale: Scale, donors: Mask) -> Variability:
         network = self.observations.sites
         periods = self.observations.periods(scale)
-        weather = fit_weather(reported.clearness, network, donors)
-        if backgrounds := self._surroundings.backgrounds:
-            departures = Departures.of(periods, reported.clearness, weather, network, backgrounds)
+        weather = fit_weather(reported.clearness, network, donors, self._surroundings)
+        if self._surroundings.backgrounds:
+            departures = Departures.of(
+                periods, reported.clearness, weather, network, self._surroundings
+            )
             weather = with_backgrounds(departures, donors)
         months = np.array([period.month - 1 for period in periods])
         return Variability(
             clearness=weather,
-            beam=reported.beam and fit_weather(reported.beam, network, donors, has_level=False),
+            beam=reported.beam and fit_weather(reported.beam, network, donors, None),
             departure_sd=departure_sd(reported, months, donors),
         )
 

@@ -162,14 +162,14 @@ class Climate:
             self.reporting = np.where(self.year_index >= 0, reporting, 0)
             return
         variability = calibration.variability[self.scale]
-        backgrounds = calibration.surroundings.backgrounds
+        surroundings = calibration.surroundings
         self.departures = Departures.of(
-            self.periods, reported.clearness, variability.clearness, calibration.sites, backgrounds
+            self.periods, reported.clearness, variability.clearness, calibration.sites, surroundings
         )
         self.reporting = self.departures.reporting
         if reported.beam is not None and variability.beam is not None:
             self.beam_departures = Departures.of(
-                self.periods, reported.beam, variability.beam, calibration.sites
+                self.periods, reported.beam, variability.beam, calibration.sites, surroundings
             )
 
 

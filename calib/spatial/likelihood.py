@@ -8,7 +8,6 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from scipy.spatial.distance import cdist
 
 from calib.spatial.process import cauchy, inverse_and_log_determinant
 from calib.spatial.sites import Sites
@@ -33,13 +32,24 @@ class Hyperparameters(NamedTuple):
     """One for each kind of noise."""
     slope_sd: Array
     """One for each covariate."""
+    elongation: Array = np.ones(2)
+    """exp(p) and exp(q). A step (east, north) on the ground counts, squared, as
+    √(1 + p² + q²) (east² + north²) + p (east² - north²) + 2 q east north."""
 
     def flat(self) -> Array:
         return np.hstack(self)
 
     def like(self, flat: Array) -> "Hyperparameters":
-        noise_sd, slope_sd = np.split(flat[3:], [len(self.noise_sd)])
-        return Hyperparameters(flat[0], flat[1], flat[2], noise_sd, slope_sd)
+        noise_sd, slope_sd = np.split(flat[3:-2], [len(self.noise_sd)])
+        return Hyperparameters(flat[0], flat[1], flat[2], noise_sd, slope_sd, flat[-2:])
+
+    def stretch(self, axes: Array) -> Array:
+        """The elongation as `Covariance.stretch`, given the `ground_axes`."""
+        p, q = np.log(self.elongation)
+        mean = np.sqrt(1 + p**2 + q**2)
+        metric = np.array([[mean + p, q], [q, mean - p]])
+        root = (metric + np.eye(2)) / np.sqrt(2 * mean + 2)  # since its determinant is 1
+        return np.eye(3) + axes.T @ (root - np.eye(2)) @ axes
 
     def noise(self, noise_terms: Array) -> Array:
         """Each station's variance, from its share (kinds, stations) of each kind of noise."""
@@ -81,6 +91,27 @@ class Optimum(NamedTuple):
     """Comparable between priors of the weights, on the same values."""
 
 
+class _Separations(NamedTuple):
+    """Squared distances between stations, each shaped (stations, stations)."""
+
+    ground_km2: Array
+    """east² + north²."""
+    along_axes_km2: Array
+    """east² - north²."""
+    along_diagonals_km2: Array
+    """2 east north."""
+    curvature_km2: Array
+    """The rest of the chord."""
+    rise_km2: Array
+
+    @classmethod
+    def of(cls, sites: Sites, axes: Array) -> "_Separations":
+        coordinates_km = EARTH_RADIUS_KM * np.vstack([axes, np.cross(*axes)]) @ sites.vectors.T
+        east, north, out = coordinates_km[:, :, None] - coordinates_km[:, None, :]
+        rise_km = (sites.elevation_m[:, None] - sites.elevation_m) / 1000
+        return cls(east**2 + north**2, east**2 - north**2, 2 * east * north, out**2, rise_km**2)
+
+
 class _Slope(NamedTuple):
     """Minus the log-posterior, with its derivatives by the logarithms of the hyperparameters."""
 
@@ -91,16 +122,19 @@ class _Slope(NamedTuple):
 
 
 def most_probable(
-    blocks: Sequence[Block], prior: Prior, start: Hyperparameters | None = None
+    blocks: Sequence[Block], prior: Prior, axes: Array, start: Hyperparameters | None = None
 ) -> Optimum:
-    """The hyperparameters of greatest posterior density. Backgrounds need a single block."""
+    """The hyperparameters of greatest posterior density.
+
+    Backgrounds need a single block. ``axes`` are the `ground_axes` of all the blocks' stations.
+    """
     centre = np.log(prior.median.flat())
     prior_precision = prior.log_sd.flat() ** -2.0
-    distances = [_squared_distances_km2(block.sites) for block in blocks]
+    distances = [_Separations.of(block.sites, axes) for block in blocks]
 
     def slope_at(logs: Array) -> _Slope:
         trial = prior.median.like(np.exp(logs))
-        parts = [_slope(x, *km2, trial, prior) for x, km2 in zip(blocks, distances, strict=True)]
+        parts = [_slope(x, km2, trial, prior) for x, km2 in zip(blocks, distances, strict=True)]
         return _Slope(
             cost=sum(part.cost for part in parts) + prior_precision @ (logs - centre) ** 2 / 2,
             gradient=sum(part.gradient for part in parts) + prior_precision * (logs - centre),
@@ -128,20 +162,25 @@ def most_probable(
     return Optimum(prior.median.like(np.exp(logs)), here.weights, -here.cost)
 
 
-def _squared_distances_km2(sites: Sites) -> tuple[Array, Array]:
-    """Along the ground, and in height."""
-    positions_km = EARTH_RADIUS_KM * sites.vectors
-    height_km = sites.elevation_m / 1000
-    return cdist(positions_km, positions_km, "sqeuclidean"), (height_km[:, None] - height_km) ** 2
+def ground_axes(sites: Sites) -> Array:
+    """Unit vectors to the east and to the north, in the middle of some sites: shaped (2, 3)."""
+    x, y, z = sites.vectors.sum(axis=0)
+    longitude = np.arctan2(y, x)
+    latitude = np.arctan2(z, np.hypot(x, y))
+    east = np.array([-np.sin(longitude), np.cos(longitude), 0])
+    north = np.sin(latitude) * np.array([-np.cos(longitude), -np.sin(longitude), 0])
+    north[2] = np.cos(latitude)
+    return np.stack([east, north])
 
 
-def _slope(
-    block: Block, ground_km2: Array, rise_km2: Array, trial: Hyperparameters, prior: Prior
-) -> _Slope:
+def _slope(block: Block, km2: _Separations, trial: Hyperparameters, prior: Prior) -> _Slope:
     """One block's part. The covariance is K, its inverse P, and the residuals r."""
     columns = block.values.shape[1]
-    vertical_lag2 = (trial.vertical / trial.range_km) ** 2 * rise_km2
-    lag = np.sqrt(ground_km2 / trial.range_km**2 + vertical_lag2)
+    vertical_lag2 = (trial.vertical / trial.range_km) ** 2 * km2.rise_km2
+    p, q = np.log(trial.elongation)
+    mean = np.sqrt(1 + p**2 + q**2)
+    ground_km2 = mean * km2.ground_km2 + p * km2.along_axes_km2 + q * km2.along_diagonals_km2
+    lag = np.sqrt((ground_km2 + km2.curvature_km2) / trial.range_km**2 + vertical_lag2)
     pattern = trial.sd**2 * cauchy(lag)
     covariates = trial.slope_sd[:, None] * block.covariates
     terms = np.vstack([covariates, block.known_terms])
@@ -155,13 +194,20 @@ def _slope(
 
     # Each hyperparameter's derivative of K, as its trace with P and its product with P r.
     fall = pattern / (1 + lag / 2)  # minus the pattern's derivative by the lag
-    by_pattern = [2 * pattern, fall * lag, -fall * vertical_lag2 / (lag + 1e-12)]
+    by_lag2 = -fall / (2 * lag + 1e-12)
+    by_pattern = [2 * pattern, fall * lag, 2 * by_lag2 * vertical_lag2]
+    by_ground_km2 = by_lag2 / trial.range_km**2
+    by_elongation = [
+        by_ground_km2 * (km2.along_axes_km2 + p / mean * km2.ground_km2),
+        by_ground_km2 * (km2.along_diagonals_km2 + q / mean * km2.ground_km2),
+    ]
     by_noise = 2 * trial.noise_sd[:, None] ** 2 * block.noise_terms
     traces = np.hstack(
         [
             [np.vdot(precision, derivative) for derivative in by_pattern],
             by_noise @ precision.diagonal(),
             2 * (covariates @ precision * covariates).sum(axis=1),
+            [np.vdot(precision, derivative) for derivative in by_elongation],
         ]
     )
     products = np.concatenate(  # (hyperparameters, stations, columns)
@@ -169,6 +215,7 @@ def _slope(
             [derivative @ dual for derivative in by_pattern],
             by_noise[:, :, None] * dual,
             2 * covariates[:, :, None] * (covariates @ dual)[:, None, :],
+            [derivative @ dual for derivative in by_elongation],
         ]
     )
     gradient = (columns * traces - (products * dual).sum(axis=(1, 2))) / 2

@@ -8,7 +8,7 @@ Source: Rasmussen and Williams (2006), chapter 2 and appendix A.3.
 """
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -66,6 +66,8 @@ class Covariance(Stored):
     slope_sd_per_km: float
     heights_m: tuple[float, float]
     """Beyond these, elevation has no further effect."""
+    stretch: Array = np.eye(3)
+    """What multiplies positions, so that the range may be longer along a coast or a chain."""
 
     def height_km(self, elevation_m: Array) -> Array:
         """Height above the middle of `heights_m`."""
@@ -88,7 +90,10 @@ class Covariance(Stored):
 
     def _in_ranges(self, sites: Sites) -> Array:
         stretched_km = self.vertical * self.height_km(sites.elevation_m)
-        return np.column_stack([EARTH_RADIUS_KM * sites.vectors, stretched_km]) / self.range_km
+        return (
+            np.column_stack([EARTH_RADIUS_KM * sites.vectors @ self.stretch, stretched_km])
+            / self.range_km
+        )
 
 
 class Readings(NamedTuple):
@@ -135,6 +140,8 @@ class Process:
     """The variance of each station's own error."""
     covariates: Array
     """Shaped (covariates, stations), each times the standard deviation of its slope."""
+    covariates_at: Callable[[Sites], Array] | None = None
+    """The same at any places, if they are smooth. Otherwise each call must bring them."""
 
     @cached_property
     def precision(self) -> Array:
@@ -157,6 +164,8 @@ class Process:
     def with_stations(self, sites: Sites, covariates: Array | None) -> Array:
         """The covariance of places with the stations, shaped (places, stations)."""
         covariance = self.covariance.between(sites, self.sites)
+        if self.covariates_at is not None:
+            covariates = self.covariates_at(sites)
         if covariates is not None:
             covariance += covariates.T @ self.covariates
         return covariance
@@ -183,7 +192,7 @@ class Process:
         Parameters
         ----------
         sites, covariates
-            The places. The variance is true only of a process without covariates.
+            The places.
         excluded
             Positions among the members, shaped (places, any) and padded with `NOBODY`.
         """
@@ -193,6 +202,10 @@ class Process:
         with_stations = self.with_stations(sites, covariates)
         weights = precision @ with_stations.T  # (stations, places)
         usual_variance = self.covariance.variance(sites) - (weights * with_stations.T).sum(axis=0)
+        if self.covariates_at is not None:
+            covariates = self.covariates_at(sites)
+        if covariates is not None:
+            usual_variance += (covariates**2).sum(axis=0)
         # E, the stations that any place excludes, and where each place finds its own among them.
         listed, own = np.unique(excluded, return_inverse=True)
         own = own.reshape(excluded.shape)

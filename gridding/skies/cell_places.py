@@ -16,7 +16,7 @@ from gridding.terrain.cells import Cells
 from sunsky.sun import EARTH_RADIUS_KM, Floats
 
 _CELLS_AT_ONCE = 256
-_VALUES_IN_CACHE = 65536
+_VALUES_IN_CACHE = 196_608
 _FLAT_SPACING_KM = 5.0
 _LAYERED_SPACING_KM = 20.0
 _SPREAD_STEP_M = 250.0
@@ -94,6 +94,8 @@ class CellPlaces:
         dual_weights = process.dual_weights(readings)  # (columns, stations)
         terms = covariance.trend_terms(self.elevation_m)
         slopes = dual_weights @ covariance.trend_terms(process.sites.elevation_m).T
+        if process.covariates_at is not None:
+            covariates = self.smooth(process.covariates_at)
         if covariates is not None:
             terms = np.vstack([terms, covariates])
             slopes = np.hstack([slopes, dual_weights @ process.covariates.T])
@@ -107,6 +109,7 @@ class CellPlaces:
             covariance.range_km,
             per_km * covariance.height_km(process.sites.elevation_m),
             per_km * covariance.height_km(self.elevation_m),
+            covariance.stretch,
         )
         return mean
 
@@ -158,14 +161,20 @@ class CellPlaces:
         range_km: float,
         station_heights: Floats,
         cell_heights: Floats,
+        stretch: Floats | None = None,
     ) -> Singles:
         """The stations' semivariances times ``weights`` (columns, stations). Heights are in ranges.
 
         A semivariance, unlike a correlation, is small where the weights are large and cancel.
         That is what lets single precision do.
         """
-        stations = np.array([*(sites.vectors - self._origin).T, station_heights], np.float32)
-        cells = np.vstack([self._positions, cell_heights], dtype=np.float32)
+        station_positions = (sites.vectors - self._origin).T
+        cell_positions = self._positions
+        if stretch is not None:
+            station_positions = stretch.T @ station_positions
+            cell_positions = stretch.T.astype(np.float32) @ cell_positions
+        stations = np.array([*station_positions, station_heights], np.float32)
+        cells = np.vstack([cell_positions, cell_heights], dtype=np.float32)
         weights = np.ascontiguousarray(weights, np.float32)
         per_chord_squared = np.float32((EARTH_RADIUS_KM / range_km) ** 2)
         sums = np.empty((len(weights), cells.shape[1]), np.float32)

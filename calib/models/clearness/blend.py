@@ -14,6 +14,8 @@ from calib.stored import Array, Indices, Stored
 
 _PRIOR_PERIODS = {True: 30.0, False: 2.0}
 """A lasting difference is believed half when it has lasted this many days, or months."""
+_PRIOR_STATIONS = 15
+"""A few stations tell little of lasting errors, and then a station keeps more of its own level."""
 _SD_TRIED = np.geomspace(0.02, 8, 14)
 """Against the map's usual error."""
 
@@ -25,7 +27,7 @@ class Rivals(NamedTuple):
     neighbours: Array
     neighbours_se: Array
     station_month: Indices
-    """A number for each station and calendar month."""
+    """12 × the station + the calendar month."""
     daily: bool
 
     def difference(self) -> tuple[Array, Array]:
@@ -66,8 +68,9 @@ class Blend(Stored):
 
         best = min(itertools.product(range(len(tried)), repeat=2), key=lambda x: misses(x).mean())
         own_misses = np.abs(observed - rivals.own)[known]
+        stations = len(np.unique(rivals.station_month[known] // 12))
         return cls(
-            lasting_sd=tried[best[0]],
+            lasting_sd=tried[best[0]] * stations / (stations + _PRIOR_STATIONS),
             passing_sd=tried[best[1]],
             standard_error=np.quantile(misses(best), 0.9) / INTERVAL_90,
             own_standard_error=np.quantile(own_misses, 0.9) / INTERVAL_90,

@@ -21,7 +21,14 @@ from calib.models.clearness.surroundings import (
     roughness,
 )
 from calib.spatial.background import Background
-from calib.spatial.likelihood import Block, Hyperparameters, Optimum, Prior, most_probable
+from calib.spatial.likelihood import (
+    Block,
+    Hyperparameters,
+    Optimum,
+    Prior,
+    ground_axes,
+    most_probable,
+)
 from calib.spatial.neighbours import fill_seasons, ratio
 from calib.spatial.places import Points
 from calib.spatial.process import Covariance, Process
@@ -46,6 +53,7 @@ _OFFSET_SD = 0.03
 _NOISE_SD = np.array([0.011, 0.022, 0.018, 0.035, 0.045])
 """Of each of the `KINDS`, and then of a normal from a single year."""
 _LEVEL_SD = 0.5
+_ELONGATION_SD = 0.3
 
 _FREEDOM = 4
 """Of the Student's t that stations' errors follow: a few sensors are far worse than the rest."""
@@ -145,6 +153,7 @@ class _PartFitter:
         margin_m = _MARGIN * np.ptp(elevation_m)
         self.heights_m = elevation_m.min() - margin_m, elevation_m.max() + margin_m
         self.height_sd_km = max(elevation_m.std() / 1000, 0.1)
+        self.axes = ground_axes(stations.sites.take(donors))
         by_kind = np.flatnonzero(donors)[stations.kinds[donors].argsort(kind="stable")]
         self.searched = by_kind[evenly(len(by_kind), _MOST_SEARCHED)]
 
@@ -158,11 +167,11 @@ class _PartFitter:
         grids = self.surroundings.backgrounds
         prior = self._prior(order, usefulness * [_resolves(grid, order) for grid in grids])
         distrust = np.ones(len(self.donors))
-        optimum = most_probable([self._block(shapes, order, distrust)], prior)
+        optimum = most_probable([self._block(shapes, order, distrust)], prior, self.axes)
         if order < 2:
             distrust = self._distrust(self._with(optimum, shapes, order, distrust), distrust)
             block = self._block(shapes, order, distrust)
-            optimum = most_probable([block], prior, optimum.hyperparameters)
+            optimum = most_probable([block], prior, self.axes, optimum.hyperparameters)
             distrust = self._distrust(self._with(optimum, shapes, order, distrust), distrust)
         return self._with(optimum, shapes, order, distrust)
 
@@ -174,7 +183,7 @@ class _PartFitter:
             return np.ones(len(grids))
         block = self._block(shapes, 0, np.ones(len(self.donors)))
         without, *with_each = (
-            most_probable([block], self._prior(0, only)).log_evidence
+            most_probable([block], self._prior(0, only), self.axes).log_evidence
             for only in np.vstack([np.zeros(len(grids)), np.eye(len(grids))])
         )
         return expit(logit(beforehand) + np.array(with_each) - without)
@@ -191,7 +200,14 @@ class _PartFitter:
             noise_sd=_NOISE_SD * sizes.noise * self.unit,
             slope_sd=slope_sd * sizes.signal * self.unit,
         )
-        log_sd = Hyperparameters(0.75, 1.2, 1, np.full(len(_NOISE_SD), 0.75), 0.5 + is_users / 4)
+        log_sd = Hyperparameters(
+            0.75,
+            1.2,
+            1,
+            np.full(len(_NOISE_SD), 0.75),
+            0.5 + is_users / 4,
+            np.full(2, _ELONGATION_SD),
+        )
         # Grids of global radiation share a weight of 1. Those of direct or diffuse start from 0.
         share = usefulness * [grid.quantity == "global" for grid in self.surroundings.backgrounds]
         weight_sd = 0.25 if self.donors.sum() <= _MOST_SCREENED else 0.5
@@ -232,6 +248,7 @@ class _PartFitter:
             level_sd=_LEVEL_SD,
             slope_sd_per_km=found.slope_sd[0] / self.height_sd_km,
             heights_m=self.heights_m,
+            stretch=found.stretch(self.axes),
         )
         return Part(
             shapes=shapes,

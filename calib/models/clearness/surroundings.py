@@ -97,6 +97,16 @@ class Surroundings(Stored):
             found.append(over_base)
         return found
 
+    def broad_slopes_at(self, sites: Sites) -> Array:
+        """The rise of the relief over 30 km to the north and to the east: (2, sites), 0 beyond it."""
+        return self._broad_slopes.at(sites) * self._broad_slopes.cover(sites)
+
+    @cached_property
+    def _broad_slopes(self) -> Raster:
+        relief = self._smoothed_relief
+        last_two = {name: getattr(relief, name)[-2:] for name in ("lowest", "highest", "codes")}
+        return Raster(lattice=relief.lattice, **last_two)
+
     def _relief_at(self, places: Places) -> Covariates:
         bands, cover = _with_cover(self._smoothed_relief, places)
         height_km, sea, roughness_km, rises = np.split(bands, [4, 7, 8])

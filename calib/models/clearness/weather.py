@@ -2,13 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
 
+from calib.models.clearness.surroundings import Surroundings
 from calib.spatial.background import Background
-from calib.spatial.likelihood import Block, Hyperparameters, Prior, most_probable
+from calib.spatial.likelihood import Block, Hyperparameters, Prior, ground_axes, most_probable
 from calib.spatial.places import Places, Points
 from calib.spatial.process import Covariance, Process, Readings
 from calib.spatial.sites import Sites, evenly
@@ -22,6 +23,8 @@ SILENT = -1
 
 _NOISE_SHARES = np.array([0.1, 0.25, 0.7])
 """The prior noise of each of the `SOURCES`, against the size of the departures."""
+_FEWEST_FOR_WIND = 8
+_GENTLEST_SLOPE = 0.001
 _WINDOWS = 12
 _PERIODS_OF_A_WINDOW = 30
 _STATIONS_OF_A_WINDOW = 120
@@ -54,12 +57,27 @@ class Reports(NamedTuple):
         return Reports(*(each[..., kept] for each in self))
 
 
+class Wind(Stored):
+    """Each period's wind brings cloud to one side of a mountain range, and clears the other."""
+
+    slope_sd: Array
+    """Of the departure, per unit of `Surroundings.broad_slopes_at`."""
+    lowest: Array
+    highest: Array
+    """The stations' slopes. Beyond them a slope has no further effect."""
+
+    def covariates_at(self, surroundings: Surroundings, sites: Sites) -> Array:
+        slopes = np.clip(surroundings.broad_slopes_at(sites).T, self.lowest, self.highest)
+        return (self.slope_sd * slopes).T
+
+
 class Weather(Stored):
     """How the departures of days, or of months, vary together."""
 
     covariance: Covariance
     noise_sd: Array
     """For each of the `SOURCES`."""
+    wind: Wind | None = None
     background_weights: tuple[float, ...] = ()
     """Of each background's own departures; 0 for one that is no time series."""
 
@@ -81,7 +99,7 @@ class Departures:
         reports: Reports,
         weather: Weather,
         network: Sites,
-        backgrounds: tuple[Background, ...] = (),
+        surroundings: Surroundings,
     ) -> "Departures":
         is_used = [(reports.sources == source).any(axis=0) for source in range(len(SOURCES))]
         noise_sd = np.where(is_used, weather.noise_sd[:, None], weather.noise_sd.max())
@@ -89,7 +107,10 @@ class Departures:
         sites = network.take(reports.members)
         no_covariates = np.zeros((0, sites.size))
         process = Process(reports.members, sites, weather.covariance, usual_noise, no_covariates)
-        return cls(periods, reports, weather, process, backgrounds)
+        if weather.wind is not None:
+            covariates_at = partial(weather.wind.covariates_at, surroundings)
+            process = replace(process, covariates=covariates_at(sites), covariates_at=covariates_at)
+        return cls(periods, reports, weather, process, surroundings.backgrounds)
 
     def part(self, which: slice | Indices) -> "Departures":
         index = np.arange(len(self.periods))[which]
@@ -154,20 +175,33 @@ def background_departures(
     return np.nan_to_num(departures * values[-1])
 
 
-def fit_weather(reports: Reports, network: Sites, donors: Mask, has_level: bool = True) -> Weather:
+def fit_weather(
+    reports: Reports, network: Sites, donors: Mask, surroundings: Surroundings | None
+) -> Weather:
     """The covariance of the donors' departures, from windows spread over the periods.
 
-    With ``has_level`` a period's mean departure holds everywhere; else it fades with distance.
+    A period's mean departure holds everywhere. But without ``surroundings`` the departures are of
+    the beam, which few stations measure, and fade with distance.
     """
     reports = reports.only(donors[reports.members])
     sites = network.take(reports.members)
     heights_m = (sites.elevation_m.min(), sites.elevation_m.max()) if sites.size else (0.0, 0.0)
-    level_sd = 1.0 if has_level else 0.0
-    blocks = _windows(reports, sites, np.mean(heights_m), level_sd)
+    level_sd = 0.0 if surroundings is None else 1.0
+    slopes = np.zeros((0, sites.size))
+    if surroundings and surroundings.relief and sites.size >= _FEWEST_FOR_WIND:
+        slopes = surroundings.broad_slopes_at(sites)
+    slope_unit = max(float(slopes.std()), _GENTLEST_SLOPE) if len(slopes) else 1.0
+    covariates = np.vstack([(sites.elevation_m - np.mean(heights_m)) / 1000, slopes / slope_unit])
+    blocks = _windows(reports, sites, covariates, level_sd)
     size = max(np.sqrt(np.mean([np.mean(x.values**2) for x in blocks] or [0.01])), 1e-3)
-    median = Hyperparameters(size, 300, 100, size * _NOISE_SHARES, np.array([0.1 * size]))
-    log_sd = Hyperparameters(0.75, 1, 1, np.full(len(SOURCES), 0.75), np.ones(1))
-    found = most_probable(blocks, Prior(median, log_sd)).hyperparameters if blocks else median
+    median = Hyperparameters(
+        size, 300, 100, size * _NOISE_SHARES, np.full(len(covariates), 0.1 * size)
+    )
+    log_sd = Hyperparameters(
+        0.75, 1, 1, np.full(len(SOURCES), 0.75), np.ones(len(covariates)), np.full(2, 0.4)
+    )
+    axes = ground_axes(sites)
+    found = most_probable(blocks, Prior(median, log_sd), axes).hyperparameters if blocks else median
     covariance = Covariance(
         sd=found.sd,
         range_km=found.range_km,
@@ -175,8 +209,13 @@ def fit_weather(reports: Reports, network: Sites, donors: Mask, has_level: bool 
         level_sd=level_sd,
         slope_sd_per_km=found.slope_sd[0],
         heights_m=heights_m,
+        stretch=found.stretch(axes),
     )
-    return Weather(covariance=covariance, noise_sd=np.maximum(found.noise_sd, 1e-4))
+    wind = None
+    if len(slopes):
+        slope_sd = found.slope_sd[1:] / slope_unit
+        wind = Wind(slope_sd=slope_sd, lowest=slopes.min(axis=1), highest=slopes.max(axis=1))
+    return Weather(covariance=covariance, noise_sd=np.maximum(found.noise_sd, 1e-4), wind=wind)
 
 
 def with_backgrounds(departures: Departures, donors: Mask) -> Weather:
@@ -209,7 +248,7 @@ def with_backgrounds(departures: Departures, donors: Mask) -> Weather:
     return departures.weather.model_copy(update={"background_weights": tuple(weights.tolist())})
 
 
-def _windows(reports: Reports, sites: Sites, middle_m: float, level_sd: float) -> list[Block]:
+def _windows(reports: Reports, sites: Sites, covariates: Array, level_sd: float) -> list[Block]:
     """Runs of periods, each with neighbouring stations that reported all through it."""
     reported = np.flatnonzero((reports.sources != SILENT).any(axis=1))
     count = min(_WINDOWS, len(reported))
@@ -234,7 +273,7 @@ def _windows(reports: Reports, sites: Sites, middle_m: float, level_sd: float) -
             sites=sites.take(steady),
             values=reports.departures[window][:, steady].T.astype(float),
             noise_terms=1.0 * (np.arange(len(SOURCES))[:, None] == sources[0, steady]),
-            covariates=(sites.elevation_m[None, steady] - middle_m) / 1000,
+            covariates=covariates[:, steady],
             known_terms=np.full((1, len(steady)), level_sd),
         )
         blocks.append(block)
