@@ -140,14 +140,21 @@ def _albedo(climate: Climate, sites: Sites, options: GridOptions) -> Floats:
 
 
 def _plane_exposure(climate: Climate, planes: Planes) -> Exposure:
-    return plane_exposure(
+    if not (planes.tilt_deg.any() or planes.horizon_deg.any()):
+        ones = np.ones((len(climate.periods), *planes.tilt_deg.shape))
+        return Exposure(ones, ones[0], ones[0])
+    # The sun takes the same paths every year.
+    undated = [period._replace(name="", year=period.year and 1) for period in climate.periods]
+    numbers = {period: number for number, period in enumerate(dict.fromkeys(undated))}
+    exposure = plane_exposure(
         planes.sites.latitude_deg,
-        climate.periods,
+        list(numbers),
         planes.tilt_deg,
         planes.azimuth_deg,
         planes.horizon_deg,
-        climate.calibration.beam_depth(planes.sites, climate.periods),
+        climate.calibration.beam_depth(planes.sites, list(numbers)),
     )
+    return exposure._replace(beam_ratio=exposure.beam_ratio[[numbers[x] for x in undated]])
 
 
 def _irradiate(

@@ -179,6 +179,12 @@ def test_a_lone_pyranometer_is_followed_even_in_a_broken_month(measured):
     assert_allclose(february[measured], [days[measured][:29].sum()], rtol=0.005)
 
 
+def test_a_month_of_a_long_series_is_the_month_alone(results):
+    series = heliocal.site(results, HERE, tilt=60, start="2001-03", end="2003-12")
+    alone = heliocal.site(results, HERE, tilt=60, start="2003-01", end="2003-01")
+    assert_allclose(series.loc[series["date"] == "2003-01", PARTS], alone[PARTS], atol=0.002)
+
+
 def test_doubtful_points_are_warned_of(results, mountains, caplog):
     heliocal.site(results, HERE)
     assert not [x for x in caplog.records if x.levelname == "WARNING"]
