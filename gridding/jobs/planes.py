@@ -1,13 +1,12 @@
 """Radiation on planes that stand at points: a map's chain, without the grid."""
 
-from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
 
 from calib.predict.climate import Climate
 from calib.spatial.neighbours import ratio
-from calib.spatial.places import Points
+from calib.spatial.places import Places, Points
 from calib.spatial.sites import Sites
 from calib.stored import Indices, Mask
 from gridding.dem.elevation_model import Dem
@@ -37,7 +36,7 @@ class Planes(NamedTuple):
     horizon_deg: Floats
     """Shaped (places, even azimuths from north)."""
     is_cell: Mask
-    """Those that are simply their cell of the DEM, and so get a map's very exposure and albedo."""
+    """Those that are simply their cell of the DEM, and so are computed as a map's cells are."""
 
     def take(self, which: Indices | Mask) -> "Planes":
         return Planes._make([self.sites.take(which), *(field[which] for field in self[1:])])
@@ -60,21 +59,30 @@ def plane_radiation(
     climate: Climate, planes: Planes, dem: Dem | None, options: GridOptions
 ) -> PlaneRadiation:
     """The radiation on planes in the periods of a climate, for any number of both."""
-    exposure, albedo = _surroundings(climate, planes, dem, options)
-    values = np.empty((len(PlaneRadiation._fields), *exposure.beam_ratio.shape))
-    for first in range(0, len(climate.periods), _PERIODS_AT_ONCE):
-        periods = slice(first, first + _PERIODS_AT_ONCE)
-        part = climate.part(periods)
-        for places in _belts(planes.sites):
-            one_plane = Exposure(
-                exposure.beam_ratio[periods, None, places],
-                exposure.sky_view[places],
-                exposure.openness[places],
-            )
-            radiation = _irradiate(
-                part, planes.sites.take(places), one_plane, albedo[periods, places], options
-            )
-            values[:, periods, places] = np.array(radiation)[:, :, 0]
+    values = np.empty((len(PlaneRadiation._fields), len(climate.periods), planes.sites.size))
+    parts = [slice(i, i + _PERIODS_AT_ONCE) for i in range(0, values.shape[1], _PERIODS_AT_ONCE)]
+
+    panels = np.flatnonzero(~planes.is_cell)
+    for belt in _belts(planes.sites.take(panels)):
+        some = planes.take(panels[belt])
+        places = Points(some.sites)
+        exposure = _plane_exposure(climate, some)
+        for periods in parts:
+            in_part = exposure._replace(beam_ratio=exposure.beam_ratio[periods])
+            radiation = _irradiate(climate.part(periods), places, some.sites, in_part, options)
+            values[:, periods, panels[belt]] = radiation
+
+    in_cells = np.flatnonzero(planes.is_cell)
+    groups = cells_under(dem, *planes.sites.take(in_cells)[:2], options) if dem else ()
+    for members, cells, cell_of in groups:
+        sites = Sites(cells.latitude_deg, cells.longitude_deg, cells.elevation_m)
+        cell_places = CellPlaces(cells)
+        relief = Relief(cells)
+        for periods in parts:
+            part = climate.part(periods)
+            exposure = relief.exposure(part.periods, CalibratedSky(part).beam_depth(cells))
+            radiation = _irradiate(part, cell_places, sites, exposure, options)
+            values[:, periods, in_cells[members]] = np.array(radiation)[..., cell_of]
     return PlaneRadiation(*values)
 
 
@@ -83,9 +91,13 @@ def best_tilt_deg(climate: Climate, planes: Planes, options: GridOptions) -> Flo
 
     def best_of(some: Planes, candidates_deg: Floats) -> Floats:
         exposure = _plane_exposure(climate, some._replace(tilt_deg=candidates_deg))
-        albedo = _albedo(climate, some.sites, options)
-        radiation = _irradiate(climate, some.sites, exposure, albedo, options)
-        total_mj = np.nansum(radiation.global_mj, axis=0)
+        candidates_first = Exposure(
+            exposure.beam_ratio.swapaxes(0, 1),
+            exposure.sky_view[:, None],
+            exposure.openness[:, None],
+        )
+        radiation = _irradiate(climate, Points(some.sites), some.sites, candidates_first, options)
+        total_mj = np.nansum(radiation.global_mj, axis=1)
         return np.take_along_axis(candidates_deg, total_mj.argmax(axis=0)[None], 0)[0]
 
     tilt_deg = np.empty(planes.sites.size)
@@ -100,43 +112,6 @@ def _belts(sites: Sites) -> list[Indices]:
     """The places in parts of like latitude, which can share the sun's paths."""
     order = sites.latitude_deg.argsort()
     return [order[i : i + _POINTS_AT_ONCE] for i in range(0, sites.size, _POINTS_AT_ONCE)]
-
-
-def _surroundings(
-    climate: Climate, planes: Planes, dem: Dem | None, options: GridOptions
-) -> tuple[Exposure, Floats]:
-    """The planes' exposure, and the albedo (periods, places) of the ground around them."""
-    shape = (len(climate.periods), planes.sites.size)
-    exposure = Exposure(np.empty(shape), np.empty(shape[1]), np.empty(shape[1]))
-    albedo = np.empty(shape)
-
-    def put(places: Indices, parts: Iterable[Floats]) -> None:
-        for whole, part in zip((*exposure, albedo), parts, strict=True):
-            whole[..., places] = part
-
-    others = np.flatnonzero(~planes.is_cell)
-    for belt in _belts(planes.sites.take(others)):
-        some = planes.take(others[belt])
-        put(others[belt], [*_plane_exposure(climate, some), _albedo(climate, some.sites, options)])
-    if dem is not None:
-        sky = CalibratedSky(climate)
-        in_cells = np.flatnonzero(planes.is_cell)
-        for places, cells, cell_of in cells_under(dem, *planes.sites.take(in_cells)[:2], options):
-            of_cells = Relief(cells).exposure(climate.periods, sky.beam_depth(cells))
-            snow = climate.calibration.snow
-            if snow and options.albedo is None:
-                cell_albedo = snow.albedo(CellPlaces(cells), climate.periods)
-            else:
-                cell_albedo = cells.albedo(climate.periods)
-            put(in_cells[places], [part[..., cell_of] for part in (*of_cells, cell_albedo)])
-    return exposure, albedo
-
-
-def _albedo(climate: Climate, sites: Sites, options: GridOptions) -> Floats:
-    snow = climate.calibration.snow
-    if snow and options.albedo is None:
-        return snow.albedo(Points(sites), climate.periods)
-    return albedo_at(options.albedo, climate.periods, lambda: sites[:2])
 
 
 def _plane_exposure(climate: Climate, planes: Planes) -> Exposure:
@@ -158,27 +133,31 @@ def _plane_exposure(climate: Climate, planes: Planes) -> Exposure:
 
 
 def _irradiate(
-    climate: Climate, sites: Sites, exposure: Exposure, albedo: Floats, options: GridOptions
+    climate: Climate, places: Places, sites: Sites, exposure: Exposure, options: GridOptions
 ) -> PlaneRadiation:
-    """The beam ratio, and all that is returned, are shaped (periods, planes at a place, places)."""
+    """Arrays have the shape of the beam ratio, which ends in (periods, places)."""
     calibration = climate.calibration
-    ground = climate.at(Points(sites))
-    horizontal_mj = ground.global_mj[:, None]
+    ground = climate.at(places)
+    if calibration.snow and options.albedo is None:
+        albedo = calibration.snow.albedo(places, climate.periods)
+    else:
+        albedo = albedo_at(options.albedo, climate.periods, lambda: sites[:2])
+    horizontal_mj = ground.global_mj
     tilted = exposure.irradiation(
         horizontal_mj,
-        ground.diffuse_mj[:, None],
-        ground.extraterrestrial_mj[:, None],
-        albedo[:, None],
+        ground.diffuse_mj,
+        ground.extraterrestrial_mj,
+        albedo,
         sky_factor=calibration.options.sky_factor,
         diffuse_sky=options.diffuse_sky,
     )
     error_mj = ground.standard_errors_mj[0]
-    error_mj = np.nan * horizontal_mj if error_mj is None else error_mj[:, None]
+    gain = ratio(tilted.global_mj, horizontal_mj, 1)
     return PlaneRadiation(
         global_mj=tilted.global_mj,
         direct_mj=tilted.direct_mj,
         diffuse_mj=tilted.diffuse_mj,
         reflected_mj=tilted.reflected_mj,
-        global_horizontal_mj=np.broadcast_to(horizontal_mj, tilted.global_mj.shape),
-        standard_error_mj=error_mj * ratio(tilted.global_mj, horizontal_mj, 1),
+        global_horizontal_mj=horizontal_mj,
+        standard_error_mj=gain * (np.nan if error_mj is None else error_mj),
     )

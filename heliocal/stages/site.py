@@ -37,6 +37,7 @@ if TYPE_CHECKING:
     Picture = str | Path | Axes
 
 _NEAR_A_STATION_KM = 10.0
+_SAME_HEIGHT_M = 1.0
 _MOST_DRAWN = 12
 
 
@@ -200,7 +201,7 @@ def _planes(
         tilt_deg = np.where(on_the_ground, slope_deg, tilt_deg)
         azimuth_deg = np.where(on_the_ground, aspect_deg, azimuth_deg)
     if dem is not None and horizon is None:
-        is_cell = on_the_ground & ~np.isnan(ground_m)
+        is_cell = on_the_ground & (np.abs(elevation_m - ground_m) <= _SAME_HEIGHT_M)
         wanted = ~is_cell | (np.arange(sites.size) < _MOST_DRAWN)
         horizon_deg[wanted] = cell_horizons_deg(dem, *sites.take(wanted)[:2], settings)
     if horizon is not None:
