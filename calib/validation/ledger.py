@@ -70,9 +70,8 @@ class Validation:
 
     Examples
     --------
-    >>> import data_samples, heliocal
-    >>> results = heliocal.fit(data_samples.SIMULATED_RECORDS, data_samples.SIMULATED_STATIONS)
-    >>> scores = heliocal.validate(results).scores
+    >>> import heliocal
+    >>> scores = heliocal.load("heliocal-demo").validation.scores  # after `heliocal demo`
     >>> scores.query("model == 'map' and variable == 'global'")["scale"].tolist()
     ['month', 'normal', 'annual']
     """

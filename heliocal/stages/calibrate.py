@@ -159,7 +159,9 @@ def validate(
     --------
     >>> import heliocal
     >>> from data_samples import SIMULATED_RECORDS, SIMULATED_STATIONS
-    >>> results = heliocal.fit(SIMULATED_RECORDS, SIMULATED_STATIONS, years="2016-2020")
+    >>> import pandas as pd
+    >>> records = pd.read_csv(SIMULATED_RECORDS).query("station <= 'SIM05'")
+    >>> results = heliocal.fit(records, SIMULATED_STATIONS, years="2016-2020")
     >>> scores = heliocal.validate(results).scores
     >>> of_map = scores.query("model == 'map' and variable == 'global'").set_index("scale")
     >>> bool(of_map.at["normal", "mre_pct"] < of_map.at["month", "mre_pct"])

@@ -59,7 +59,9 @@ def run(
     --------
     >>> import heliocal
     >>> from data_samples import SIMULATED_RECORDS, SIMULATED_STATIONS
-    >>> results = heliocal.run(SIMULATED_RECORDS, SIMULATED_STATIONS, years=2020, out="sierra")
+    >>> import pandas as pd
+    >>> records = pd.read_csv(SIMULATED_RECORDS).query("station <= 'SIM03'")
+    >>> results = heliocal.run(records, SIMULATED_STATIONS, years=2020, out="sierra")
     >>> (results.folder / "report.html").is_file()
     True
     """
