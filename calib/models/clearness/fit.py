@@ -98,6 +98,8 @@ def fit_normals(
         centred(backgrounds, background_means),
         surroundings,
     )
+    parts = fitter.parts()
+    of_reference_kind = donors & (stations.kinds == fitter.reference_kind)
     return NormalField(
         members=stations.members,
         sites=stations.sites,
@@ -108,7 +110,8 @@ def fit_normals(
         scaling=scaling,
         covariates=fitter.covariates,
         background_means=background_means,
-        parts=fitter.parts(),
+        parts=parts,
+        sensor_variance=float(np.median(parts[0].noise[of_reference_kind])),
     )
 
 

@@ -91,6 +91,8 @@ class NormalField(Stored):
     background_means: Array
     """(backgrounds, 12), at the stations."""
     parts: tuple[Part, ...]
+    sensor_variance: float = 0.0
+    """That of the annual mean at a usual donor of the reference kind."""
     error_scale: Array | None = None
     """For each month, the standard error of global over base per unit of `spread`."""
     error_growth_per_km: float = 0.0
@@ -105,11 +107,6 @@ class NormalField(Stored):
     def stations_by_source(self) -> dict[str, int]:
         counts = np.bincount(self.kinds, minlength=len(KINDS))
         return {kind: int(count) for kind, count in zip(KINDS, counts, strict=True) if count}
-
-    @property
-    def sensor_variance(self) -> float:
-        """That of the annual mean at a usual station of the reference kind."""
-        return float(np.median(self.parts[0].noise[self.kinds == self.reference_kind]))
 
     def at(self, places: Places, surroundings: Surroundings, base_share: Array) -> Array:
         """Global over base, shaped (12, places). ``base_share`` is base over extraterrestrial."""
