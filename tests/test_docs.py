@@ -43,6 +43,8 @@ def test_the_tutorial():
         "../report.html",
         "../maps/global.tif",
         "sierra/maps/2015-01/global.tif",
+        "months.nc",
+        "panels.csv",
         "estimates.csv",
     ):
         assert Path(name).stat().st_size > 10_000
