@@ -3,8 +3,8 @@
 Two of the grids are spoiled on purpose, and must do no harm.
 """
 
+import itertools
 import logging
-import sys
 import tempfile
 from pathlib import Path
 
@@ -52,7 +52,7 @@ def _grids(folder: Path) -> dict[str, list[Path]]:
 
 
 def _coarse_dem(path: Path) -> xarray.DataArray:
-    """Cells of about 4 km, so that eighty fits take little time."""
+    """Cells of about 4 km, so that the many fits take little time."""
     with rasterio.open(path) as dem:
         shape = tuple(side // _DEM_CELLS_MERGED for side in dem.shape)
         heights_m = dem.read(1, out_shape=shape, resampling=Resampling.average, masked=True)
@@ -76,7 +76,7 @@ def _normal_mre_pct(
     return 100 * (normals["global_mj_mapped"] / normals["global_mj"] - 1).abs().mean()
 
 
-def main(first_seed: int = 0) -> None:
+def main() -> None:
     require_data()
     logging.disable()
     inputs = NETWORKS["France 1991-2020"]
@@ -89,28 +89,27 @@ def main(first_seed: int = 0) -> None:
     measured = records.assign(month=month)[records["global_mj"].notna() & (years >= _LEAST_YEARS)]
     stations = network.stations[network.stations["station"].isin(measured["station"])]
     stations = stations[["station", "latitude", "longitude", "elevation_m"]]
-    print(f"Normal MRE at the rest of {len(stations)} stations, in {DRAWS} draws.\n")
-    print("| Stations | Grid | Mean, % | Worst draw, % | Against no grid |")
-    print("|---|---|---|---|---|")
+    with_sunshine = measured.dropna(subset="sunshine_h")["station"]
+    pools = {"All": stations, "With sunshine": stations[stations["station"].isin(with_sunshine)]}
+    print(f"Normal MRE at the stations left out, in {DRAWS} draws.\n")
+    print("| Stations | Kept | Grid | Mean, % | Worst draw, % | Against no grid |")
+    print("|---|---|---|---|---|---|")
     with tempfile.TemporaryDirectory() as folder:
         grids = _grids(Path(folder))
-        for size in SIZES:
+        for (label, pool), size in itertools.product(pools.items(), SIZES):
             errors = pd.DataFrame(np.nan, range(DRAWS), list(grids))
-            for draw in range(DRAWS):
-                kept = stations.sample(size, random_state=first_seed + draw)
+            for draw, name in itertools.product(range(DRAWS), grids):
+                kept = pool.sample(size, random_state=draw)
                 own = records[records["station"].isin(kept["station"])]
-                for name, paths in grids.items():
-                    results = heliocal.fit(
-                        own, kept, dem=dem, background=paths, station_horizons=False
-                    )
-                    others = stations.drop(kept.index)
-                    errors.loc[draw, name] = _normal_mre_pct(results, others, measured)
-                print(size, *errors.loc[draw].round(2), file=sys.stderr)
+                results = heliocal.fit(
+                    own, kept, dem=dem, background=grids[name], station_horizons=False
+                )
+                errors.loc[draw, name] = _normal_mre_pct(results, pool.drop(kept.index), measured)
             for name, column in errors.items():
                 change = 100 * (column.mean() / errors["No grid"].mean() - 1)
                 row = f"{column.mean():.2f} | {column.max():.2f} | {change:+.1f} %"
-                print(f"| {size} | {name} | {row} |", flush=True)
+                print(f"| {label}, {len(pool)} | {size} | {name} | {row} |", flush=True)
 
 
 if __name__ == "__main__":
-    main(*map(int, sys.argv[1:]))
+    main()

@@ -31,6 +31,7 @@ if TYPE_CHECKING:
 
 _MOST_CELLS = {"year": 600_000, "season": 400_000, "month": 200_000}
 _MOST_CELLS_OF_DAYS = 100_000
+_CHEAP_VALUES = 10_000_000
 _QUANTITIES: dict[Content, Quantity] = {
     "global": "global",
     "direct": "direct",
@@ -200,7 +201,8 @@ def _lattice(sources: list[Source], table: Timetable, places: Sites, path: Path)
     grids = list({source.cells.key: source.cells for source in sources}.values())
     box = Box.around(places.latitude_deg, places.longitude_deg)
     cell_deg = cell_size_deg(grids[0], box)[0]
-    cheap_cells = 60 if len(np.unique(table.stamps)) <= 12 else 4
+    layers = len(np.unique(table.stamps))
+    cheap_cells = np.clip(np.sqrt(_CHEAP_VALUES / layers) / 2, 4, 60)  # a coarse grid gets more
     margin_deg = max(1.0, box.longest_side_deg / 4, min(cheap_cells * cell_deg, 15))
     most_cells = _MOST_CELLS.get(table.step, _MOST_CELLS_OF_DAYS)
     try:
