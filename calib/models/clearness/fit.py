@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import expit, logit
+from scipy.special import logit
 
 from calib.models.clearness.normals import (
     KINDS,
@@ -47,6 +47,7 @@ class _Sizes(NamedTuple):
 _SIZES = (_Sizes(1, 1, 1), _Sizes(0.7, 0.5, 0.3), _Sizes(0.2, 0.25, 0.1))
 # Prior standard deviations of the annual mean, as shares of the network's mean.
 _PATTERN_SD = 0.055
+_PATTERN_SD_BESIDE_A_GRID = 0.025  # what a sound grid leaves, by which a bad one is exposed
 _RELIEF_SLOPE_SD = 0.0055
 _USER_SLOPE_SD = 0.02
 _OFFSET_SD = 0.03
@@ -179,25 +180,31 @@ class _PartFitter:
         return self._with(optimum, shapes, order, distrust)
 
     def _usefulness(self, shapes: Array) -> Array:
-        """The probability that each background shows the true pattern, and not none at all."""
+        """1 for each background that more probably shows the true pattern than none, else 0.
+
+        That is the median of the posterior, which gives the least absolute error.
+        """
         grids = self.surroundings.backgrounds
         beforehand = np.interp([roughness(x.clearness) for x in grids], [0.6, 0.85], [0.9, 0.01])
         if not grids or self.donors.sum() > _MOST_SCREENED:
             return np.ones(len(grids))
         block = self._block(shapes, 0, np.ones(len(self.donors)))
-        without, *with_each = (
-            most_probable([block], self._prior(0, only), self.axes).log_evidence
-            for only in np.vstack([np.zeros(len(grids)), np.eye(len(grids))])
-        )
-        return expit(logit(beforehand) + np.array(with_each) - without)
+        priors = [self._prior(0, np.zeros(len(grids)))]
+        for grid, only in zip(grids, np.eye(len(grids)), strict=True):
+            is_global = grid.quantity == "global"
+            priors += [
+                self._prior(0, only, _PATTERN_SD_BESIDE_A_GRID if is_global else _PATTERN_SD)
+            ]
+        without, *with_each = (most_probable([block], x, self.axes).log_evidence for x in priors)
+        return 1.0 * (logit(beforehand) + np.array(with_each) > without)
 
-    def _prior(self, order: int, usefulness: Array) -> Prior:
+    def _prior(self, order: int, usefulness: Array, pattern_sd: float = _PATTERN_SD) -> Prior:
         sizes = _SIZES[order]
         of_relief = len(RELIEF_COVARIATES) if self.surroundings.relief else 0
         is_users = np.arange(1 + len(self.covariates)) > of_relief  # height comes first
         slope_sd = np.where(is_users, _USER_SLOPE_SD, _RELIEF_SLOPE_SD)
         median = Hyperparameters(
-            sd=_PATTERN_SD * sizes.signal * self.unit,
+            sd=pattern_sd * sizes.signal * self.unit,
             range_km=400,
             vertical=100,
             noise_sd=_NOISE_SD * sizes.noise * self.unit,
