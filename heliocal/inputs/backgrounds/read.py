@@ -96,7 +96,8 @@ def read_background(
                 ". Give each product as a grid of its own."
             )
         table = _closing_days_moved(timetable(sources, path, notes), sources[0], notes)
-        stack = Stack(sources, table, _lattice(sources, table, places, path), is_radiation=True)
+        lattice = _lattice(sources, table, places, path)
+        stack = Stack(sources, table, lattice, places, is_radiation=True)
         facing_the_sun = content == "direct normal"
         sample = sample_of(stack, places, facing_the_sun)
         if not sample.values.size:
@@ -184,7 +185,8 @@ def _read_band(source: Source, band: int, _: Indices, window: Window, side: int)
 
 def _mean(sources: list[Source], places: Sites, path: Path) -> Raster:
     table = timetable(sources, path, [])
-    stack = Stack(sources, table, _lattice(sources, table, places, path), is_radiation=False)
+    lattice = _lattice(sources, table, places, path)
+    stack = Stack(sources, table, lattice, places, is_radiation=False)
     total, count = np.zeros((2, 1, *stack.lattice.shape))
     for _, values in stack.means(np.arange(len(stack.starts))):
         total += np.nansum(values, axis=0)

@@ -6,7 +6,9 @@ from pathlib import Path
 import numpy as np
 
 from calib.spatial.raster import Lattice
+from calib.spatial.sites import Sites
 from calib.stored import Array, Indices
+from heliocal.inputs.backgrounds.area import Box
 from heliocal.inputs.backgrounds.formats.source import Source, Stamps
 from heliocal.inputs.backgrounds.regridding import patches
 from heliocal.inputs.backgrounds.timetable import DAY, Timetable
@@ -27,8 +29,16 @@ class Stack:
     """The mean of a grid's numbers in each of its periods, the shortest of which is a day."""
 
     def __init__(
-        self, sources: Sequence[Source], table: Timetable, lattice: Lattice, *, is_radiation: bool
+        self,
+        sources: Sequence[Source],
+        table: Timetable,
+        lattice: Lattice,
+        places: Sites,
+        *,
+        is_radiation: bool,
     ) -> None:
+        """The ``places`` say on which side of the date line the days are counted."""
+        self._middle_deg = Box.around(places.latitude_deg, places.longitude_deg).middle[1]
         self.lattice = lattice
         self.table = table
         self._sources = sources
@@ -129,7 +139,7 @@ class Stack:
                 f"{path} does not fall to nothing at night, so it is not solar radiation. "
                 "Give the downward shortwave radiation at the surface."
             )
-        by_longitude_h = ((self.lattice.longitudes_deg.mean() + 180) % 360 - 180) / 15
+        by_longitude_h = ((self._middle_deg + 180) % 360 - 180) / 15
         ahead_h = 12 - np.angle(swing) * 12 / np.pi if means.any() else by_longitude_h
         ahead_h = by_longitude_h + (ahead_h - by_longitude_h + 12) % 24 - 12
         self._solar_times = self._stamps + round(60 * ahead_h)
