@@ -54,7 +54,7 @@ def variogram(subject: Subject, quantity: str | None = None) -> Chart | None:
     words = subject.words
     caption = words.sentences(
         words(
-            "variogram.caption",
+            "variogram.of_the_year" if quantity == "annual_mean" else "variogram.caption",
             of=words(f"variogram.{quantity}"),
             when=words("variogram.pooled") if fit.month is None else words.months()[fit.month],
             stations=fit.stations,

@@ -86,7 +86,7 @@ def one_band(
     assert subject.rasters is not None
     veiled = subject.rasters.extrapolated if legend.veiled else None
     axes = _map_axes(sheet, subject, band.grid, veiled, wide, 0.67 if wide else 0.45)
-    low, high = colour_limits(band.values, None if legend.key == "uncertainty" else veiled)
+    low, high = colour_limits(band.values, veiled)
     if legend.colours == "diverging":
         high = max(-low, high)
         low = -high

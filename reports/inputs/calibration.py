@@ -37,6 +37,10 @@ class CalibrationFacts:
         self.simulated = options.simulated
         self.preset = options.preset
         self.method_settings: dict[str, Any] = options.model_dump(include={"method", *PAPER})
+        if calibration.format_version == 1:  # what that release did, in today's settings
+            beam_weight = calibration.shade_options.beam_weight
+            self.method_settings |= {"interpolation": "kriging", "snow": False}
+            self.method_settings["beam_weight"] = beam_weight
         self.mapped_by = calibration.mapped_by
         self.uncalibrated = calibration.uncalibrated
         self.has_sunshine_model = bool(calibration.sunshine)

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from affine import Affine
+from scipy import ndimage
 
 from calib.spatial.sites import Sites
 from calib.stored import Array, Indices, Mask
@@ -169,7 +170,10 @@ class Rasters:
         """The cells that the validation does not speak for. None if there are none."""
         if "extrapolation" not in self.layers:
             return None
-        marked = self.fine("extrapolation").values > 0
+        codes = self.fine("extrapolation").values
+        marked = codes > 0
+        # A coarse picture's cell on a coast has a value, though its middle may lie in the sea.
+        marked |= np.isnan(codes) & ndimage.maximum_filter(marked, 7)
         return marked if marked.any() else None
 
     @cached_property

@@ -15,9 +15,9 @@ TESTS = ("site_out", "station_out", "block_out", "year_out", "fitted")
 """The strictest first."""
 PUBLISHED = ("fao", "hargreaves", "page")
 """Baselines that are fitted to nothing. Their scores are listed under ``station_out``."""
-_PAPERS_READINGS = ("paper_sunshine", "paper_shared", "paper_inverse_distance", "paper_temperature")
+PAPERS_READINGS = ("paper_sunshine", "paper_shared", "paper_inverse_distance", "paper_temperature")
 _RIVALS_AT_A_STATION = {
-    "sunshine": (*_PAPERS_READINGS[:3], "fao", "page"),
+    "sunshine": (*PAPERS_READINGS[:3], "fao", "page"),
     "temperature": ("paper_temperature", "hargreaves", "page"),
 }
 """The baselines that are given the same kind of record as each model."""
@@ -69,15 +69,15 @@ class Scores:
         """The baselines that had the same task. Of the readings of the papers, only the best."""
         if score["test"] == "site_out":
             grids = [name for name, has_months in self._grid_has_months.items() if has_months]
-            of_the_map = (*_PAPERS_READINGS, *grids, "inverse_distance", "nearest")
+            of_the_map = (*PAPERS_READINGS, *grids, "inverse_distance", "nearest")
             rows = [self.like(score, model=model) for model in of_the_map]
         else:
             models = _RIVALS_AT_A_STATION.get(score["model"], PUBLISHED)
             rows = [self.like(score, model=model, test="station_out") for model in models]
         found = [row for row in rows if row is not None]
-        readings = [row for row in found if row["model"] in _PAPERS_READINGS]
+        readings = [row for row in found if row["model"] in PAPERS_READINGS]
         best = sorted(readings, key=lambda row: row["mre_pct"])[:1]
-        return best + [row for row in found if row["model"] not in _PAPERS_READINGS]
+        return best + [row for row in found if row["model"] not in PAPERS_READINGS]
 
     def against_yearly_grids(self, score: Score) -> list[Score]:
         """The map's score for the year, then those of the grids that have no months to score."""

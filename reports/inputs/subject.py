@@ -95,14 +95,19 @@ class Subject:
     def next_station(self) -> NextStation | None:
         """Where one more station would cut the error of the map most.
 
-        A DEM often reaches into other countries. So the search keeps to the ground near the
-        network, unless that is little of the map, or a polygon says what the user cares for.
+        A DEM often reaches into other countries. So the search keeps to the ground among the
+        stations, unless that is little of the map, or a polygon says what the user cares for.
         """
         rasters = self.rasters
         if not (self.calibration and rasters and rasters.has("elevation", "extrapolation")):
             return None
         places, codes = rasters.land(_PLACES_TRIED)
-        is_near = codes & FAR_FROM_STATIONS == 0
+        stations = self.calibration.positions
+        rows_and_columns = rasters.grid.index(stations["latitude_deg"], stations["longitude_deg"])
+        corners = np.column_stack(rows_and_columns)
+        hull = shapely.multipoints(corners[np.isfinite(corners).all(axis=1)]).convex_hull
+        is_near = shapely.contains_xy(hull, *rasters.grid.index(*places[:2]))
+        is_near &= codes & FAR_FROM_STATIONS == 0
         has_polygon = self.stages.get("map", {}).get("settings", {}).get("polygon")
         if is_near.sum() > _LEAST_NEAR * places.size and not has_polygon:
             places = places.take(is_near)

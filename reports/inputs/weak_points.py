@@ -38,7 +38,8 @@ def worst_place(stations: pd.DataFrame) -> Finding:
     """
     stations = stations.dropna(subset="mre_pct")
     errors_pct = stations["mre_pct"].to_numpy()
-    worst = stations.iloc[errors_pct.argmax()]
+    # A station that was tested in a month or two would often be the worst by chance.
+    worst = stations.iloc[(errors_pct * (stations["n"] >= stations["n"].median() / 2)).argmax()]
     found = Finding("station", {"name": worst["name"] or worst.name, "error": worst["mre_pct"]})
     greatest_t = _CLEARLY_WORSE
     for key, figures, inside in _groups(stations):

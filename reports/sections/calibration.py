@@ -108,7 +108,8 @@ def _effects(words: Words, calibration: CalibrationFacts) -> Iterator[Table]:
         Cell(words("column.stations")),
         Cell(words("column.offset"), "%"),
     ]
-    yield Table(words("calibration.offsets"), header, rows)
+    if len(rows) > 1:
+        yield Table(words("calibration.offsets"), header, rows)
 
     rows = [
         Row([name, number(weight, ".2f")], words("calibration.backgrounds"))

@@ -2,8 +2,6 @@
 
 from collections.abc import Iterator
 
-import numpy as np
-
 from gridding.grades import GRADES, LOWER_BOUNDS
 from reports.charts import maps, terrain
 from reports.html.blocks import Block, Cell, Heading, Panel, Paragraph, Row, Table, charts
@@ -14,6 +12,7 @@ from reports.inputs.words import number
 
 _JANUARY = 0
 _JULY = 6
+_ALL_ONE_GRADE = 0.999
 
 
 def blocks(subject: Subject) -> Iterator[Block]:
@@ -85,7 +84,7 @@ def _grades(subject: Subject, rasters: Rasters) -> Iterator[Block]:
         criterion = layer.removeprefix("grade_")
         name = Cell(words(f"grade.{criterion}.name"), " · ".join(map(str, bounds)))
         rows.append(Row([name, *(Cell(number(100 * x, ".1f"), heat=x) for x in shares)]))
-        if np.count_nonzero(shares) > 1:
+        if shares.max() < _ALL_ONE_GRADE:
             varied.append(maps.map_grade(subject, criterion))
     if rows:
         header = [Cell(words("column.criterion")), *(Cell(grade, "%") for grade in GRADES)]

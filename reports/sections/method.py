@@ -72,6 +72,8 @@ def _settings(subject: Subject) -> list[tuple[str, str]]:
         found |= subject.calibration.method_settings
     if subject.rasters:
         found |= {name: x for name, x in subject.rasters.tags.items() if name in _MAP_SETTINGS}
+        if found.get("albedo") == "snow":  # the tag of no albedo at all
+            del found["albedo"]
     for name, stage in subject.stages.items():
         if not name.startswith("map "):  # the maps of single months are not in the report
             found |= stage["settings"]

@@ -16,7 +16,8 @@ _UNITS = {"mre_pct": "%", "bias_mj": "MJ/m²", "rmse_mj": "MJ/m²"}
 
 def _label(words: Words, score: Score) -> Cell:
     test = "" if score["model"] in PUBLISHED else words(f"test.{score['test']}")
-    return Cell(words.model(score["model"]), test)
+    is_part_of_map = score["model"] == "sunshine" and score["test"] == "site_out"
+    return Cell(words.model("map_by_sunshine" if is_part_of_map else score["model"]), test)
 
 
 def _group(words: Words, score: Score) -> str:
@@ -25,7 +26,8 @@ def _group(words: Words, score: Score) -> str:
 
 def _strictest_first(table: pd.DataFrame) -> list[Score]:
     """Test by test, so that each model stands beside its baselines."""
-    return sorted((row for _, row in table.iterrows()), key=lambda row: TESTS.index(row["test"]))
+    rows = [row for _, row in table.iterrows()]
+    return sorted(rows, key=lambda row: (TESTS.index(row["test"]), row["model"] != "map"))
 
 
 def pooled(words: Words, scores: Scores, table: pd.DataFrame, caption: str) -> Table:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from calib.spatial.sites import TWIN_DISTANCE_KM
+from calib.validation.ledger import OUR_MODELS
 from reports.charts import validation
 from reports.html.blocks import Block, Facts, Heading, Panel, Paragraph, charts
 from reports.inputs.scores import PUBLISHED, TESTS
@@ -36,7 +37,11 @@ def blocks(subject: Subject) -> Iterator[Block]:
     )
     yield score_tables.by_month(words, scores, variables)
     if not only_fitted:
-        withheld = scores.pooled[~is_fitted]
+        # The map is also scored under its model's name, often on the very same values.
+        map_first = scores.pooled.sort_values("model", key=lambda x: x != "map", kind="stable")
+        is_repeat = map_first.duplicated(["variable", "test", "scale", "n", "mre_pct"])
+        is_repeat &= map_first["model"].isin(OUR_MODELS) & (map_first["test"] == "site_out")
+        withheld = scores.pooled[~is_fitted & ~is_repeat]
         yield Heading(words("validation.withheld"))
         yield score_tables.by_scale(words, scores, withheld)
         yield score_tables.pooled(words, scores, withheld, words("validation.pooled"))

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from reports.html.blocks import Block, Bullets, Heading, Panel, Paragraph
 from reports.inputs import weak_points
-from reports.inputs.scores import Score, Scores, tested_alike
+from reports.inputs.scores import PAPERS_READINGS, Score, Scores, tested_alike
 from reports.inputs.subject import Subject
 from reports.inputs.words import Words
 from reports.sections.cautions import cautions
@@ -119,6 +119,8 @@ def _card(words: Words, scores: Scores, variable: str) -> Card:
     def bar(group: str, score: Score, peer: Score | None = None) -> Bar:
         """``peer`` is ours, beside a baseline."""
         label = words("verdict.ours") if peer is None else words.model(score["model"])
+        if score["model"] in PAPERS_READINGS:
+            label = words("verdict.papers")
         alike = score["stations"] == (strictest if peer is None else peer)["stations"]
         detail = "" if alike else words("verdict.stations", count=score["stations"])
         return Bar(group, label, detail, score["mre_pct"], peer is None)

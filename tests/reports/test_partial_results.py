@@ -116,6 +116,7 @@ def test_a_grid_without_stations_is_called_unvalidated(tmp_path):
     page = Page(heliocal.report(tmp_path / "out"))
     assert page.ids("section") == ["verdict", "maps", "method"]
     assert "These maps are unvalidated" in page.text
+    assert "as its --background" in page.text
     assert {"map_year", "map_diffuse"} <= set(page.ids("figure"))
 
 
