@@ -26,7 +26,7 @@ def simulated_records(
     stations, years=range(2001, 2011), step="month", noise=0.005, seed=1, **truth
 ):
     """Records with positions on every row. ``a``, ``b``, ``c``, ``d`` and ``sunshine`` are numbers,
-    or functions of the rows."""
+    or functions of the rows. ``own_weather`` is a station's, against that which all share."""
     random = np.random.default_rng(seed)
     dates = pd.DataFrame({"date": pd.date_range(f"{years[0]}-01-01", f"{years[-1]}-12-31")})
     rows = stations.merge(dates, how="cross")
@@ -46,7 +46,7 @@ def simulated_records(
 
     spread = 0.08 if step == "month" else 0.25
     when = rows["date"].factorize()[0]
-    weather = random.normal(0, spread, when.max() + 1)[when] + scatter(spread / 4)
+    weather = random.normal(0, spread, when.max() + 1)[when] + scatter(spread * true("own_weather", 0.25))
     sunshine = np.clip(true("sunshine", 0.5) + weather, 0.02, 0.95)
     clearness = true("a", A) + true("b", B) * sunshine + scatter(noise)
     direct = true("c", C) * sunshine + true("d", D) * sunshine**2 + scatter(noise) * sunshine

@@ -5,6 +5,8 @@ import heliocal
 from calib.predict.climate import Climate
 from calib.spatial.places import Points
 from calib.spatial.sites import Sites
+from calib.validation.folds import station_folds
+from tests.calib.networks import calibration_of, calibrator_of, ground_at, trial
 from tests.simulation import A, B, scattered, simulated_records
 
 NETWORKS = {
@@ -27,16 +29,19 @@ NETWORKS = {
 def test_the_result_is_sound(name, method):
     stations = NETWORKS[name]
     records = simulated_records(stations, range(2001, 2007))
-    results = heliocal.fit(records, method=method, base="extraterrestrial", min_stations=1)
-    flat = Climate(results.calibration).at(Points(Sites.of(stations)))
+    calibrator = calibrator_of(records, method=method, min_stations=1)
+    calibration = calibrator.calibrate()
+    flat = ground_at(calibration, stations)
     assert np.all(flat.diffuse_mj >= 0) and np.all(flat.diffuse_mj <= flat.global_mj)
     share = flat.global_mj.sum(axis=0) / flat.extraterrestrial_mj.sum(axis=0)
     np.testing.assert_allclose(share, A + B / 2, atol=0.03)
     if method == "default":
-        table = heliocal.validate(results).scores.query(
-            "model == 'sunshine' and variable == 'global'"
-        )
-        assert ("station_out" in set(table["test"])) == (len(stations) > 1)
+        folds = station_folds(calibration.sites, calibrator.everyone)
+        # Stations at one place are withheld together, which leaves none to predict them.
+        assert bool(folds) == (name not in ("one station", "all at one place"))
+        arguments = ("stations_out", folds[1]) if folds else ("as_fitted",)
+        table = trial(calibrator, *arguments, calibration).scores
+        table = table.query("model == 'sunshine' and variable == 'global'")
         assert table.query("test != 'site_out'")["mre_pct"].max() < 3
 
 
@@ -44,23 +49,23 @@ def test_the_result_is_sound(name, method):
 def test_equal_values_everywhere(method):
     stations = scattered(8).assign(latitude=45.0, elevation_m=0.0)
     one = simulated_records(stations[:1], noise=0).drop(columns=stations.columns)
-    calibration = heliocal.fit(stations.merge(one, how="cross"), method=method).calibration
+    calibration = calibration_of(stations.merge(one, how="cross"), method=method)
     flat = Climate(calibration).at(Points(Sites(np.array([45.0]), np.array([9.0]), np.zeros(1))))
     assert flat.global_mj.sum() == pytest.approx(one["global_mj"].sum() / 10, rel=0.002)
 
 
 def test_stations_without_position_or_height_are_named(caplog):
-    records = simulated_records(scattered(5))
+    records = simulated_records(scattered(4), [2001]).drop(columns=["tmax_c", "tmin_c"])
     records.loc[records["station"] == "S001", ["latitude", "longitude"]] = np.nan
     records.loc[records["station"] == "S002", "elevation_m"] = np.nan
     results = heliocal.fit(records)
     assert "latitude and longitude: S001" in caplog.text
     assert "No elevation for S002" in caplog.text
-    assert heliocal.validate(results).scores["stations"].max() == 4
+    assert heliocal.validate(results).scores["stations"].max() == 3
 
 
 def test_radiation_alone_is_interpolated():
-    records = simulated_records(scattered(6)).drop(columns=["sunshine_h", "tmax_c", "tmin_c"])
+    records = simulated_records(scattered(4)).drop(columns=["sunshine_h", "tmax_c", "tmin_c"])
     table = heliocal.validate(heliocal.fit(records)).scores.query("model == 'interpolation'")
     assert set(table["test"]) == {"site_out"}
     assert table.query("variable == 'global'")["mre_pct"].max() < 3

@@ -2,12 +2,14 @@ import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
+from numpy.testing import assert_allclose
 
 import heliocal
 from calib.predict.climate import Climate
-from calib.spatial.places import Points
+from calib.spatial.places import Points, Withheld
 from calib.spatial.sites import Sites
-from sunsky import extraterrestrial_mj
+from sunsky import day_length_h, extraterrestrial_mj
+from tests.calib.networks import stations_in, trial
 from tests.simulation import (
     A,
     B,
@@ -41,21 +43,69 @@ def test_the_horizontal_map_is_the_point_calculation(dem, method):
         ("global_horizontal", points.global_mj, 2e-4),
         ("diffuse_horizontal", points.diffuse_mj, 2e-4),
     ):
-        np.testing.assert_allclose(maps[name][:12].to_numpy().reshape(12, -1), expected, tolerance)
+        assert_allclose(maps[name][:12].to_numpy().reshape(12, -1), expected, tolerance)
     ratio = (
         maps["global_standard_error"][:12].to_numpy().reshape(12, -1) / points.standard_errors_mj[0]
     )
     assert np.abs(ratio - 1).mean() < 0.02
 
 
+def test_a_cell_gets_what_a_withheld_station_there_gets(dem):
+    """The map is of a network that never had the station; the validation is of the whole."""
+    stations = scattered(7, south=45, west=5, span=2)
+    stations.loc[3, ["latitude", "longitude", "elevation_m"]] = (
+        LATITUDE[12],
+        LONGITUDE[25],
+        hills()[12, 25],
+    )
+    records = simulated_records(stations, [2001], "day", a=lambda x: A + x["elevation_m"] / 2e4)
+    without = heliocal.fit(records.query("station != 'S003'"))
+    whole = heliocal.fit(records)
+    withheld = stations_in(whole.calibrator, "S003")
+    predictions = trial(whole.calibrator, "stations_out", withheld, whole.calibration).predictions
+    predictions = predictions.query("model == 'map'").set_index(["date", "variable"]).sort_index()
+    for flag, date in (("month", "2001-07"), ("date", "2001-07-09")):
+        cell = heliocal.map_radiation(without, dem, **{flag: date}).isel(lat=12, lon=25)
+        for name in ("global", "diffuse"):
+            expected = predictions.loc[(date, name), "predicted_mj"].item()
+            assert cell[f"{name}_horizontal"].item() == pytest.approx(expected, rel=3e-4)
+        expected = predictions.loc[(date, "global"), "standard_error_mj"].item()
+        assert cell["global_standard_error"].item() == pytest.approx(expected, rel=0.02)
+
+    fold = whole.calibrator.fit(~withheld).calibration
+    normals = Climate(fold).at(Withheld.stations(fold.sites, np.array([3])))
+    cell = heliocal.map_radiation(without, dem).isel(lat=12, lon=25)
+    assert_allclose(cell["global_horizontal"][:12], normals.global_mj[:, 0], 2e-4)
+    assert_allclose(cell["diffuse_horizontal"][:12], normals.diffuse_mj[:, 0], 2e-4)
+    assert_allclose(cell["global_standard_error"][:12], normals.standard_errors_mj[0][:, 0], 0.02)
+
+
 def test_known_coefficients_come_back_on_flat_ground(tmp_path):
-    records = simulated_network(8, noise=0)
+    records = simulated_network(8, noise=0, own_weather=0)
+    july = records.query("station == 'S000' and date.str.endswith('07')")
+    sunshine = july["sunshine_h"].mean() / day_length_h(july["latitude"].iloc[0], JULY).sum()
     results = heliocal.fit(records, base="extraterrestrial")
     maps = heliocal.map_radiation(results, write_dem(tmp_path / "flat.tif", np.full((40, 40), 300)))
+    top_mj = extraterrestrial_mj(LATITUDE[:, None], JULY).sum(axis=1)[:, None] * np.ones(40)
+    assert_allclose(maps["relative_sunshine"][6], sunshine, 1e-3)
+    assert_allclose(maps["global"][6], top_mj * (A + B * sunshine), 1e-3)
+    assert_allclose(maps["direct"][6], top_mj * (C + D * sunshine) * sunshine, 3e-3)
+
+
+def test_the_maps_of_the_coefficients_give_those_of_radiation(dem):
+    records = simulated_network(
+        12,
+        years=range(2001, 2004),
+        a=lambda x: A + x["elevation_m"] / 2e4,
+        sunshine=lambda x: 0.5 + 0.1 * np.sin(2 * x["longitude"]),
+    )
+    maps = heliocal.map_radiation(heliocal.fit(records, base="extraterrestrial"), dem, layers="all")
+    a, b, c, d, sunshine = (maps[name][6] for name in (*"abcd", "relative_sunshine"))
     top_mj = extraterrestrial_mj(LATITUDE[:, None], JULY).sum(axis=1)[:, None]
-    sunshine = maps["relative_sunshine"][6]
-    np.testing.assert_allclose(maps["global"][6], top_mj * (A + B * sunshine), 1e-3)
-    np.testing.assert_allclose(maps["direct"][6], top_mj * (C + D * sunshine) * sunshine, 3e-3)
+    direct_mj = maps["global_horizontal"][6] - maps["diffuse_horizontal"][6]
+    assert_allclose(maps["global_horizontal"][6], top_mj * (a + b * sunshine), 2e-4)
+    assert_allclose(direct_mj, top_mj * (c + d * sunshine) * sunshine, 5e-4)
+    assert np.abs(sunshine - 0.5).max() > 0.05
 
 
 def test_a_real_month_follows_its_records(dem, tmp_path):
@@ -104,5 +154,5 @@ def test_from_a_dataframe_to_a_dataset_without_the_disk(tmp_path, monkeypatch, r
     heights = xr.DataArray(hills(), coords={"lat": LATITUDE, "lon": LONGITUDE})
     results = heliocal.fit(pd.read_csv(records), dem=heights)
     in_memory = heliocal.map_radiation(results, heights)["global"]
-    np.testing.assert_allclose(in_memory, heliocal.map_radiation(results, dem)["global"], 1e-5)
+    assert_allclose(in_memory, heliocal.map_radiation(results, dem)["global"], 1e-5)
     assert not list(tmp_path.iterdir())

@@ -4,13 +4,12 @@ import pytest
 from statsmodels.regression.linear_model import OLS
 
 import heliocal
-from calib.calibrate import Calibrator
-from calib.options import FitOptions
 from calib.predict.climate import Climate
 from calib.spatial.places import Points
 from calib.spatial.sites import Sites
 from calib.summaries.tables import coefficients
 from sunsky import Atmosphere, base_month_mj, day_length_h, extraterrestrial_mj
+from tests.calib.networks import calibration_of, ground_at, stations_in, trial
 from tests.simulation import A, B, C, D, scattered, simulated_network, simulated_records
 
 MIDDLE = Points(Sites(np.array([46.0]), np.array([6.0]), np.array([500.0])))
@@ -18,13 +17,13 @@ MIDDLE = Points(Sites(np.array([46.0]), np.array([6.0]), np.array([500.0])))
 
 @pytest.mark.parametrize("settings", [{"method": "paper"}, {"base": "extraterrestrial"}])
 def test_fits_recover_known_coefficients(settings):
-    table = heliocal.fit(simulated_network(noise=0), **settings).coefficients
+    table = coefficients(calibration_of(simulated_network(noise=0), **settings))
     assert len(table) == 12 * 12
     np.testing.assert_allclose(table[["a", "b", "c", "d"]] - [A, B, C, D], 0, atol=2e-3)
 
 
 def test_the_papers_fit_equals_statsmodels():
-    results = heliocal.fit(simulated_network(), method="paper")
+    results = heliocal.fit(simulated_network(4), method="paper", kriging="shared")
     records = results.network.records
     rows = records[(records["station"] == "S003") & (records["date"].dt.month == 1)]
     latitude, january = results.network.stations["latitude"][3], np.arange(1, 32)
@@ -43,7 +42,7 @@ def test_the_papers_fit_equals_statsmodels():
 @pytest.mark.parametrize("method", ["default", "paper"])
 def test_a_short_record_is_pooled_and_marked(method):
     records = simulated_network().query("station != 'S000' or date < '2003'")
-    table = heliocal.fit(records, method=method, base="extraterrestrial").coefficients
+    table = coefficients(calibration_of(records, method=method, kriging="shared"))
     assert table["pooled"].tolist() == (table["station"] == "S000").tolist()
     assert table["b"][table["pooled"]].to_numpy() == pytest.approx(B, abs=0.03)
 
@@ -51,7 +50,7 @@ def test_a_short_record_is_pooled_and_marked(method):
 def test_c_and_d_are_fitted_at_the_scale_of_their_use():
     """Over a month the parabola of the days gains d times the variance of their sunshine."""
     records = simulated_network(2, step="day", years=range(2001, 2009))
-    calibration = heliocal.fit(records, base="extraterrestrial").calibration
+    calibration = calibration_of(records.drop(columns=["tmax_c", "tmin_c"]))
     at_half = {
         scale: coefficients(calibration, scale).eval("c / 2 + d / 4").mean()
         for scale in ("day", "month")
@@ -105,7 +104,7 @@ def test_unequal_periods_put_no_trend_into_the_map():
     ends = Points(Sites(np.array([46.0, 46.0]), np.array([4.3, 7.7]), np.array([500.0, 500.0])))
 
     def east_over_west(**settings):
-        calibration = heliocal.fit(records, base="extraterrestrial", **settings).calibration
+        calibration = calibration_of(records.drop(columns=["tmax_c", "diffuse_mj"]), **settings)
         west, east = Climate(calibration).at(ends).global_mj.sum(axis=0)
         return east / west
 
@@ -113,21 +112,27 @@ def test_unequal_periods_put_no_trend_into_the_map():
     assert east_over_west(method="paper") > 1.03
 
 
-def test_a_valley_stations_shade_stays_out_of_the_map():
-    """At the equator an even horizon of 30° keeps cos 30° of the beam and 3/4 of the sky."""
+@pytest.mark.parametrize(("interpolation", "in_valleys"), [("kriging", 1), ("process", 5)])
+def test_a_valley_stations_shade_stays_out_of_the_map(interpolation, in_valleys):
+    """At the equator an even horizon of 30° keeps cos 30° of the beam and 3/4 of the sky.
+
+    The process would pass over a single dull station even without its horizon.
+    """
     stations = scattered(6, south=-0.5, span=1).assign(elevation_m=500.0)
     records = simulated_records(stations, noise=0).drop(columns=["tmax_c", "tmin_c"])
     open_mj = records.query("station == 'S000'")["global_mj"].sum() / 10
-    valley, direct = records["station"] == "S000", records.eval("global_mj - diffuse_mj")
+    valley = records["station"].isin(stations["station"][:in_valleys])
+    direct = records.eval("global_mj - diffuse_mj")
     records.loc[valley, "diffuse_mj"] = records.eval("0.785 * diffuse_mj + 0.05 * global_mj")
     records.loc[valley, "global_mj"] = 0.85 * direct + records["diffuse_mj"]
     records.loc[valley, "sunshine_h"] *= 0.77
     horizons_deg = np.zeros((6, 72))
-    horizons_deg[0] = 30
-    network, there = heliocal.check(records).network, Points(Sites.of(stations[:1]))
-    options = FitOptions(base="extraterrestrial", beam_weight="extraterrestrial")
+    horizons_deg[:in_valleys] = 30
+    options = {"interpolation": interpolation, "beam_weight": "extraterrestrial"}
     aware, blind = (
-        Climate(Calibrator.of(network, options, given).calibrate()).at(there).global_mj.sum()
+        ground_at(
+            calibration_of(records, horizons_deg=given, **options), stations[:1]
+        ).global_mj.sum()
         for given in (horizons_deg, None)
     )
     assert aware == pytest.approx(open_mj, rel=0.015)
@@ -135,7 +140,7 @@ def test_a_valley_stations_shade_stays_out_of_the_map():
 
 
 def test_without_diffuse_pages_split_is_used_and_marked():
-    calibration = heliocal.fit(simulated_network().drop(columns="diffuse_mj")).calibration
+    calibration = calibration_of(simulated_network(5).drop(columns="diffuse_mj"))
     flat = Climate(calibration).at(MIDDLE)
     assert calibration.uncalibrated == ("direct", "diffuse")
     np.testing.assert_allclose(
@@ -150,23 +155,8 @@ def test_twelve_normals_without_a_year_are_enough():
     normals = records.assign(month=pd.to_datetime(records.pop("date")).dt.month)
     results = heliocal.fit(normals, base="extraterrestrial")
     assert results.coefficients["b"].to_numpy() == pytest.approx(B, abs=0.02)
-    scores = heliocal.validate(results).scores.query(
-        "model == 'sunshine' and test == 'station_out'"
-    )
+    fold = stations_in(results.calibrator, "S001", "S004", "S008")
+    scores = trial(results.calibrator, "stations_out", fold, results.calibration).scores
+    scores = scores.query("model == 'sunshine' and test == 'station_out'")
     assert set(scores["scale"]) == {"normal", "annual"}
     assert scores["mre_pct"].max() < 1
-
-
-def test_stations_without_sunshine_join_the_map_when_they_help():
-    def patchy(rows):
-        return 0.5 + 0.2 * np.sin(2 * rows["longitude"]) * np.cos(1.5 * rows["latitude"])
-
-    records = simulated_network(90, years=range(2001, 2006), sunshine=patchy)
-    others = records["station"] >= "S015"
-    records.loc[others, ["global_mj", "diffuse_mj", "sunshine_h"]] = np.nan
-    assert heliocal.fit(records).calibration.sky.stations_by_source == {
-        "sunshine": 15,
-        "temperature": 75,
-    }
-    records.loc[others, "tmax_c"] += 1.0 * (records["station"].str[1:].astype(int) * 7 % 11) + 8
-    assert heliocal.fit(records).calibration.sky.stations_by_source == {"sunshine": 15}

@@ -1,0 +1,199 @@
+"""The spatial model of the normals, on simulated worlds whose truth is known everywhere."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose
+
+from calib.models.clearness.fit import StationNormals, fit_normals, seasonal_shapes
+from calib.models.clearness.surroundings import Surroundings
+from calib.spatial.places import Points
+from calib.spatial.raster import Covariate
+from calib.spatial.sites import Sites
+from sunsky.errors import InputError
+from tests.calib.networks import (
+    RADIATION,
+    background_of,
+    calibration_of,
+    ground_at,
+    raster_of,
+)
+from tests.simulation import B, scattered, simulated_records
+
+PLACES = scattered(200, seed=9)
+SEASON = 0.05 * np.cos(2 * np.pi * np.c_[:12] / 12)
+
+
+def patchy(places):
+    return 0.5 + 0.04 * np.sin(3 * places["longitude"]) * np.cos(2.5 * places["latitude"])
+
+
+def noise(places):
+    return np.random.default_rng(4).normal(0.5, 0.02, len(places))
+
+
+def mapper(stations, clearness, kinds=0, **grids):
+    """The field of stations whose normals are ``clearness``, and its months at any places."""
+    sites = Sites.of(stations)
+    one = np.ones(sites.size, int)
+    normals = StationNormals(
+        np.arange(sites.size),
+        sites,
+        kinds * one,
+        10 * one,
+        SEASON + np.asarray(clearness),
+        np.arange(12),
+    )
+    surroundings = Surroundings.of(sites, **grids)
+    field = fit_normals(normals, np.ones((12, sites.size)), surroundings, one > 0)
+
+    def at(places):
+        return field.at(Points(Sites.of(places)), surroundings, np.ones((12, len(places)))) - SEASON
+
+    return at, field.effects(surroundings)
+
+
+def error_with(count=12, **grids):
+    stations = scattered(count)
+    at, effects = mapper(stations, patchy(stations) + (noise(stations) - 0.5) / 5, **grids)
+    return np.abs(at(PLACES) - patchy(PLACES).to_numpy()).mean(), effects
+
+
+@pytest.mark.parametrize("count", [12, 70])
+def test_a_true_grid_helps_and_noise_does_no_harm(count):
+    """The grid reads a fifth too high, as a reanalysis may."""
+    alone = error_with(count)[0]
+    error, effects = error_with(count, backgrounds=[background_of(lambda x: patchy(x) + 0.1)])
+    assert error < alone / 3
+    assert effects.background_weights["grid"] == pytest.approx(1, abs=0.1)
+    assert error_with(count, backgrounds=[background_of(noise)])[0] < 1.03 * alone
+
+
+def test_a_true_covariate_helps_and_noise_does_no_harm():
+    def with_covariate(function):
+        return error_with(30, covariates=[Covariate(name="cloud", raster=raster_of(function))])
+
+    alone = error_with(30)[0]
+    error, effects = with_covariate(lambda x: 90 - 100 * patchy(x))
+    assert error < alone / 3
+    per_sd = patchy(scattered(30)).std(ddof=0) / 0.5
+    assert effects.covariates["cloud"] == pytest.approx(-per_sd, rel=0.1)
+    assert with_covariate(noise)[0] < 1.03 * alone
+
+
+def test_beyond_its_grid_the_map_is_that_of_the_stations():
+    stations = scattered(12)
+    at = mapper(stations, patchy(stations), backgrounds=[background_of(patchy)])[0]
+    eastward = pd.DataFrame({"latitude": 46, "longitude": np.arange(8, 12, 0.01), "elevation_m": 0})
+    clearness = at(eastward)[0]
+    assert np.abs(np.diff(clearness)).max() < 0.002
+    assert np.ptp(clearness[eastward["longitude"] > 10]) < 0.01
+
+
+def test_the_offset_of_each_kind_is_found_and_kept_out_of_the_map():
+    stations = scattered(60)
+    kinds = np.arange(60) % 5 % 4
+    offsets = np.array([0, 0.01, -0.015, 0.02])
+    truth = 0.4 + stations["longitude"] / 60
+    at, effects = mapper(stations, truth + offsets[kinds], kinds)
+    assert_allclose(list(effects.offsets.values()), offsets / 0.5, atol=0.004)
+    assert np.abs(at(PLACES) - (0.4 + PLACES["longitude"].to_numpy() / 60)).mean() < 0.002
+
+
+def test_height_counts_only_a_little_beyond_the_stations():
+    stations = scattered(20)
+    at = mapper(stations, 0.45 + stations["elevation_m"] / 2e4)[0]
+    top_m = stations["elevation_m"].max() + np.ptp(stations["elevation_m"]) / 10
+    heights = pd.DataFrame({"latitude": 46, "longitude": 6, "elevation_m": [300, 900, 8000]})
+    assert_allclose(at(heights)[0], 0.45 + np.array([300, 900, top_m]) / 2e4, atol=0.002)
+
+
+def test_one_bad_sensor_draws_no_bulls_eye():
+    stations = scattered(40)
+    truth = (0.4 + stations["longitude"] / 60).to_numpy()
+    at = mapper(stations, truth + (noise(stations) - 0.5) / 5 - 0.08 * (np.arange(40) == 7))[0]
+    assert abs(at(stations[7:8]).mean() - truth[7]) < 0.008
+
+
+def test_the_seasons_may_differ_from_place_to_place():
+    def winter_fog(places):
+        summer_rain = np.c_[:12] == 6
+        return 0.5 + (SEASON + 0.03 * summer_rain) * (places["latitude"].to_numpy() - 46)
+
+    stations = scattered(30)
+    at = mapper(stations, winter_fog(stations))[0]
+    assert np.abs(at(PLACES) - winter_fog(PLACES)).mean(axis=1).max() < 0.004
+
+
+@pytest.mark.parametrize("months", [range(12), [0, 1, 2, 10, 11], [5, 6], [3]])
+def test_the_seasonal_shapes_span_the_recorded_months(months):
+    parts = seasonal_shapes(np.array(months))
+    shapes = np.vstack(parts)[:, months]
+    assert_allclose(shapes @ shapes.T, len(months) * np.eye(len(months)), atol=1e-9)
+    assert_allclose(parts[0], 1)
+
+
+def test_a_relief_finds_the_fog_of_valleys():
+    def height_m(places):
+        return 800 + 500 * np.sin(9 * places["longitude"]) * np.sin(9 * places["latitude"])
+
+    def on_uneven_ground(places):
+        """A place in a valley lies below the relief around it, and is duller."""
+        depth_m = np.maximum(np.random.default_rng(1).normal(0, 300, len(places)), 0)
+        return places.assign(elevation_m=height_m(places) - depth_m), 0.5 - depth_m / 1e4
+
+    def error(**grids):
+        at = mapper(*on_uneven_ground(scattered(50)), **grids)[0]
+        places, truth = on_uneven_ground(PLACES)
+        return np.abs(at(places) - truth).mean()
+
+    relief = raster_of(lambda x: [height_m(x), 0 * height_m(x), 0 * height_m(x)])
+    assert error(relief=relief) < error() / 2
+
+
+@pytest.mark.parametrize(
+    ("kind", "lacking"),
+    [
+        ("radiation", ["sunshine_h"]),
+        ("sunshine", RADIATION),
+        ("temperature", [*RADIATION, "sunshine_h"]),
+    ],
+)
+def test_a_station_of_each_kind_informs_the_map(kind, lacking):
+    """The east is sunnier, and only stations of this kind stand there."""
+    stations = scattered(24).assign(elevation_m=300.0)
+    records = simulated_records(
+        stations, range(2001, 2005), sunshine=lambda x: 0.5 + 0.06 * (x["longitude"] - 6)
+    )
+    records.loc[records["longitude"] > 6, lacking] = np.nan
+    calibration = calibration_of(records)
+    east = int((stations["longitude"] > 6).sum())
+    assert calibration.spatial.stations_by_source == {
+        "radiation and sunshine": 24 - east,
+        kind: east,
+    }
+
+    def eastward_rise(calibration):
+        ground = ground_at(
+            calibration, PLACES[:2].assign(latitude=46, longitude=[6, 7.6], elevation_m=300)
+        )
+        return np.diff((ground.global_mj / ground.extraterrestrial_mj).mean(axis=0)).item()
+
+    assert eastward_rise(calibration) == pytest.approx(B * 0.06 * 1.6, rel=0.2)
+
+
+def test_one_station_with_a_background_makes_a_map():
+    station = scattered(1)
+    records = simulated_records(station, range(2001, 2004))
+    with pytest.raises(InputError, match="Too few stations for a map: 1"):
+        ground_at(calibration_of(records), PLACES)
+    calibration = calibration_of(
+        records, {"backgrounds": [background_of(lambda x: patchy(x) + 0.1)]}
+    )
+    ground = ground_at(calibration, pd.concat([station, PLACES]))
+    measured_mj = records.groupby(records["date"].str[5:])["global_mj"].mean()
+    assert_allclose(ground.global_mj[:, 0], measured_mj, rtol=1e-3)
+    clearness = ground.global_mj[0] / ground.extraterrestrial_mj[0]
+    assert_allclose(
+        clearness[1:] - clearness[0], 0.9 * (patchy(PLACES) - patchy(station)[0]), atol=0.006
+    )

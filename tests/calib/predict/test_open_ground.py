@@ -1,0 +1,151 @@
+"""The one predictor, on simulated networks."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose
+
+from calib.calibration import Calibration
+from calib.predict.climate import Climate
+from calib.spatial.places import Points
+from calib.spatial.sites import Sites
+from sunsky import Atmosphere, base_month_mj
+from sunsky.periods import MONTHS, one_month
+from tests.calib.networks import TEMPERATURE, calibration_of, calibrator_of, ground_at
+from tests.simulation import A, B, C, D, scattered, simulated_records
+
+STATIONS = scattered(12)
+PLACES = scattered(5, seed=7)
+BOTH_WAYS = pytest.mark.parametrize("interpolation", ["process", "kriging"])
+
+
+@pytest.fixture(scope="module")
+def calibrations():
+    """January of the first year is hazy everywhere, and in March 2003 only two stations report."""
+    records = simulated_records(
+        STATIONS,
+        range(2001, 2007),
+        a=lambda x: A + 0.01 * np.sin(5 * x["longitude"]) - 0.06 * (x["date"] == "2001-01-01"),
+        sunshine=lambda x: 0.5 + 0.05 * np.sin(2 * x["latitude"]),
+    ).query("date != '2003-03' or station < 'S002'")
+    records = records.drop(columns=TEMPERATURE)
+    ways = "process", "kriging"
+    return {x: calibration_of(records, interpolation=x, base="wet-clean") for x in ways}, records
+
+
+@BOTH_WAYS
+def test_the_coefficients_give_the_radiation(calibrations, interpolation):
+    ground = ground_at(calibrations[0][interpolation], PLACES)
+    a, b, c, d = ground.coefficients
+    sunshine = ground.sunshine
+    air = Atmosphere.standard(PLACES["elevation_m"].to_numpy())
+    latitude = PLACES["latitude"].to_numpy()
+    base_mj = np.array([base_month_mj("wet-clean", latitude, x, air).total for x in range(1, 13)])
+    assert_allclose(ground.global_mj, base_mj * (a + b * sunshine), rtol=1e-3)
+    direct_mj = ground.global_mj - ground.diffuse_mj
+    assert_allclose(direct_mj, base_mj * (c + d * sunshine) * sunshine, rtol=1e-3)
+
+
+@BOTH_WAYS
+def test_a_real_month_has_its_own_haze_even_in_the_first_year(calibrations, interpolation):
+    calibration, records = calibrations[0][interpolation], calibrations[1]
+    names = ["2001-01", "2001-02", "2004-02"]
+    ground = ground_at(calibration, STATIONS, [one_month(*map(int, x.split("-"))) for x in names])
+    measured = records.groupby("date")["global_mj"].mean()[names]
+    assert_allclose(ground.global_mj.mean(axis=1), measured, rtol=0.03)
+
+
+@BOTH_WAYS
+def test_a_month_of_too_few_stations_is_unknown_or_the_normal(calibrations, interpolation):
+    calibration = calibrations[0][interpolation]
+    months = [one_month(2003, 3), one_month(2003, 4), one_month(1999, 3)]
+    ground = ground_at(calibration, PLACES, months)
+    assert ground.climate.reporting.tolist() == [2, 12, 0]
+    assert np.isnan(ground.global_mj).all(axis=1).tolist() == [True, False, True]
+    filled = ground_at(calibration, PLACES, months, fill_with_normal=True)
+    normal_mj = ground_at(calibration, PLACES).global_mj[2]
+    assert_allclose(filled.global_mj, [normal_mj, ground.global_mj[1], normal_mj])
+    assert ground_at(calibration, PLACES, months, at_points=True).climate.known[0]
+    part = ground.climate.part(slice(1, 2)).at(ground.places)
+    assert_allclose(part.diffuse_mj, ground.diffuse_mj[1:2], rtol=1e-6)
+
+
+def test_a_filled_month_errs_by_the_spread_of_the_years(calibrations):
+    """Sunshine varies by 0.08 from year to year, of which six years show √(5/6)."""
+    months = [one_month(1999, month) for month in range(1, 13)]
+    ground = ground_at(calibrations[0]["process"], PLACES, months, fill_with_normal=True)
+    error = ground.standard_errors_mj[0] / ground.extraterrestrial_mj
+    assert np.sqrt(np.mean(error**2)) == pytest.approx(B * 0.0825 * np.sqrt(5 / 6), rel=0.15)
+
+
+def test_the_error_of_a_kriged_map_is_that_of_a_and_b_and_of_sunshine(calibrations):
+    calibration = calibrations[0]["kriging"]
+    ground = ground_at(calibration, PLACES)
+    of_level, of_sunshine = (
+        each.error_scale[:, None] * each.field.spread(Sites.of(PLACES))
+        for each in (calibration.sunshine["month"].global_pair, calibration.sky)
+    )
+    a, b, *_ = ground.coefficients
+    share = np.hypot(of_level, b * of_sunshine) / (a + b * ground.sunshine)
+    assert_allclose(ground.standard_errors_mj[0], share * ground.global_mj)
+
+
+def test_errors_grow_away_from_the_stations(calibrations):
+    places = pd.concat([STATIONS[:1], STATIONS[:1].assign(longitude=30.0)])
+    for periods in (MONTHS, [one_month(2002, 5)]):
+        ground = ground_at(calibrations[0]["process"], places, periods)
+        near, far = ground.standard_errors_mj[0].T
+        assert (far > near).all()
+    assert ground.extrapolation.tolist() == [[0, 2]]
+
+
+@BOTH_WAYS
+def test_a_stored_calibration_gives_the_same_numbers(calibrations, interpolation, tmp_path):
+    calibration = calibrations[0][interpolation]
+    calibration.save(tmp_path / "calibration.json")
+    stored = Calibration.load(tmp_path / "calibration.json")
+    for periods in (MONTHS, [one_month(2002, 5)]):
+        before, after = (ground_at(each, PLACES, periods) for each in (calibration, stored))
+        assert_allclose(after.diffuse_mj, before.diffuse_mj, rtol=1e-6)
+        if before.climate.has_errors[0]:
+            assert_allclose(after.standard_errors_mj[0], before.standard_errors_mj[0], rtol=1e-6)
+
+
+def days_at(records, places, **options):
+    calibrator = calibrator_of(records, **options)
+    calibration, reported = calibrator.fit(calibrator.everyone)
+    days = calibrator.observations.periods("day")
+    return Climate(calibration, days, False, True, reported["day"]).at(Points(Sites.of(places)))
+
+
+@pytest.mark.parametrize("lacking", [[], ["sunshine_h", *TEMPERATURE]])
+def test_a_lone_stations_series_is_followed(lacking):
+    records = simulated_records(STATIONS[:1], [2004], "day")[:70].drop(columns=lacking)
+    ground = days_at(records, STATIONS[:1])
+    assert_allclose(ground.global_mj[:, 0], records["global_mj"], rtol=0.01)
+    assert_allclose(ground.diffuse_mj[:, 0], records["diffuse_mj"], rtol=0.02)
+
+
+def test_each_day_is_told_by_the_best_that_was_measured():
+    """From March the pyranometer is gone, and from April the sunshine recorder too."""
+    truth = simulated_records(STATIONS[:1], [2001, 2002], "day", noise=0.001)[:485]
+    records = truth.copy()
+    records.loc[records["date"] >= "2002-03", ["global_mj", "diffuse_mj"]] = np.nan
+    records.loc[records["date"] >= "2002-04", "sunshine_h"] = np.nan
+    ground = days_at(records, STATIONS[:1])
+    sources = ground.climate.departures.reports.sources[:, 0]
+    assert sources.tolist() == [0] * 424 + [1] * 31 + [2] * 30
+    error = (ground.global_mj[:, 0] - truth["global_mj"]) / ground.extraterrestrial_mj[:, 0]
+    assert (error.abs().groupby(sources).mean() < [0.002, 0.004, 0.03]).all()
+    sunshine = ground.sunshine[424:455]
+    assert_allclose(ground.shares.direct[424:455], (C + D * sunshine) * sunshine, atol=0.004)
+
+
+def test_measured_diffuse_corrects_the_published_split():
+    records = simulated_records(STATIONS[:5], range(2001, 2004))
+    records = records.drop(columns=["sunshine_h", *TEMPERATURE])
+    calibration = calibration_of(records.assign(diffuse_mj=0.7 * records["global_mj"]))
+    assert calibration.uncalibrated == ()
+    for periods in (MONTHS, [one_month(2002, 5)]):
+        ground = ground_at(calibration, STATIONS[:5], periods)
+        assert_allclose(ground.diffuse_mj / ground.global_mj, 0.7, atol=0.025)
