@@ -61,7 +61,7 @@ _FREEDOM = 4
 _FEWEST_FOR_COVARIATES = 8
 _MOST_SEARCHED = 500
 _MOST_SCREENED = 60
-"""With more stations than this, a background's weight needs no help from a prior."""
+"""With more stations than this, a smooth background's weight needs no help from a prior."""
 _MARGIN = 0.1
 """A covariate acts this share of its range beyond the stations' values."""
 
@@ -186,7 +186,7 @@ class _PartFitter:
         """
         grids = self.surroundings.backgrounds
         beforehand = np.interp([roughness(x.clearness) for x in grids], [0.6, 0.85], [0.9, 0.01])
-        if not grids or self.donors.sum() > _MOST_SCREENED:
+        if not grids or (self.donors.sum() > _MOST_SCREENED and beforehand.min() > 0.5):
             return np.ones(len(grids))
         block = self._block(shapes, 0, np.ones(len(self.donors)))
         priors = [self._prior(0, np.zeros(len(grids)))]
