@@ -46,7 +46,8 @@ def simulated_records(
 
     spread = 0.08 if step == "month" else 0.25
     when = rows["date"].factorize()[0]
-    weather = random.normal(0, spread, when.max() + 1)[when] + scatter(spread * true("own_weather", 0.25))
+    own_spread = spread * true("own_weather", 0.25)
+    weather = random.normal(0, spread, when.max() + 1)[when] + scatter(own_spread)
     sunshine = np.clip(true("sunshine", 0.5) + weather, 0.02, 0.95)
     clearness = true("a", A) + true("b", B) * sunshine + scatter(noise)
     direct = true("c", C) * sunshine + true("d", D) * sunshine**2 + scatter(noise) * sunshine

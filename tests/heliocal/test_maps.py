@@ -3,6 +3,7 @@ import pandas as pd
 import pytest
 import xarray as xr
 from numpy.testing import assert_allclose
+from pykrige import OrdinaryKriging
 
 import heliocal
 from calib.predict.climate import Climate
@@ -28,7 +29,7 @@ JULY = np.arange(182, 213)
 
 
 @pytest.mark.parametrize("method", ["default", "paper"])
-def test_the_horizontal_map_is_the_point_calculation(dem, method):
+def test_the_compiled_kernels_of_cells_agree_with_the_plain_code_of_points(dem, method):
     records = simulated_network(
         30,
         years=range(2001, 2007),
@@ -50,6 +51,33 @@ def test_the_horizontal_map_is_the_point_calculation(dem, method):
     assert np.abs(ratio - 1).mean() < 0.02
 
 
+def test_the_papers_map_equals_pykrige_of_each_stations_least_squares(dem):
+    records = simulated_network(
+        12,
+        years=range(2001, 2008),
+        a=lambda x: A + x["latitude"] / 100 - 0.45,
+        sunshine=lambda x: 0.5 + 0.1 * np.sin(2 * x["longitude"]),
+    ).drop(columns=["diffuse_mj", "tmax_c", "tmin_c"])
+    records = records[~records["date"].str.startswith("2004")]  # whose July is a day later
+    at_stations = []
+    for (longitude, latitude), july in records[6::12].groupby(["longitude", "latitude"]):
+        sunshine = july["sunshine_h"] / day_length_h(latitude, JULY).sum()
+        b, a = np.polyfit(
+            sunshine, july["global_mj"] / extraterrestrial_mj(latitude, JULY).sum(), 1
+        )
+        at_stations.append([longitude, latitude, a, b, sunshine.mean()])
+    longitude, latitude, *columns = np.transpose(at_stations)
+    a, b, sunshine = (
+        OrdinaryKriging(longitude, latitude, x, "spherical", coordinates_type="geographic").execute(
+            "grid", LONGITUDE, LATITUDE
+        )[0]
+        for x in columns
+    )
+    top_mj = extraterrestrial_mj(LATITUDE[:, None], JULY).sum(axis=1)[:, None]
+    maps = heliocal.map_radiation(heliocal.fit(records, method="paper"), dem)
+    assert_allclose(maps["global_horizontal"][6], top_mj * (a + b * sunshine), 2e-4)
+
+
 def test_a_cell_gets_what_a_withheld_station_there_gets(dem):
     """The map is of a network that never had the station; the validation is of the whole."""
     stations = scattered(7, south=45, west=5, span=2)
@@ -65,7 +93,7 @@ def test_a_cell_gets_what_a_withheld_station_there_gets(dem):
     predictions = trial(whole.calibrator, "stations_out", withheld, whole.calibration).predictions
     predictions = predictions.query("model == 'map'").set_index(["date", "variable"]).sort_index()
     for flag, date in (("month", "2001-07"), ("date", "2001-07-09")):
-        cell = heliocal.map_radiation(without, dem, **{flag: date}).isel(lat=12, lon=25)
+        cell = heliocal.map_radiation(without, dem, **{flag: date}).isel(y=12, x=25)
         for name in ("global", "diffuse"):
             expected = predictions.loc[(date, name), "predicted_mj"].item()
             assert cell[f"{name}_horizontal"].item() == pytest.approx(expected, rel=3e-4)
@@ -74,7 +102,7 @@ def test_a_cell_gets_what_a_withheld_station_there_gets(dem):
 
     fold = whole.calibrator.fit(~withheld).calibration
     normals = Climate(fold).at(Withheld.stations(fold.sites, np.array([3])))
-    cell = heliocal.map_radiation(without, dem).isel(lat=12, lon=25)
+    cell = heliocal.map_radiation(without, dem).isel(y=12, x=25)
     assert_allclose(cell["global_horizontal"][:12], normals.global_mj[:, 0], 2e-4)
     assert_allclose(cell["diffuse_horizontal"][:12], normals.diffuse_mj[:, 0], 2e-4)
     assert_allclose(cell["global_standard_error"][:12], normals.standard_errors_mj[0][:, 0], 0.02)
@@ -99,7 +127,7 @@ def test_the_maps_of_the_coefficients_give_those_of_radiation(dem):
         a=lambda x: A + x["elevation_m"] / 2e4,
         sunshine=lambda x: 0.5 + 0.1 * np.sin(2 * x["longitude"]),
     )
-    maps = heliocal.map_radiation(heliocal.fit(records, base="extraterrestrial"), dem, layers="all")
+    maps = heliocal.map_radiation(heliocal.fit(records, base="extraterrestrial"), dem)
     a, b, c, d, sunshine = (maps[name][6] for name in (*"abcd", "relative_sunshine"))
     top_mj = extraterrestrial_mj(LATITUDE[:, None], JULY).sum(axis=1)[:, None]
     direct_mj = maps["global_horizontal"][6] - maps["diffuse_horizontal"][6]

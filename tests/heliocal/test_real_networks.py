@@ -18,7 +18,11 @@ def test_france(shared):
     assert withheld.mre_pct <= 1.35
     assert 85 <= withheld.coverage_90_pct <= 95
     assert score(validation, model="sunshine", test="site_out", **normals).mre_pct <= 3.0
-    assert score(validation, model="paper_sunshine", **normals).mre_pct <= 1.7
+    mapped = score(validation, model="map", test="site_out", **normals)
+    assert mapped.stations >= 380
+    assert mapped.mre_pct <= 3.17  # that of kriging the stations' sunshine
+    assert 87 <= mapped.coverage_90_pct <= 93
+    assert score(validation, model="paper_sunshine", test="station_out", **normals).mre_pct <= 1.7
 
 
 def test_mannheims_monthly_diffuse_has_no_bias(shared):

@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 
 import heliocal
+from sunsky import extraterrestrial_mj
 
 
 @pytest.fixture
@@ -38,6 +39,28 @@ def test_the_calibration_means_what_it_meant(stored):
     for lacking in ([], ["sunshine_h"]):
         found = heliocal.estimate(results, days.drop(columns=lacking))
         assert found["global_mj"].sum() == pytest.approx(days["global_mj"].sum(), rel=0.02)
+
+
+def test_it_is_validated_again_by_its_own_kriged_sky(stored):
+    results = heliocal.load(stored / "result")
+    keys = ["model", "variable", "test", "scale"]
+    then = results.validation.scores.set_index(keys)["mre_pct"]
+    now = heliocal.validate(results).scores.set_index(keys)["mre_pct"]
+    assert set(then.index) <= set(now.index)
+    np.testing.assert_allclose(now[then.index]["sunshine"], then["sunshine"], rtol=0.02)
+
+
+def test_it_maps_real_days(stored):
+    """One station has days, so the whole map's clearness rises and falls with that station's."""
+    january = pd.read_csv(stored / "simulated_days.csv")[:31]
+    january["clearness"] = january["global_mj"] / extraterrestrial_mj(46.1, np.arange(1, 32))
+    days = january.sort_values("clearness").iloc[[0, 20]]
+    dull, bright = (
+        heliocal.map_radiation(stored / "result", stored / "hills.tif", date=x, min_stations=1)
+        for x in days["date"]
+    )
+    rise = bright["clearness"].to_numpy() - dull["clearness"].to_numpy()
+    np.testing.assert_allclose(rise, np.ptp(days["clearness"]), rtol=0.02)
 
 
 def test_its_settings_file_still_fits(stored, monkeypatch):

@@ -79,7 +79,7 @@ def test_the_search_ends_where_a_general_optimiser_does():
 
 
 def test_a_known_covariance_is_recovered():
-    found = most_probable([draw(50, 400)], Prior(GUESS, LOG_SD), AXES).hyperparameters
+    found = most_probable([draw(50, 2000)], Prior(GUESS, LOG_SD), AXES).hyperparameters
     assert_allclose(found.flat(), TRUTH.flat(), rtol=0.15)
 
 

@@ -160,26 +160,21 @@ def test_a_relief_finds_the_fog_of_valleys():
     ],
 )
 def test_a_station_of_each_kind_informs_the_map(kind, lacking):
-    """The east is sunnier, and only stations of this kind stand there."""
-    stations = scattered(24).assign(elevation_m=300.0)
-    records = simulated_records(
-        stations, range(2001, 2005), sunshine=lambda x: 0.5 + 0.06 * (x["longitude"] - 6)
-    )
-    records.loc[records["longitude"] > 6, lacking] = np.nan
+    """The east is sunnier, but for a far corner in which only stations of this kind stand."""
+
+    def sunshine(rows):
+        return np.where(rows["longitude"] > 9, 0.4, 0.5 + 0.05 * (rows["longitude"] - 6))
+
+    corner = scattered(6, south=49, west=9, span=0.5)
+    stations = pd.concat([scattered(18), corner.assign(station=corner["station"] + "c")])
+    records = simulated_records(stations.assign(elevation_m=300.0), sunshine=sunshine)
+    records.loc[records["station"].str.contains("S01|c"), lacking] = np.nan
     calibration = calibration_of(records)
-    east = int((stations["longitude"] > 6).sum())
-    assert calibration.spatial.stations_by_source == {
-        "radiation and sunshine": 24 - east,
-        kind: east,
-    }
-
-    def eastward_rise(calibration):
-        ground = ground_at(
-            calibration, PLACES[:2].assign(latitude=46, longitude=[6, 7.6], elevation_m=300)
-        )
-        return np.diff((ground.global_mj / ground.extraterrestrial_mj).mean(axis=0)).item()
-
-    assert eastward_rise(calibration) == pytest.approx(B * 0.06 * 1.6, rel=0.2)
+    assert calibration.spatial.stations_by_source == {"radiation and sunshine": 10, kind: 14}
+    places = pd.DataFrame({"latitude": [46, 49.25], "longitude": [6, 9.25], "elevation_m": 300})
+    ground = ground_at(calibration, places)
+    middle, in_corner = (ground.global_mj / ground.extraterrestrial_mj).mean(axis=0)
+    assert middle - in_corner == pytest.approx(B * 0.1, rel=0.2)
 
 
 def test_one_station_with_a_background_makes_a_map():

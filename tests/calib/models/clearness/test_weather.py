@@ -57,7 +57,10 @@ def test_the_noise_of_each_source_is_found_and_the_spread_is_honest():
     assert_allclose(departures.reporting, (~np.isnan(departures.reports.departures)).sum(axis=1))
     measured = truth[:, 30:] + np.random.default_rng(2).normal(0, NOISE_SD[0], (len(DAYS), 20))
     error = departures.at(Points(PLACES)) - measured
-    assert error.std() < 0.6 * 0.12
+    true = pattern(STATIONS, EVERYWHERE, 0.12, 150, 100)
+    weights = np.linalg.solve(true[:, :30] + np.diag(np.tile(NOISE_SD**2, 10)), true[:, 30:])
+    best_error = np.nan_to_num(departures.reports.departures) @ weights - measured
+    assert error.std() < 1.02 * best_error.std()
     assert (error / departures.spread(Points(PLACES))).std() == pytest.approx(1, abs=0.06)
 
     some = departures.part(np.array([7, 3]))
