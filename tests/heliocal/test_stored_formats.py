@@ -55,12 +55,14 @@ def test_it_maps_real_days(stored):
     january = pd.read_csv(stored / "simulated_days.csv")[:31]
     january["clearness"] = january["global_mj"] / extraterrestrial_mj(46.1, np.arange(1, 32))
     days = january.sort_values("clearness").iloc[[0, 20]]
-    dull, bright = (
-        heliocal.map_radiation(stored / "result", stored / "hills.tif", date=x, min_stations=1)
-        for x in days["date"]
-    )
-    rise = bright["clearness"].to_numpy() - dull["clearness"].to_numpy()
-    np.testing.assert_allclose(rise, np.ptp(days["clearness"]), rtol=0.02)
+    mapped = []
+    for index, date in days["date"].items():
+        maps = heliocal.map_radiation(
+            stored / "result", stored / "hills.tif", date=date, min_stations=1
+        )
+        top_mj = extraterrestrial_mj(maps["y"].to_numpy()[:, None], index + 1)
+        mapped.append(maps["global_horizontal"].to_numpy() / top_mj)
+    np.testing.assert_allclose(mapped[1] - mapped[0], np.ptp(days["clearness"]), rtol=0.02)
 
 
 def test_its_settings_file_still_fits(stored, monkeypatch):

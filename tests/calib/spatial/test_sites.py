@@ -1,0 +1,34 @@
+import numpy as np
+from numpy.testing import assert_allclose
+from pyproj import Geod
+
+from calib.spatial.sites import Sites, evenly
+from tests.simulation import scattered
+
+SPHERE = Geod(a=6371.0088, f=0)
+
+
+def test_distances_equal_pyprojs_across_the_180th_meridian():
+    sites = Sites.of(scattered(6, south=-30, west=150, span=70))
+    latitude, longitude = (np.tile(x, (6, 1)) for x in sites[:2])
+    expected_km = SPHERE.inv(longitude, latitude, longitude.T, latitude.T)[2]
+    assert_allclose(sites.distances_km(sites), expected_km, atol=1e-6)
+    distance_km, index = sites.take(slice(4)).nearest(sites.take(slice(4, 6)))
+    assert_allclose(distance_km, expected_km[4:, :4].min(axis=1))
+    assert index.tolist() == expected_km[4:, :4].argmin(axis=1).tolist()
+    with_a_twin = sites.take([0, *range(6)])
+    assert_allclose(np.sort(with_a_twin.gaps_km()), np.sort(np.sort(expected_km)[:, 1]))
+    assert sites.take([0, 0]).gaps_km().tolist() == [0]
+
+
+def test_thinning_keeps_the_best_of_each_cluster():
+    centres = Sites.of(scattered(10))
+    sites = centres.take(np.repeat(np.arange(10), 3))
+    assert sites.thinned(30).tolist() == list(range(30))
+    assert sites.thinned(29, np.tile([2, 0, 1], 10)).tolist() == list(range(1, 30, 3))
+    assert 3 <= len(sites.thinned(5)) <= 5
+
+
+def test_evenly():
+    assert evenly(9, 5).tolist() == [0, 2, 4, 6, 8]
+    assert evenly(3, 5).tolist() == [0, 1, 2]
