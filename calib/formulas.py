@@ -40,6 +40,12 @@ def published_direct(clearness: Array, daily: bool) -> Array:
     return clearness * (1 - diffuse_share)
 
 
+def room_for_direct(clearness: Array) -> Array:
+    """Direct times diffuse over global, of a day's published split: most under a broken sky."""
+    direct = published_direct(clearness, daily=True)
+    return direct * (1 - direct / np.maximum(clearness, 1e-6))
+
+
 def within_limits(clearness: Array, direct: Array) -> tuple[Array, Array, Mask]:
     """Enforce 0 ≤ direct ≤ global ≤ extraterrestrial, and mark what that changed."""
     clipped = (clearness < 0) | (clearness > 1) | (direct < 0) | (direct > clearness)

@@ -67,6 +67,8 @@ class Climate:
         self.year_index = calibration.year_index(np.array([x.year or -1 for x in self.periods]))
         self.departures: Departures | None = None
         self.beam_departures: Departures | None = None
+        self.whole_months: Climate | None = None
+        """Where no diffuse is measured: all days of these days' months, which set their split."""
         self.reporting = np.full(len(self.periods), len(self.field.members))
         """The number of stations that inform each period."""
         if self.real:

@@ -12,6 +12,7 @@ import numpy as np
 from calib import formulas
 from calib.calibration import Calibration
 from calib.models.angstrom.model import Coefficients, Errors
+from calib.predict.daily_split import gain_of_direct
 from calib.predict.uncertainty import standard_errors, sunshine_error
 from calib.prepare.observations import Scale
 from calib.spatial.places import Places, extraterrestrial_at
@@ -181,6 +182,9 @@ class OpenGround:
             shares = split.coefficients.clearness(self.sunshine, split.base_share, daily=False)
             return _Shares(*formulas.within_limits(*shares))
         direct = split.direct(self._clearness)
+        if climate.whole_months is not None:
+            gain = gain_of_direct(climate, self.places)
+            direct += gain * formulas.room_for_direct(self._clearness)
         if climate.beam_departures is not None:
             direct += (
                 self._in_known_periods(climate.beam_departures.at(self.places)) * self._clearness

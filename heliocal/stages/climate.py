@@ -9,6 +9,7 @@ from calib.calibration import Calibration, Reported
 from calib.predict.climate import Climate
 from calib.predict.station_reports import StationReports
 from calib.prepare.observations import NO_YEAR
+from heliocal.inputs.dates import periods_between
 from heliocal.store.results import Results, calibrated
 from sunsky.errors import InputError
 from sunsky.periods import MONTHS, Period
@@ -39,10 +40,18 @@ def climate_of(
     """
     results, stored = calibrated(results)
     calibration = calibration or stored
-    reported = None
-    if periods[0].step == "day":
-        calibration, reported = _days(results, calibration, periods)
-    return Climate(calibration, periods, fill_with_normal, at_points, reported)
+    if periods[0].step != "day":
+        return Climate(calibration, periods, fill_with_normal, at_points)
+
+    months = sorted({period.name[:7] for period in periods})
+    days = [day for month in months for day in periods_between(month, month, "day")]
+    calibration, reported = _days(results, calibration, days)
+    whole_months = Climate(calibration, days, fill_with_normal, at_points, reported)
+    position = {day.name: index for index, day in enumerate(days)}
+    climate = whole_months.part(np.array([position[period.name] for period in periods]))
+    if "diffuse" in calibration.uncalibrated:
+        climate.whole_months = whole_months
+    return climate
 
 
 def _days(

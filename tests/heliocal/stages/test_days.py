@@ -80,3 +80,13 @@ def test_a_day_with_too_few_stations_is_refused_or_gets_the_normal(daily, alps):
     normal_mj = (A + B * 0.5) * sun.extraterrestrial_mj(46, 65)
     assert middle(day)["global_horizontal"].item() == pytest.approx(normal_mj, rel=0.1)
     assert day.attrs["stations"] == "2"
+
+
+def test_without_measured_diffuse_days_sum_to_the_published_split_of_their_month(alps):
+    records = simulated_network(6, step="day", years=[2004]).drop(columns="diffuse_mj")
+    layers = ["global_horizontal", "diffuse_horizontal"]
+    cube = heliocal.map_series(heliocal.fit(records), alps, "2004-07", "2004-07", layers=layers)
+    july = middle(cube[layers]).sum("time")
+    clearness = july.global_horizontal / sun.extraterrestrial_mj(46, np.arange(183, 214)).sum()
+    by_page_mj = july.global_horizontal * (1 - 1.13 * clearness)
+    assert july.diffuse_horizontal.item() == pytest.approx(by_page_mj.item(), rel=0.01)
