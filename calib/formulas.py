@@ -55,7 +55,7 @@ def within_limits(clearness: Array, direct: Array) -> tuple[Array, Array, Mask]:
 
 def bristow_campbell(clear: ArrayLike, b: ArrayLike, c: ArrayLike, range_c: ArrayLike) -> Array:
     """Clearness from the daily range of temperature. ``clear`` is A, that of a cloudless day."""
-    return -np.expm1(-np.multiply(b, np.power(range_c, c))) * clear
+    return (1 - np.exp(-np.multiply(b, np.power(range_c, c)))) * clear
 
 
 def printed_clear(sin_noon_height: Array, elevation_m: Array) -> Array:

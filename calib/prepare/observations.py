@@ -104,6 +104,11 @@ class Observations:
     def day_grid(self) -> DayGrid:
         return self._days.grid
 
+    def release_days(self) -> None:
+        """Free the memory of the days. They are worked out again if they are asked for."""
+        for name in ("_days", "_kept_temperature_days"):
+            vars(self).pop(name, None)
+
     def measured(self, scale: Scale) -> pd.DataFrame:
         """Rows among which are all that have radiation."""
         return self.radiation_days if scale == "day" else self._measured_months

@@ -31,15 +31,15 @@ def term_names(daily: bool, with_rain: bool) -> list[str]:
     return plain + [name + BY_SUN for name in plain]
 
 
-def season(rows: pd.DataFrame) -> Array:
+def season(sin_noon: Array) -> Array:
     """About -1 in a mid-latitude winter, and +0.6 in its summer."""
-    return 3 * (rows["sin_noon"].to_numpy() - _USUAL_SIN_NOON)
+    return 3 * (sin_noon - _USUAL_SIN_NOON)
 
 
 def term(rows: pd.DataFrame, name: str) -> Array:
     """One of `term_names`, for rows that have been given their `terms`."""
     values = rows[name.removesuffix(BY_SUN)].to_numpy()
-    return values * season(rows) if name.endswith(BY_SUN) else values
+    return values * season(rows["sin_noon"].to_numpy()) if name.endswith(BY_SUN) else values
 
 
 def terms(

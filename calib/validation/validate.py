@@ -1,6 +1,6 @@
 """Cross-validation of a calibration, beside the papers' method and uncalibrated baselines."""
 
-from collections.abc import Callable
+import operator
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 
@@ -14,7 +14,7 @@ from calib.prepare.observations import SCALES, Observations
 from calib.validation import baselines, folds
 from calib.validation.ledger import Ledger, Validation
 from calib.validation.trials import Trials
-from sunsky.work import Progress, core_count
+from sunsky.work import Progress, core_count, no_progress
 
 _MOST_THREADS = 4
 _VALUES_FOR_ALL_THREADS = 16_000_000
@@ -57,7 +57,8 @@ def validate(
             model = "background" if number == 1 else f"background_{number}"
             trials.append(partial(baselines.raw_grid, grid, model, observations, scale, ledger))
     _ = papers.observations.radiation_days  # made once, before the threads ask for it
-    _run(trials, _thread_count(observations), progress)
+    _run(trials, _thread_count(observations), progress or no_progress)
+    observations.release_days()
     return ledger.close()
 
 
@@ -66,16 +67,14 @@ def _thread_count(observations: Observations) -> int:
     return max(1, min(core_count(), _MOST_THREADS, _VALUES_FOR_ALL_THREADS // values))
 
 
-def _run(trials: list[partial], threads: int, progress: Progress | None) -> None:
-    def run_one(trial: Callable[[], None]) -> None:
-        trial()
-
+def _run(trials: list[partial], threads: int, progress: Progress) -> None:
     pool = ThreadPoolExecutor(threads)
+    # Another thread could not reuse the memory that this one has freed.
+    apply = pool.map if threads > 1 else map
     # The matrices are too small to share among cores, and the folds are not.
     with threadpool_limits(1, "blas"):
         try:
-            for done, _ in enumerate(pool.map(run_one, trials), 1):
-                if progress:
-                    progress("Validating", done, len(trials))
+            for done, _ in enumerate(apply(operator.call, trials), 1):
+                progress("Validating", done, len(trials))
         finally:
             pool.shutdown(cancel_futures=True)

@@ -6,10 +6,12 @@ import pandas as pd
 from calib import formulas
 from calib.prepare import temperature_terms
 from calib.prepare.regions import WHOLE_NETWORK
+from calib.prepare.temperature_terms import BY_SUN
 from calib.spatial.interpolation import Interpolated
-from calib.stored import Array, Stored
+from calib.stored import Array, Indices, Stored
 
 HIGHEST_CLEAR = 0.92
+_LONG_RUN = 4000
 
 
 class Curve(Stored):
@@ -24,28 +26,32 @@ class Curve(Stored):
     weights: dict[str, float] = {}
     """B is multiplied by exp(weight × term) for each of the `temperature_terms`."""
 
-    def clearness(self, rows: pd.DataFrame) -> Array:
-        """A (1 - exp(-B ΔT^C)), for `calib.prepare.rows`."""
-        range_c = rows["range_c"].to_numpy()
-        month = rows["month_index"].to_numpy(np.intp) + 1
-        b = self.b.astype(range_c.dtype)[month] * np.exp(self._weighted_terms(rows))
-        c = self.c.astype(range_c.dtype)[month]
-        return formulas.bristow_campbell(self._clear(rows), b, c, range_c)
+    def clearness(self, rows: pd.DataFrame, which: Indices | slice) -> Array:
+        """A (1 - exp(-B ΔT^C)), for some of a table of `calib.prepare.rows`."""
 
-    def _clear(self, rows: pd.DataFrame) -> Array:
-        elevation_m = rows["elevation_m"].to_numpy()
+        def column(name: str) -> Array:
+            return rows[name].to_numpy()[which]
+
+        range_c = column("range_c")
+        sin_noon = column("sin_noon")
+        season = temperature_terms.season(sin_noon)
+        weighted_terms = np.zeros_like(range_c)
+        for name, weight in self.weights.items():
+            if not name.endswith(BY_SUN):
+                weighted_terms += (weight + self.weights[name + BY_SUN] * season) * column(name)
+        month = column("month_index").astype(np.intp) + 1
+        b = self.b.astype(range_c.dtype)[month] * np.exp(weighted_terms)
+        c = self.c.astype(range_c.dtype)[month]
+        return formulas.bristow_campbell(
+            self._clear(sin_noon, column("elevation_m")), b, c, range_c
+        )
+
+    def _clear(self, sin_noon: Array, elevation_m: Array) -> Array:
         if self.clear is None:
-            return formulas.printed_clear(rows["sin_noon"].to_numpy(), elevation_m)
+            return formulas.printed_clear(sin_noon, elevation_m)
         at_sea_level, per_km = self.clear
         height_km = np.clip(elevation_m, *self.heights_m) / 1000
         return np.minimum(at_sea_level + per_km * height_km, HIGHEST_CLEAR)
-
-    def _weighted_terms(self, rows: pd.DataFrame) -> Array:
-        plain, by_sun = np.zeros((2, len(rows)), rows["range_c"].dtype)
-        for name, weight in self.weights.items():
-            total = by_sun if name.endswith(temperature_terms.BY_SUN) else plain
-            total += weight * rows[name.removesuffix(temperature_terms.BY_SUN)].to_numpy()
-        return plain + by_sun * temperature_terms.season(rows)
 
 
 class TemperatureModel(Stored):
@@ -67,26 +73,18 @@ class TemperatureModel(Stored):
         regions = rows["region"].cat
         with_rain = rows["rain"].notna().to_numpy()
         group = 2 * regions.codes.to_numpy(np.intp) + with_rain
-        group[rows["range_c"].isna()] = -1
-        for number in np.flatnonzero(np.bincount(group + 1)[1:]):
-            if curve := self.curve(regions.categories[number // 2], number % 2):
-                which = np.flatnonzero(group == number)
-                found[which] = curve.clearness(_Columns(rows, which))
+        for number, which in _groups(group):
+            if curve := self.curve(regions.categories[number // 2], bool(number % 2)):
+                found[which] = curve.clearness(rows, which)
         return found
 
 
-class _Columns:
-    """Some rows of a wide table, of which only the columns that are asked for are copied."""
-
-    def __init__(self, rows: pd.DataFrame, which: Array) -> None:
-        self._rows = rows
-        self._which = which
-        self._taken: dict[str, pd.Series] = {}
-
-    def __len__(self) -> int:
-        return len(self._which)
-
-    def __getitem__(self, name: str) -> pd.Series:
-        if name not in self._taken:
-            self._taken[name] = pd.Series(self._rows[name].to_numpy()[self._which], copy=False)
-        return self._taken[name]
+def _groups(numbers: Indices) -> list[tuple[int, Indices | slice]]:
+    """The rows of each number. Long runs, as of a station's days, come as slices: those are free."""
+    starts = np.flatnonzero(np.diff(numbers, prepend=-1))
+    if len(starts) * _LONG_RUN <= len(numbers):
+        ends = np.r_[starts[1:], len(numbers)]
+        return [
+            (numbers[start], slice(start, end)) for start, end in zip(starts, ends, strict=False)
+        ]
+    return [(number, np.flatnonzero(numbers == number)) for number in np.unique(numbers[starts])]

@@ -59,7 +59,7 @@ _ELONGATION_SD = 0.3
 _FREEDOM = 4
 """Of the Student's t that stations' errors follow: a few sensors are far worse than the rest."""
 _FEWEST_FOR_COVARIATES = 8
-_MOST_SEARCHED = 500
+_MOST_SEARCHED = 400
 _MOST_SCREENED = 60
 """With more stations than this, a smooth background's weight needs no help from a prior."""
 _MARGIN = 0.1

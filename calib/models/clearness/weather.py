@@ -27,7 +27,7 @@ _FEWEST_FOR_WIND = 8
 _GENTLEST_SLOPE = 0.001
 _WINDOWS = 12
 _PERIODS_OF_A_WINDOW = 30
-_STATIONS_OF_A_WINDOW = 120
+_STATIONS_OF_A_WINDOW = 90
 _PERIODS_FOR_A_WEIGHT = 1000
 _WEIGHT_MEAN = 0.8
 _WEIGHT_SD = 0.3
@@ -183,8 +183,8 @@ def fit_weather(
     A period's mean departure holds everywhere. But without ``surroundings`` the departures are of
     the beam, which few stations measure, and fade with distance.
     """
-    reports = reports.only(donors[reports.members])
-    sites = network.take(reports.members)
+    lending = np.flatnonzero(donors[reports.members])
+    sites = network.take(reports.members[lending])
     heights_m = (sites.elevation_m.min(), sites.elevation_m.max()) if sites.size else (0.0, 0.0)
     level_sd = 0.0 if surroundings is None else 1.0
     slopes = np.zeros((0, sites.size))
@@ -192,7 +192,7 @@ def fit_weather(
         slopes = surroundings.broad_slopes_at(sites)
     slope_unit = max(float(slopes.std()), _GENTLEST_SLOPE) if len(slopes) else 1.0
     covariates = np.vstack([(sites.elevation_m - np.mean(heights_m)) / 1000, slopes / slope_unit])
-    blocks = _windows(reports, sites, covariates, level_sd)
+    blocks = _windows(reports, lending, sites, covariates, level_sd)
     size = max(np.sqrt(np.mean([np.mean(x.values**2) for x in blocks] or [0.01])), 1e-3)
     median = Hyperparameters(
         size, 300, 100, size * _NOISE_SHARES, np.full(len(covariates), 0.1 * size)
@@ -248,9 +248,14 @@ def with_backgrounds(departures: Departures, donors: Mask) -> Weather:
     return departures.weather.model_copy(update={"background_weights": tuple(weights.tolist())})
 
 
-def _windows(reports: Reports, sites: Sites, covariates: Array, level_sd: float) -> list[Block]:
-    """Runs of periods, each with neighbouring stations that reported all through it."""
-    reported = np.flatnonzero((reports.sources != SILENT).any(axis=1))
+def _windows(
+    reports: Reports, lending: Indices, sites: Sites, covariates: Array, level_sd: float
+) -> list[Block]:
+    """Runs of periods, each with neighbouring stations that reported all through it.
+
+    ``sites`` and ``covariates`` are those of the members that are ``lending``.
+    """
+    reported = np.flatnonzero((reports.sources[:, lending] != SILENT).any(axis=1))
     count = min(_WINDOWS, len(reported))
     blocks = []
     for number, span in enumerate(np.array_split(reported, count) if count else []):
@@ -258,7 +263,7 @@ def _windows(reports: Reports, sites: Sites, covariates: Array, level_sd: float)
         start = number * _PERIODS_OF_A_WINDOW % max(len(span) - _PERIODS_OF_A_WINDOW + 1, 1)
         window = span[start : start + _PERIODS_OF_A_WINDOW]
         while True:
-            sources = reports.sources[window]
+            sources = reports.sources[window][:, lending]
             steady = np.flatnonzero((sources == sources[0]).all(axis=0) & (sources[0] != SILENT))
             if 2 * len(steady) >= (sources[0] != SILENT).sum():
                 break
@@ -271,7 +276,7 @@ def _windows(reports: Reports, sites: Sites, covariates: Array, level_sd: float)
         ]
         block = Block(
             sites=sites.take(steady),
-            values=reports.departures[window][:, steady].T.astype(float),
+            values=reports.departures[window][:, lending[steady]].T.astype(float),
             noise_terms=1.0 * (np.arange(len(SOURCES))[:, None] == sources[0, steady]),
             covariates=covariates[:, steady],
             known_terms=np.full((1, len(steady)), level_sd),
