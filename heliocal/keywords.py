@@ -84,8 +84,11 @@ class _Horizons(_Dem, total=False):
     radius_km: float
 
 
-class _Surroundings(_File, total=False):
+class _Albedo(_File, total=False):
     albedo: float | Sequence[float] | str | Path | None
+
+
+class _Slopes(_Albedo, total=False):
     diffuse_sky: Literal["anisotropic", "isotropic"]
 
 
@@ -149,7 +152,7 @@ class TerrainSettings(TrendSettings, _Horizons):
     """Of `terrain`."""
 
 
-class SeriesSettings(_Maps, _Horizons, _Surroundings, _SlopeMethod, _FewestStations):
+class SeriesSettings(_Maps, _Horizons, _Slopes, _SlopeMethod, _FewestStations):
     """Of `map_series`."""
 
 
@@ -157,15 +160,15 @@ class MapSettings(SeriesSettings, TerrainSettings):
     """Of `map_radiation`."""
 
 
-class DownscaleSettings(TerrainSettings, _Surroundings, _SlopeMethod, _GridUnits):
+class DownscaleSettings(TerrainSettings, _Slopes, _SlopeMethod, _GridUnits):
     """Of `downscale`."""
 
 
-class BaseTableSettings(_Records, _Air, _Surroundings):
+class BaseTableSettings(_Records, _Air, _Albedo):
     """Of `base_table`."""
 
 
-class BaseMapSettings(BaseTableSettings, TerrainSettings, _Method, _SlopeMethod):
+class BaseMapSettings(BaseTableSettings, TerrainSettings, _Method, _Slopes, _SlopeMethod):
     """Of `base_maps`."""
 
 
@@ -173,7 +176,7 @@ class EstimateSettings(_Records, _Horizons):
     """Of `estimate`."""
 
 
-class SiteSettings(_Tables, _Horizons, _Surroundings, _SlopeMethod, _Language):
+class SiteSettings(_Tables, _Horizons, _Slopes, _SlopeMethod, _Language):
     """Of `site`."""
 
 

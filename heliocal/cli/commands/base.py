@@ -9,7 +9,7 @@ import heliocal
 from heliocal.cli.application import Date, Dem, Stations, command
 from heliocal.cli.flags import one_of
 from heliocal.cli.terminal import output, showing
-from heliocal.keywords import BaseMapSettings
+from heliocal.keywords import BaseMapSettings, BaseTableSettings
 from sunsky.bases import BASES
 from sunsky.errors import InputError
 
@@ -43,7 +43,8 @@ def base(
         raise InputError("Give either --dem FILE (and any --records) for maps, or --table FILE.")
     with showing() as progress:
         if table:
-            heliocal.base_table(table, kind, date=date, out=out, **settings)
+            of_table: BaseTableSettings = settings
+            heliocal.base_table(table, kind, date=date, out=out, **of_table)
         elif dem:
             heliocal.base_maps(
                 dem, kind, records, stations, date=date, out=out, progress=progress, **settings

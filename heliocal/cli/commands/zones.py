@@ -39,4 +39,5 @@ def zones(
         table = heliocal.zones(
             folder, polygons, layers=names, zone_field=zone_field, out=out, progress=progress
         )
-    output.print(f"Written: {out} ({table['zone'].nunique():,} zones)", style="bold")
+    count = table["zone"].nunique()
+    output.print(f"Written: {out} ({count:,} zone{'s' * (count != 1)})", style="bold")
