@@ -249,11 +249,12 @@ class OpenGround:
             return None
         variability = climate.calibration.variability[climate.scale]
         assert variability.error_scale is not None
-        error = variability.error_scale[climate.months, None] * climate.departures.spread(
-            self.places
-        )
+        spread = climate.departures.spread(self.places)
+        error = variability.error_scale[climate.months, None] * spread
         of_the_normal = variability.departure_sd[climate.months, None]
-        return np.where(climate.known[:, None], error, of_the_normal).astype(self._clearness.dtype)
+        # Where all that reported are withheld, not even the period's level is known.
+        is_informed = climate.known[:, None] & (spread < variability.clearness.covariance.level_sd)
+        return np.where(is_informed, error, of_the_normal).astype(self._clearness.dtype)
 
     @property
     def extrapolation(self) -> Array:

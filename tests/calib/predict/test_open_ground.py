@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose
 
 from calib.calibration import Calibration
 from calib.predict.climate import Climate
-from calib.spatial.places import Points
+from calib.spatial.places import Points, Withheld
 from calib.spatial.sites import Sites
 from sunsky import Atmosphere, base_month_mj
 from sunsky.periods import MONTHS, one_month
@@ -76,6 +76,15 @@ def test_a_filled_month_errs_by_the_spread_of_the_years(calibrations):
     ground = ground_at(calibrations[0]["process"], PLACES, months, fill_with_normal=True)
     error = ground.standard_errors_mj[0] / ground.extraterrestrial_mj
     assert np.sqrt(np.mean(error**2)) == pytest.approx(B * 0.0825 * np.sqrt(5 / 6), rel=0.15)
+
+
+def test_a_month_that_only_the_withheld_reported_errs_as_the_normal_does():
+    records = simulated_records(STATIONS[:6], range(2001, 2005)).drop(columns=TEMPERATURE)
+    calibration = calibration_of(records.query("date != '2003-03' or station == 'S000'"))
+    climate = Climate(calibration, [one_month(2003, 3), one_month(1999, 3)], True, True)
+    ground = climate.at(Withheld.stations(calibration.sites, np.array([0])))
+    for unheard, unknown in (ground.global_mj, ground.standard_errors_mj[0]):
+        assert unheard == pytest.approx(unknown, rel=1e-5)
 
 
 def test_the_error_of_a_kriged_map_is_that_of_a_and_b_and_of_sunshine(calibrations):
