@@ -69,3 +69,14 @@ def test_radiation_alone_is_interpolated():
     table = heliocal.validate(heliocal.fit(records)).scores.query("model == 'interpolation'")
     assert set(table["test"]) == {"site_out"}
     assert table.query("variable == 'global'")["mre_pct"].max() < 3
+
+
+@pytest.mark.parametrize("method", ["default", "paper"])
+@pytest.mark.parametrize("stuck", [1, 5])
+def test_sunshine_recorders_stuck_at_zero(method, stuck):
+    stations = scattered(5)
+    records = simulated_records(stations, range(2001, 2004)).drop(columns=["tmax_c", "tmin_c"])
+    records.loc[records["station"].isin(stations["station"][:stuck]), "sunshine_h"] = 0.0
+    flat = ground_at(calibration_of(records, method=method), stations)
+    assert flat.global_mj.sum() == pytest.approx(records["global_mj"].sum() / 3, rel=0.05)
+    assert np.all(flat.diffuse_mj > 0)

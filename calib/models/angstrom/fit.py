@@ -47,7 +47,9 @@ class Sample(NamedTuple):
         return self._replace(sums=sums)
 
     def has(self, scale: Scale, donors: Mask) -> bool:
-        return bool(self.sums[scale].rows[donors[self.members]].sum() >= FEWEST_SUNSHINE_ROWS)
+        sums = self.sums[scale]
+        rows = sums.rows * (sums.xx > 0)  # a month without any sunshine says nothing of c and d
+        return bool(rows[donors[self.members]].sum() >= FEWEST_SUNSHINE_ROWS)
 
 
 class Fitted(NamedTuple):
