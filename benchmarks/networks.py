@@ -25,6 +25,16 @@ NETWORKS: dict[str, dict[str, Any]] = {
     "France 1961-2022": _FRANCE,
     "Switzerland 12": _SWISS | {"records": DATA / "switzerland/nbcn", "years": "1991-2020"},
     "Switzerland 29": _SWISS | {"records": DATA / "switzerland/nbcn_29stations_2023.csv"},
+    "Switzerland 12, 2011-2020": _SWISS
+    | {"records": DATA / "switzerland/nbcn", "years": "2011-2020"},
+    "SwissMetNet": {
+        "records": DATA / "switzerland/swissmetnet_monthly_1981-2025.csv.gz",
+        "stations": DATA / "switzerland/swissmetnet_stations.csv",
+        "dem": DATA / "dem/switzerland_250m.tif",
+        "years": "1991-2020",
+    },
+    "United States": {"records": DATA / "usa"},
+    "Brazil": {"records": DATA / "brazil"},
     "Mannheim": {
         "records": DATA / "germany/produkt_st_tag_19790101_20220831_05906.txt",
         "stations": DATA / "germany/ST_Tageswerte_Beschreibung_Stationen.txt",

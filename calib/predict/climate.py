@@ -27,7 +27,7 @@ class Reach(NamedTuple):
     lowest_m: float
     highest_m: float
     distance_km: float
-    """All but one in twenty stations have a neighbour this near."""
+    """All but one station in a hundred have a neighbour this near; in a kriged sky, in twenty."""
     sites: Sites
 
 
@@ -116,7 +116,7 @@ class Climate:
         return Reach(
             lowest_m=heights_m.min() - _HEIGHT_MARGIN_M,
             highest_m=heights_m.max() + _HEIGHT_MARGIN_M,
-            distance_km=float(np.quantile(sites.gaps_km(), 0.95)),
+            distance_km=float(np.quantile(sites.gaps_km(), 0.95 if calibration.sky else 0.99)),
             sites=sites,
         )
 

@@ -13,11 +13,11 @@ from sunsky.sun import EARTH_RADIUS_KM
 FEWEST_STATIONS = 4
 """Fewer stations than this can choose nothing, and judge nothing."""
 _FEWEST_FOR_ELEVATION = 8
+_FEWEST_FOR_A_PATTERN = 30
+_NUGGET_OF_A_FEW = 0.3
 _MOST_SEARCHED = 300
 _MOST_FOR_PYKRIGE = 1000
 _RANGES_PER_EXTENT = (0.15, 0.4, 1.0, 2.5)
-_SHORTEST_RANGE_IN_GAPS = 0
-"""A range that barely reaches the next station draws a bull's-eye round each."""
 LONGEST_RANGE_KM = 6000.0
 _NUGGETS = np.logspace(-3, 1, 9)
 _USUAL_NUGGET = 0.1
@@ -36,6 +36,19 @@ def plain_variogram(sites: Sites) -> Variogram:
     """For stations too few to choose one: as smooth as their extent allows."""
     extent_km = sites.distances_km(sites).max(initial=0)
     return Variogram(range_km=np.clip(2 * extent_km, 100, LONGEST_RANGE_KM), nugget=0.05)
+
+
+def without_bulls_eyes(variogram: Variogram, sites: Sites) -> Variogram:
+    """A few stations far apart cannot tell a local pattern from one sensor's bias.
+
+    Their likelihood often prefers the pattern, and draws a bull's-eye round each. So the range is
+    made to span them all, and each station is given an error of its own.
+    """
+    if sites.size >= _FEWEST_FOR_A_PATTERN:
+        return variogram
+    range_km = max(variogram.range_km, plain_variogram(sites).range_km * 0.75)
+    nugget = max(variogram.nugget, _NUGGET_OF_A_FEW)
+    return variogram.model_copy(update={"range_km": range_km, "nugget": nugget})
 
 
 def pykrige_variogram(sites: Sites, values: Array) -> Variogram:
@@ -84,11 +97,10 @@ def _likeliest(
     """For each candidate and drift, the range and nugget of greatest likelihood."""
     ground_km = sites.distances_km(sites)
     rise_m = sites.elevation_m[:, None] - sites.elevation_m
-    shortest_km = _SHORTEST_RANGE_IN_GAPS * np.median(sites.gaps_km())
     whitener = noise**-0.5
     best: dict[tuple[int, bool], tuple[float, Variogram]] = {}
     for share in _RANGES_PER_EXTENT:
-        range_km = np.clip(max(share * ground_km.max(), shortest_km), 1, LONGEST_RANGE_KM)
+        range_km = np.clip(share * ground_km.max(), 1, LONGEST_RANGE_KM)
         shape = Variogram(range_km=range_km, nugget=0, vertical=vertical, drift=True)
         # One decomposition serves every nugget, drift and candidate.
         correlation = shape.correlation(ground_km, rise_m)

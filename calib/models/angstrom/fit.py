@@ -20,7 +20,13 @@ from calib.spatial.interpolation import interpolate
 from calib.spatial.kriging import Variogram
 from calib.spatial.neighbours import fill_seasons, known_mean
 from calib.spatial.places import FromDonors
-from calib.spatial.variograms import FEWEST_STATIONS, Choice, choose_shared, record_noise
+from calib.spatial.variograms import (
+    FEWEST_STATIONS,
+    Choice,
+    choose_shared,
+    record_noise,
+    without_bulls_eyes,
+)
 from calib.stored import Array, Indices, Mask
 from sunsky.bases import BASES, Base
 
@@ -89,7 +95,9 @@ class SunshineFitter:
         options: FitOptions,
         donors: Mask,
     ) -> None:
-        self.network, self.options, self.donors = observations.sites, options, donors
+        self.network = observations.sites
+        self.options = options
+        self.donors = donors
         self.global_sample, self.direct_sample = samples
 
     def stations(self, sample: Sample, scale: Scale, divisor: Array) -> Fitted | None:
@@ -103,7 +111,8 @@ class SunshineFitter:
             return None
         present = sum(sample.sums[each].rows.sum(axis=(1, 2)) for each in scales) > 0
         members = sample.members[present]
-        sites, donors = self.network.take(members), self.donors[members]
+        sites = self.network.take(members)
+        donors = self.donors[members]
         sums = [
             Sums(*(x[present] for x in sample.sums[each])).per(divisor[members]) for each in scales
         ]
@@ -186,7 +195,8 @@ class SunshineFitter:
         total = self.stations(self.global_sample, scale, _by_station(base_share))
         if total is None:
             return None
-        lending, shared = self.donors[total.members], self.options.kriging == "shared"
+        lending = self.donors[total.members]
+        shared = self.options.kriging == "shared"
         offsets = monthly_offsets(total.sums, total.fits, lending) if self.options.steady else None
         model = SunshineModel(
             global_pair=self.pair(total, variogram, offsets),
@@ -197,7 +207,11 @@ class SunshineFitter:
         direct = self.stations(self.direct_sample, scale, _by_station(base_share) * yearly)
         if direct is None:
             return model
-        direct_pair = self.pair(direct, None, None, normal[direct.members, 0])
+        variogram = None
+        if shared and self.options.interpolation == "process":
+            measuring = self.network.take(direct.members[self.donors[direct.members]])
+            variogram = without_bulls_eyes(self.choose([direct])[0].variogram, measuring)
+        direct_pair = self.pair(direct, variogram, None, normal[direct.members, 0])
         return model.model_copy(update={"direct_pair": direct_pair})
 
     def _gains(self, model: SunshineModel, base_share: Array) -> tuple[Array, Array]:
