@@ -49,7 +49,7 @@ def climate_of(
     whole_months = Climate(calibration, days, fill_with_normal, at_points, reported)
     position = {day.name: index for index, day in enumerate(days)}
     climate = whole_months.part(np.array([position[period.name] for period in periods]))
-    if "diffuse" in calibration.uncalibrated:
+    if "diffuse" in calibration.uncalibrated and climate.beam_departures is None:
         climate.whole_months = whole_months
     return climate
 
