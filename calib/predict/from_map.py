@@ -58,9 +58,14 @@ def rivals(rows: pd.DataFrame, own: Estimate, mapped: Estimate, daily: bool) -> 
     """A station's own estimate beside that of the map without the station."""
     assert mapped.period_se_mj is not None
     top_mj = rows["extraterrestrial_mj"].to_numpy()
-    shares = (ratio(x, top_mj) for x in (own.global_mj, mapped.global_mj, mapped.period_se_mj))
     station_month = 12 * rows["site"].to_numpy(np.intp) + rows["month_index"].to_numpy()
-    return Rivals(*shares, station_month, daily)  # type: ignore[call-arg]
+    return Rivals(
+        own=ratio(own.global_mj, top_mj),
+        neighbours=ratio(mapped.global_mj, top_mj),
+        neighbours_se=ratio(mapped.period_se_mj, top_mj),
+        station_month=station_month,
+        daily=daily,
+    )
 
 
 def blended(

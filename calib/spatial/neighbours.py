@@ -4,6 +4,8 @@ Only *donors* lend. A withheld station is no donor: it can borrow, but nothing o
 other station, which is what keeps a validation free of leaks.
 """
 
+from typing import TypeAlias
+
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
@@ -12,7 +14,7 @@ from scipy.spatial import KDTree
 from calib.spatial.sites import Sites, arc_km
 from calib.stored import Array, Mask
 
-Weights = Array | sparse.csr_array
+Weights: TypeAlias = Array | sparse.csr_array
 """Shaped (stations, stations)."""
 
 _MOST_FOR_ALL_PAIRS = 1500

@@ -174,7 +174,7 @@ class Process:
         """P' y for each column y, shaped (columns, stations): zero for a missing station."""
         dual = np.nan_to_num(readings.values) @ self.precision
         for update in self._updates(readings):
-            shift = update.whiten(dual[np.ix_(update.columns, update.changed)].T)
+            shift = update.whiten(dual[np.ix_(np.array(update.columns), update.changed)].T)
             if shift.size:
                 shift = blas.dtrsm(1.0, update.factor, shift, lower=True, trans_a=True)
                 dual[update.columns] -= shift.T @ self.precision[update.changed]

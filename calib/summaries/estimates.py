@@ -97,8 +97,8 @@ class _Estimator:
         everyone = np.arange(len(calibration.stations))
         self._places = Withheld(stations.places.sites, stations.own, everyone)
         model = calibration.sunshine_model(scale)
-        fitted = model.global_pair.members if model and model.global_pair else []
-        self._has_own_line = np.isin(stations.own, fitted)
+        pair = model.global_pair if model else None
+        self._has_own_line = np.isin(stations.own, pair.members if pair else [])
 
     def estimates(self, rows: pd.DataFrame) -> pd.DataFrame:
         """From sunshine where there is any, else from temperature."""

@@ -201,8 +201,10 @@ class Ledger:
         days, observed_mj, predicted_mj, standard_error_mj = totals / np.maximum(count, 1)
         enough = years >= FEWEST_YEARS
         if enough.any():
-            values = (x[enough] for x in (days, observed_mj, predicted_mj, standard_error_mj))
-            self._count(key, Pairs(*np.nonzero(enough), *values), listed=True)
+            site, month_index = np.nonzero(enough)
+            means = days[enough], observed_mj[enough], predicted_mj[enough]
+            pairs = Pairs(site, month_index, *means, standard_error_mj[enough])
+            self._count(key, pairs, listed=True)
         if len(whole := np.flatnonzero(enough.all(axis=1))):
             values = (x[whole].sum(axis=1) for x in (days, observed_mj, predicted_mj))
             self._count(key._replace(scale="annual"), Pairs(whole, 0 * whole, *values), listed=True)

@@ -31,7 +31,7 @@ class Pairs(NamedTuple):
 class Tally(NamedTuple):
     """Sums over pairs. Each is shaped (stations, 12)."""
 
-    count: Array
+    pairs: Array
     observed: Array
     observed_squares: Array
     error: Array
@@ -61,7 +61,7 @@ class Tally(NamedTuple):
         if pairs.clipped is not None and pairs.clipped.any():
             clipped = total(pairs.clipped)
         return cls(
-            count=count,
+            pairs=count,
             observed=total(observed),
             observed_squares=total(observed**2),
             error=total(error),
@@ -83,8 +83,8 @@ class Tally(NamedTuple):
         ``skill`` is Nash-Sutcliffe against the seasons: for days and months against each station's
         own mean for the calendar month, and for normals against the group's.
         """
-        site, month = np.nonzero(self.count)
-        group = np.broadcast_to(groups, self.count.shape)[site, month].astype(np.intp)
+        site, month = np.nonzero(self.pairs)
+        group = np.broadcast_to(groups, self.pairs.shape)[site, month].astype(np.intp)
         size = group.max(initial=0) + 1
         cells = Tally(*(each[site, month] for each in self))
         total = Tally(*(np.bincount(group, each, size) for each in cells))
@@ -92,7 +92,7 @@ class Tally(NamedTuple):
         def variation_within(classes: Indices) -> Array:
             """The observations' sum of squares about the means of classes that split the groups."""
             class_mean = ratio(
-                np.bincount(classes, cells.observed), np.bincount(classes, cells.count)
+                np.bincount(classes, cells.observed), np.bincount(classes, cells.pairs)
             )
             explained = np.bincount(group, cells.observed * class_mean[classes], size)
             variation = total.observed_squares - explained
@@ -102,15 +102,15 @@ class Tally(NamedTuple):
         season = 12 * (site if scale in ("day", "month") else group) + month
         columns = {
             "stations": np.bincount(np.unique(site * size + group) % size, minlength=size),
-            "n": total.count.astype(int),
+            "n": total.pairs.astype(int),
             "mre_pct": 100 * ratio(total.relative_error, total.bright),
-            "bias_mj": ratio(total.error, total.count),
-            "rmse_mj": np.sqrt(ratio(total.error_squares, total.count)),
+            "bias_mj": ratio(total.error, total.pairs),
+            "rmse_mj": np.sqrt(ratio(total.error_squares, total.pairs)),
             "nse": 1 - ratio(total.error_squares, variation_within(group)),
             "skill": 1 - ratio(total.error_squares, variation_within(season)),
             "bias_pct": 100 * ratio(total.error, total.observed),
             "coverage_90_pct": 100 * ratio(total.within_interval, total.with_interval),
-            "n_too_dark_for_mre": (total.count - total.bright).astype(int),
+            "n_too_dark_for_mre": (total.pairs - total.bright).astype(int),
         }
-        occurring = np.flatnonzero(total.count)
+        occurring = np.flatnonzero(total.pairs)
         return {"group": occurring} | {name: x[occurring] for name, x in columns.items()}

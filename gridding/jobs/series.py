@@ -78,7 +78,7 @@ class SeriesJob:
     @property
     def known(self) -> NDArray[np.bool_]:
         """Whether enough stations reported in all of each step."""
-        return self.climate.known.reshape(self.step_count, -1).all(axis=1)
+        return np.asarray(self.climate.known.reshape(self.step_count, -1).all(axis=1))
 
     def parts(self, steps: NDArray[np.intp]) -> Iterator[range]:
         """Rising steps as runs that are computed together, without those that are nodata."""

@@ -230,7 +230,7 @@ def _surroundings(inputs: Inputs, settings: Settings, stations: Sites) -> Surrou
     from heliocal.inputs.backgrounds import read_covariates, relief  # rasterio is slow to import
 
     covariates = read_covariates(settings.covariate, stations, inputs.dem)
-    of_dem = inputs.dem and relief(inputs.dem, stations)
+    of_dem = relief(inputs.dem, stations) if inputs.dem else None
     return Surroundings.of(stations, of_dem, covariates, inputs.backgrounds)
 
 

@@ -82,7 +82,7 @@ class CalibrationFacts:
     def effects(self) -> Effects | None:
         """What the spatial model takes from each kind of station, covariate and background."""
         field = self._calibration.spatial
-        return field and field.effects(self._calibration.surroundings)
+        return field.effects(self._calibration.surroundings) if field else None
 
     @property
     def reference_kind(self) -> str:

@@ -127,7 +127,8 @@ class Surroundings(Stored):
             band = np.where(known, band, np.float32(0))
             return ndimage.gaussian_filter(band, width_km / cell_km, mode="nearest", truncate=3)
 
-        share_known = {width_km: blurred(np.float32(1), width_km) for width_km in _WIDTHS_KM}
+        ones = np.ones(known.shape, np.float32)
+        share_known = {width_km: blurred(ones, width_km) for width_km in _WIDTHS_KM}
 
         def smoothed(band: Array, width_km: int) -> Array:
             return ratio(blurred(band, width_km), share_known[width_km], np.float32(0))
@@ -152,7 +153,8 @@ def roughness(raster: Raster) -> float:
         differences = [values[lag:] - values[:-lag], values[:, lag:] - values[:, :-lag]]
         known = np.concatenate([each[~np.isnan(each)] for each in differences])
         squares.append(np.mean(known**2) if known.size else 0.0)
-    return float(ratio(*squares, 0))
+    of_neighbours, of_distant = squares
+    return float(ratio(of_neighbours, of_distant, 0))
 
 
 def _with_cover(raster: Raster, places: Places) -> tuple[Array, Array]:
