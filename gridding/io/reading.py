@@ -50,7 +50,7 @@ def open_maps(folder: str | Path) -> "xarray.Dataset":
 def read_preview(folder: Path, name: str, max_side: int, band: int | None = None) -> Preview:
     """One layer with at most ``max_side`` rows and columns, from its overviews if it has any.
 
-    One ``band`` alone, by its index, is picked from the map's own cells, so that none is an average.
+    One ``band`` alone, by its index, is picked from the map's own cells, so none is an average.
     """
     catalogue = read_catalogue(folder)
     grid = catalogue.grid

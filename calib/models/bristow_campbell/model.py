@@ -80,7 +80,7 @@ class TemperatureModel(Stored):
 
 
 def _groups(numbers: Indices) -> list[tuple[int, Indices | slice]]:
-    """The rows of each number. Long runs, as of a station's days, come as slices: those are free."""
+    """The rows of each number. Long runs, as of a station's days, come as free slices."""
     starts = np.flatnonzero(np.diff(numbers, prepend=-1))
     if len(starts) * _LONG_RUN <= len(numbers):
         ends = np.r_[starts[1:], len(numbers)]

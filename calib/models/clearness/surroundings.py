@@ -98,7 +98,7 @@ class Surroundings(Stored):
         return found
 
     def broad_slopes_at(self, sites: Sites) -> Array:
-        """The rise of the relief over 30 km to the north and to the east: (2, sites), 0 beyond it."""
+        """The relief's rise over 30 km to the north and to the east: (2, sites), 0 beyond it."""
         return self._broad_slopes.at(sites) * self._broad_slopes.cover(sites)
 
     @cached_property

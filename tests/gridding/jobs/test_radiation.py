@@ -90,7 +90,8 @@ def mannheim_hours(shared):
 def test_the_clear_beam_weight_is_closer_to_mannheim(tmp_path, mannheim_hours, surface, incidence):
     path = write_surface(tmp_path / "dem.tif", surface, MANNHEIM_DEG)
     clear, paper = (
-        middle(radiation_maps(path, PlainSky(depth=depth))) for depth in (beam_depth("clear-sky", [MANNHEIM_DEG], MONTHS, Atmosphere.standard(96)), 0)
+        middle(radiation_maps(path, PlainSky(depth=depth)))
+        for depth in (beam_depth("clear-sky", [MANNHEIM_DEG], MONTHS, Atmosphere.standard(96)), 0)
     )
     months, beam, towards = mannheim_hours
     tilted = beam / towards[2] * np.maximum(incidence(*towards), 0)
