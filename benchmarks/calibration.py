@@ -1,31 +1,44 @@
-"""The cost of fitting and validating France, and how it grows on simulated networks."""
+"""Whole runs on large simulated networks: sixty years of days, and thirty years of months.
 
+Name "days" or "months" after the command to run only those.
+"""
+
+import sys
 import tempfile
 from pathlib import Path
 
-from benchmarks.commands import Cost, cost
-from benchmarks.networks import NETWORKS, require_data, simulated_national_records
+from benchmarks.commands import cost, cost_of_python
+from benchmarks.networks import SHARED, require_data, simulated_national_records
 from tests.simulation import scattered
 
 
-def _fit_and_validate(folder: Path, *arguments: object) -> Cost:
-    costs = cost("fit", *arguments, "--out", folder), cost("validate", folder)
-    return Cost(sum(each.seconds for each in costs), max(each.peak_gb for each in costs))
+def _days(folder: Path) -> None:
+    """The workload of Cao and Zhu's paper, and a tenth of its stations."""
+    for count in (839, 84):
+        inputs = folder / f"days_{count}"
+        records = inputs / "records.csv"
+        cost_of_python(SHARED / "tools/cao_workload.py", inputs, count)
+        reading = cost_of_python("-c", f"import pandas; pandas.read_csv({str(records)!r})")
+        flags = "--stations", inputs / "stations.csv", "--simulated", "--out", inputs / "results"
+        run = cost("run", records, *flags)
+        ratio = run.cpu_seconds / reading.cpu_seconds
+        print(f"{count} stations by day: {run}; {ratio:.1f} times read_csv ({reading})", flush=True)
+
+
+def _months(folder: Path) -> None:
+    for count, one_in in ((2500, 2), (10_000, 8)):
+        records = folder / f"months_{count}.csv"
+        stations = scattered(count, 22, 90, span=25)
+        simulated_national_records(stations, one_in).to_csv(records, index=False)
+        run = cost("run", records, "--simulated", "--out", folder / f"months_{count}")
+        print(f"{count:,} stations by month, one in {one_in} with radiation: {run}", flush=True)
 
 
 def main() -> None:
     require_data()
-    france = NETWORKS["France 1991-2020"]
-    with tempfile.TemporaryDirectory() as name:
-        folder, flags = Path(name), ("--years", france["years"], "--dem", france["dem"])
-        real = _fit_and_validate(folder / "france", france["records"], *flags)
-        print(f"France 1991-2020, fit and validate: {real}", flush=True)
-        for count in (250, 500, 1000, 2500):
-            path, stations = folder / f"simulated_{count}.csv", scattered(count, 22, 90, span=25)
-            simulated_national_records(stations, one_in=2).to_csv(path, index=False)
-            found = _fit_and_validate(folder / str(count), path)
-            ratio = found.seconds / real.seconds
-            print(f"{count:,} simulated stations: {found}; {ratio:.1f} times France", flush=True)
+    with tempfile.TemporaryDirectory() as folder:
+        for name in sys.argv[1:] or ("days", "months"):
+            {"days": _days, "months": _months}[name](Path(folder))
 
 
 if __name__ == "__main__":
