@@ -1,5 +1,7 @@
 """Whole validations of small simulated networks."""
 
+from types import SimpleNamespace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -9,7 +11,7 @@ from calib.validation.folds import station_folds
 from calib.validation.headline import headline
 from calib.validation.ledger import Ledger
 from calib.validation.trials import Trials
-from calib.validation.validate import validate
+from calib.validation.validate import _thread_count, validate
 from tests.calib.networks import (
     RADIATION,
     TEMPERATURE,
@@ -156,3 +158,26 @@ def test_a_twin_does_not_flatter_the_scores():
     alone, paired = (normal_scores(quirky(scattered(8), twins), 3) for twins in (False, True))
     assert_allclose(paired["mre_pct"], alone["mre_pct"], rtol=0.25)
     assert paired["stations"].tolist() == [6, 6]
+
+
+def test_a_shaded_station_is_scored_under_its_horizon():
+    """The map is of open ground. An even horizon of 30° hides about an eighth of global."""
+    stations = scattered(4, south=-0.5, span=1)
+    records = simulated_records(stations, [2001, 2002], own_weather=0).drop(columns=TEMPERATURE)
+    horizons_deg = np.zeros((4, 36))
+    horizons_deg[0] = 30
+    calibrator = calibrator_of(records, horizons_deg=horizons_deg)
+    models = calibrator.station_models(calibrator.everyone)
+    scores = trial(calibrator, "stations_out", stations_in(calibrator, "S000"), models).scores
+    bias_pct = scores.query("model == 'map' and variable == 'global'")["bias_pct"].item()
+    assert -15 < bias_pct < -9
+
+
+def test_a_large_network_gets_fewer_threads_to_save_memory(monkeypatch):
+    monkeypatch.setattr("calib.validation.validate.core_count", lambda: 16)
+
+    def threads(stations, days):
+        grid = SimpleNamespace(sunshine=np.broadcast_to(0, (stations, days)))
+        return _thread_count(SimpleNamespace(day_grid=grid, sites=SimpleNamespace(size=stations)))
+
+    assert [threads(400, 0), threads(839, 21_915), threads(2500, 0)] == [4, 1, 1]
