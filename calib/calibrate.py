@@ -159,7 +159,7 @@ class Calibrator:
             of_direct = of_direct.without_years(withheld_years)
         air = unfitted.air
         if options.base != "extraterrestrial":
-            air = AirFields.fit(observations, options, donors)
+            air = self._air if donors.all() else AirFields.fit(observations, options, donors)
         fitter = SunshineFitter(observations, (of_global, of_direct), options, donors)
         base, base_errors, variogram = fitter.choose_base(air)
         base_share = air.base_share(base, observations.sites)
@@ -227,6 +227,11 @@ class Calibrator:
             update={"variability": variability, "monthly_reports": reported.get("month")}
         )
         return Fitted(with_errors(calibration, observations, reported, donors), reported)
+
+    @cached_property
+    def _air(self) -> AirFields:
+        """From all stations. It takes no radiation, so withholding years does not change it."""
+        return AirFields.fit(self.observations, self.options, self.everyone)
 
     @cached_property
     def _samples(self) -> tuple[Sample, Sample]:

@@ -68,7 +68,8 @@ class AirFields(Stored):
             years = (~np.isnan(series)).sum(axis=1).mean(axis=1)
             members = np.flatnonzero(years)
             members = members[observations.sites.take(members).thinned(MOST_KRIGED)]
-            sites, noise = observations.sites.take(members), record_noise(years[members])
+            sites = observations.sites.take(members)
+            noise = record_noise(years[members])
             normals = common_normals(series[members], sites, donors[members])[0]
             variogram = choose_shared(sites, noise, [normals], use_elevation=False)[0].variogram
             return Field.of(observations.sites, members, normals, noise, [variogram])

@@ -102,7 +102,8 @@ def _select(
     used = [source for source in sources if not source.optional]
     best = measuring = _Stations.of(used, network, donors)
     if donors[measuring.members].sum() < FEWEST_STATIONS:
-        used, best = sources, _Stations.of(sources, network, donors)
+        used = sources
+        best = _Stations.of(sources, network, donors)
     variogram = best.variogram(network, donors)
     for source in sources[len(used) :]:
         if np.isnan(np.delete(source.series, best.members, axis=0)).all():
@@ -110,7 +111,8 @@ def _select(
         wider = _Stations.of([*used, source], network, donors)
         errors = (each.errors(network, donors, variogram, measuring) for each in (wider, best))
         if clearly_less(*errors):
-            used, best = [*used, source], wider
+            used = [*used, source]
+            best = wider
     return used, best, variogram
 
 
@@ -120,7 +122,12 @@ def fit_sky(
     """Krige the normals of the sources, which come best first and optional last."""
     if all(np.isnan(source.series[donors]).all() for source in sources if not source.optional):
         return None
-    used, found, variogram = _select(sources, network, donors)
+    variogram = None
+    if options.kriging == "separate" and not any(source.optional for source in sources):
+        used = sources
+        found = _Stations.of(sources, network, donors)
+    else:
+        used, found, variogram = _select(sources, network, donors)
     normals = found.normals
     if not options.steady:
         own = known_mean(found.observed, 1)

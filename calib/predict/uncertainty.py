@@ -33,15 +33,21 @@ def standard_errors(
     global_se = base_share * np.sqrt(global_level_se**2 + b**2 * sunshine_variance)
     if direct_level_se is None or c is None or d is None:
         return global_se, None
-    per_level, per_direct = np.ones_like(a), sunshine
+
+    # Diffuse is global less direct. These are its derivatives by each of the three fields.
+    by_global_level = np.ones_like(a)
+    by_direct_level = sunshine
+    by_sunshine = b - c - 2 * d * sunshine
     if model.gain_sunshine is not None:
         level = np.maximum(formulas.angstrom(a, b, sunshine), 0.01)
-        per_level = 1 - DIRECT_GAIN * formulas.direct_share(c, d, sunshine) / level
-        per_direct = sunshine * direct_gain(level, base_share)
-    variance = (per_level * global_level_se) ** 2 + (per_direct * direct_level_se) ** 2
-    return global_se, base_share * np.sqrt(
-        variance + (b - c - 2 * d * sunshine) ** 2 * sunshine_variance
+        by_global_level = 1 - DIRECT_GAIN * formulas.direct_share(c, d, sunshine) / level
+        by_direct_level = sunshine * direct_gain(level, base_share)
+    variance = (
+        (by_global_level * global_level_se) ** 2
+        + (by_direct_level * direct_level_se) ** 2
+        + by_sunshine**2 * sunshine_variance
     )
+    return global_se, base_share * np.sqrt(variance)
 
 
 def sunshine_error(over_base_se: Array, level_se: Array | None, b: Array) -> Array:

@@ -32,7 +32,8 @@ def with_stations(network: Network, stations: pd.DataFrame) -> Network:
 
 def placed(network: Network) -> tuple[Network, Mask, list[str]]:
     """The stations that have a position, each with an elevation; which they are; and notes."""
-    stations, notes = network.stations, []
+    stations = network.stations
+    notes = []
     files = files_of(network)
     if network.records.empty:
         raise InputError(f"{files}: there are no records to use. Give files of station records.")
@@ -66,7 +67,8 @@ def placed(network: Network) -> tuple[Network, Mask, list[str]]:
 
 def with_regions(network: Network, options: FitOptions, polygons: Polygons | None) -> pd.DataFrame:
     """The table of stations, with the regions that the settings ask for."""
-    stations, sites = network.stations, Sites.of(network.stations)
+    stations = network.stations
+    sites = Sites.of(network.stations)
     if polygons:
         regions = drawn_regions(sites, polygons)
         if not np.any(np.array(regions) != ""):

@@ -147,6 +147,10 @@ class Surface(Stored):
         vars(other).pop("dual_weights", None)
         return other
 
+    def release(self) -> None:
+        """Free the memory of the inverse. It is found again if it is needed."""
+        vars(self).pop("_kept_inverse", None)
+
     def _system_rows(self, places: Sites, height_m: Array) -> Array:
         """k: the correlation with each station, then the trend's terms, for each place."""
         rise_m = height_m[:, None] - self.sites.elevation_m

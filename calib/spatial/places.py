@@ -125,7 +125,12 @@ class Withheld(Points):
         return cls(network.take(rows), groups[rows], groups, donors)
 
     def kriged(self, field: Field) -> Array:
-        return np.vstack([self._without_own(surface).values for surface in field.surfaces])
+        columns = []
+        for surface in field.surfaces:
+            columns.append(self._without_own(surface).values)
+            if not field.shared:
+                surface.release()
+        return np.vstack(columns)
 
     def spread(self, field: Field) -> Array:
         if not field.shared:

@@ -57,7 +57,8 @@ def pykrige_variogram(sites: Sites, values: Array) -> Variogram:
 
     known = np.flatnonzero(~np.isnan(values))
     known = known[evenly(len(known), _MOST_FOR_PYKRIGE)]
-    sites, values = sites.take(known), values[known]
+    sites = sites.take(known)
+    values = values[known]
     if len(np.unique(sites.vectors, axis=0)) < FEWEST_STATIONS or np.ptp(values) < 1e-9:
         return plain_variogram(sites)
     sill, range_deg, nugget = OrdinaryKriging(
@@ -81,7 +82,8 @@ def _deviances(spectra: Array, trend: Array, values: Array) -> Array:
     """
     precision = 1 / np.maximum(spectra, 1e-12)
     weighted = trend.T * precision[:, None]
-    information, projected = weighted @ trend, weighted @ values
+    information = weighted @ trend
+    projected = weighted @ values
     explained = (projected * np.linalg.solve(information, projected)).sum(axis=1)
     residual = np.maximum(precision @ values**2 - explained, 1e-18)
     return (
@@ -120,7 +122,8 @@ def _likeliest(
 
 def clearly_less(errors: Array, than: Array) -> bool:
     """Whether stations' errors are smaller: by two standard errors for a dozen, less for more."""
-    gain, count = than - errors, len(errors)
+    gain = than - errors
+    count = len(errors)
     return bool(gain.mean() > 24 / count * gain.std(ddof=1) / np.sqrt(count) + 1e-9)
 
 
@@ -145,7 +148,8 @@ def choose_shared(
     if sites.size < FEWEST_STATIONS:
         return [Choice(plain_variogram(sites), np.nan)] * len(candidates)
     searched = evenly(sites.size, _MOST_SEARCHED)
-    sites, noise = sites.take(searched), noise[searched]
+    sites = sites.take(searched)
+    noise = noise[searched]
     candidates = [values[searched] for values in candidates]
     varied = sites.size >= _FEWEST_FOR_ELEVATION and np.ptp(sites.elevation_m) > 100
     uses = _ELEVATION_USES if use_elevation and varied else {0.0: (False,)}

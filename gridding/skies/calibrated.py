@@ -29,7 +29,8 @@ class CalibratedSky:
 
     def __init__(self, climate: Climate) -> None:
         calibration = climate.calibration
-        self.climate, self.periods = climate, climate.periods
+        self.climate = climate
+        self.periods = climate.periods
         self.sky_factor = calibration.options.sky_factor
         self.extra_layers = tuple(_extras(climate))
         self.tags: dict[str, str] = {
@@ -70,7 +71,8 @@ class CalibratedSky:
 
 def _extras(climate: Climate) -> dict[Layer, Callable[[OpenGround], Floats]]:
     """The further layers that this climate has, and how to get each."""
-    months, totals = tuple(period.name for period in climate.periods), total_bands(climate.periods)
+    months = tuple(period.name for period in climate.periods)
+    totals = total_bands(climate.periods)
     found: dict[Layer, Callable[[OpenGround], Floats]] = {
         Layer("elevation", "m", "Elevation"): lambda flat: flat.places.elevation_m
     }

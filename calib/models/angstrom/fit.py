@@ -224,7 +224,8 @@ class SunshineFitter:
             return np.ones_like(share), np.ones_like(share)
         around = model.at(FromDonors(self.network, self.donors), base_share)
         own = model.with_own(around, np.arange(self.network.size))
-        a, b = _by_station(own.a), _by_station(own.b)
+        a = _by_station(own.a)
+        b = _by_station(own.b)
         shifted = a if model.offsets is None else a + model.offsets
         normal, yearly = (np.asarray(model.gain(x, b, np.arange(12), share)) for x in (a, shifted))
         return normal, yearly

@@ -88,7 +88,8 @@ class SunshineModel(Stored):
 
     def level_errors(self, places: Places, months: Sequence[int] | Indices = range(12)) -> Errors:
         """The standard errors of the kriged levels of global and of direct."""
-        total, direct = self.global_pair, self.direct_pair
+        total = self.global_pair
+        direct = self.direct_pair
         return (
             total.standard_error(places, months) if total else None,
             direct.standard_error(places, months) if direct else None,

@@ -91,7 +91,7 @@ class NormalField(Stored):
     background_means: Array
     """(backgrounds, 12), at the stations."""
     parts: tuple[Part, ...]
-    sensor_variance: float = 0.0
+    sensor_variance: float
     """That of the annual mean at a usual donor of the reference kind."""
     error_scale: Array | None = None
     """For each month, the standard error of global over base per unit of `spread`."""
