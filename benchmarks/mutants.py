@@ -1,16 +1,20 @@
 """How many small planted faults the tests catch: python -m benchmarks.mutants terrain
 
 Each mutant changes one operator, number or name in a copy of the tree. It is run against those of
-its group's tests that enter the changed function, the quickest first, until one fails. The copy
-has no ../shared, so only tests that anyone can run take part. Needs fork: Linux or macOS.
+its group's tests that enter the changed function, until one fails: first the file's own, then the
+quickest. The copy has no ../shared, so only tests that anyone can run take part. Needs fork: Linux
+or macOS.
 """
 
 import argparse
 import ast
 import contextlib
 import copy
+import functools
 import importlib
+import itertools
 import json
+import math
 import os
 import random
 import shutil
@@ -34,7 +38,7 @@ class Group(NamedTuple):
     tests: tuple[str, ...]
 
 
-_FITS = ("tests/calib/**/test_*.py", "tests/heliocal/**/test_known_world.py")
+_FITS = ("tests/calib/**/test_*.py",)
 GROUPS = {
     "terrain": Group(
         sources=(
@@ -186,12 +190,15 @@ def _passes(tree: Path, arguments: list[str], limit_s: float = 0, plugin: object
         os._exit(status)
 
 
-def _survives(tree: Path, mutant: Mutant, traced: dict[str, Any]) -> bool:
+def _survives(tree: Path, mutant: Mutant, traced: dict[str, Any], most_s: float) -> bool:
     file = tree / mutant.path
     in_file = [test for test in traced if any(str(file) == x for x, _ in traced[test][0])]
     in_function = [test for test in in_file if [str(file), mutant.function] in traced[test][0]]
     # Constants and compiled kernels are entered by no test, so those of their file stand in.
     tests = sorted(in_function or in_file or traced, key=lambda test: traced[test][1])
+    tests.sort(key=lambda test: file.stem not in test.split("::")[0])
+    spent_s = itertools.accumulate((traced[test][1] for test in tests), initial=0.0)
+    tests = [test for test, before_s in zip(tests, spent_s, strict=False) if before_s < most_s]
     limit_s = _LEAST_TIME_LIMIT_S + 3 * sum(traced[test][1] for test in tests)
 
     original = file.read_bytes()
@@ -217,21 +224,26 @@ def _matching(tree: Path, patterns: tuple[str, ...]) -> list[str]:
     return sorted({path.relative_to(tree).as_posix() for x in patterns for path in tree.glob(x)})
 
 
-def _run_group(tree: Path, name: str, count: int, seed: int) -> None:
-    group = GROUPS[name]
-    possible = [x for path in _matching(tree, group.sources) for x in _mutants_of(tree, path)]
-    mutants = random.Random(seed).sample(possible, min(count, len(possible)))
+@functools.cache
+def _traced(tree: Path, tests: tuple[str, ...]) -> dict[str, Any]:
     tracer = _Tracer(tree.parent / "traced.json")
-    if not _passes(tree, _matching(tree, group.tests), plugin=tracer):
+    if not _passes(tree, _matching(tree, tests), plugin=tracer):
         print("These tests fail without a mutant, and take no part:")
         log = (tree.parent / "pytest.log").read_text().splitlines()
         print(*(line for line in log if line.startswith(("FAILED", "ERROR"))), sep="\n")
-    traced = json.loads(tracer.log.read_text())
+    return json.loads(tracer.log.read_text())
+
+
+def _run_group(tree: Path, name: str, count: int, seed: int, most_s: float) -> None:
+    group = GROUPS[name]
+    possible = [x for path in _matching(tree, group.sources) for x in _mutants_of(tree, path)]
+    mutants = random.Random(seed).sample(possible, min(count, len(possible)))
+    traced = _traced(tree, group.tests)
     print(f"{name}: {len(mutants)} of {len(possible):,} mutants, seed {seed}, {len(traced)} tests")
     killed = 0
-    for mutant in mutants:
-        if _survives(tree, mutant, traced):
-            print(f"  survived: {mutant.path}:{mutant.line}  {mutant.change}")
+    for number, mutant in enumerate(mutants, 1):
+        if _survives(tree, mutant, traced, most_s):
+            print(f"  {number} survived: {mutant.path}:{mutant.line}  {mutant.change}")
         else:
             killed += 1
     print(f"{name}: {killed} of {len(mutants)} killed ({killed / len(mutants):.0%})")
@@ -242,6 +254,9 @@ def main() -> None:
     parser.add_argument("groups", nargs="+", choices=list(GROUPS))
     parser.add_argument("--count", type=int, default=40, help="mutants in each group")
     parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument(
+        "--seconds", type=float, default=math.inf, help="of tests for each mutant; fewer kill fewer"
+    )
     given = parser.parse_args()
     for library in _LIBRARIES:
         with contextlib.suppress(ImportError):
@@ -252,7 +267,7 @@ def main() -> None:
             shutil.copytree(_ROOT / folder, tree / folder, ignore=shutil.ignore_patterns("*.pyc"))
         shutil.copy(_ROOT / "pyproject.toml", tree)
         for name in given.groups:
-            _run_group(tree, name, given.count, given.seed)
+            _run_group(tree, name, given.count, given.seed, given.seconds)
 
 
 if __name__ == "__main__":
