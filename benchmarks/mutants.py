@@ -196,7 +196,7 @@ def _survives(tree: Path, mutant: Mutant, traced: dict[str, Any], most_s: float)
     in_function = [test for test in in_file if [str(file), mutant.function] in traced[test][0]]
     # Constants and compiled kernels are entered by no test, so those of their file stand in.
     tests = sorted(in_function or in_file or traced, key=lambda test: traced[test][1])
-    tests.sort(key=lambda test: file.stem not in test.split("::")[0])
+    tests.sort(key=lambda test: f"/test_{file.name}" not in test)
     spent_s = itertools.accumulate((traced[test][1] for test in tests), initial=0.0)
     tests = [test for test, before_s in zip(tests, spent_s, strict=False) if before_s < most_s]
     limit_s = _LEAST_TIME_LIMIT_S + 3 * sum(traced[test][1] for test in tests)

@@ -27,6 +27,7 @@ def test_the_air_is_the_donors_and_settings_win():
     months = np.c_[1:13]
     assert_allclose(found.water_cm, months / 6 * standard.water_cm[0])
     assert_allclose(found.ozone_cm, (300 + months) / 1000)
+    assert_allclose(fields.water.surfaces[0].noise, 1 + 4 / 2)  # that of a record of two years
     at_a_donor = fields.at(observations.sites.take(slice(1, 2)), MONTHS)
     assert_allclose(at_a_donor.aerosol_depth, air.aerosol_depth(20), rtol=0.1)
     assert set(fields.defaults("clear-sky")) == {"pressure", "aerosol"}

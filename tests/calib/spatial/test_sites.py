@@ -24,6 +24,7 @@ def test_distances_equal_pyprojs_across_the_180th_meridian():
 def test_thinning_keeps_the_best_of_each_cluster():
     centres = Sites.of(scattered(10))
     sites = centres.take(np.repeat(np.arange(10), 3))
+    sites = sites._replace(latitude_deg=sites.latitude_deg + 1e-6 * np.arange(30))
     assert sites.thinned(30).tolist() == list(range(30))
     assert sites.thinned(29, np.tile([2, 0, 1], 10)).tolist() == list(range(1, 30, 3))
     assert 3 <= len(sites.thinned(5)) <= 5

@@ -45,6 +45,17 @@ def test_a_known_variogram_is_chosen_and_its_error_told(extents, nugget):
     assert choice.error == pytest.approx(np.average(misses, weights=noise**-0.5) / 20, 0.01)
 
 
+def test_height_that_sets_stations_apart_is_found():
+    sites = Sites.of(scattered(50, highest_m=2500))
+    range_km = 0.4 * sites.distances_km(sites).max()
+    rise_km = np.subtract.outer(sites.elevation_m, sites.elevation_m) / 1000
+    lag = np.minimum(np.hypot(sites.distances_km(sites), 100 * rise_km) / range_km, 1)
+    root = np.linalg.cholesky(1 - 1.5 * lag + 0.5 * lag**3 + 0.1 * np.eye(50))
+    values = root @ np.random.default_rng(0).normal(size=(50, 600))
+    found = choose_shared(sites, np.ones(50), [values])[0].variogram
+    assert (found.range_km, found.nugget, found.vertical) == pytest.approx((range_km, 0.1, 100))
+
+
 def test_a_dozen_stations_must_gain_two_standard_errors():
     errors = np.tile([1.0, 3.0], 6)
     two_standard_errors = 2 * stats.sem(errors)

@@ -139,6 +139,22 @@ def test_a_valley_stations_shade_stays_out_of_the_map(interpolation, in_valleys)
     assert blind < 0.92 * open_mj
 
 
+def test_where_global_is_higher_the_beam_is_too_though_nobody_measures_it_there():
+    def haze(rows):
+        return 0.02 * (rows["longitude"] - 6)
+
+    def gain(rows):
+        return (1 + haze(rows) / (A + B / 2)) ** 1.5
+
+    stations = scattered(12)
+    truth = {"a": lambda x: A + haze(x), "c": lambda x: C * gain(x), "d": lambda x: D * gain(x)}
+    records = simulated_records(stations, noise=0.001, **truth).drop(columns=["tmax_c", "tmin_c"])
+    records.loc[records["longitude"] > 5.5, "diffuse_mj"] = np.nan
+    east = stations.query("longitude > 7")
+    _, _, c, d = ground_at(calibration_of(records), east).coefficients
+    np.testing.assert_allclose((c + d / 2).mean(axis=0), (C + D / 2) * gain(east), 0.01)
+
+
 def test_without_diffuse_pages_split_is_used_and_marked():
     calibration = calibration_of(simulated_network(5).drop(columns="diffuse_mj"))
     flat = Climate(calibration).at(MIDDLE)
