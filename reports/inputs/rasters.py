@@ -156,14 +156,15 @@ class Rasters:
 
     @cached_property
     def sea(self) -> Mask | None:
-        """Over the area of the maps, the cells that are sea or touch it."""
+        """Over the area of the maps, the cells that are sea or lie beside it."""
         if self.sea_share is None:
             return None
         share, own = self.sea_share
         x, y = self.grid.xy(*(middles(n, min(n, _SEA_SIDE)) for n in self.grid.window.shape))
         rows = ((y - own.transform.f) / own.transform.e).astype(int)
         columns = ((x - own.transform.c) / own.transform.a).astype(int)
-        return share.take(rows, 0, mode="clip").take(columns, 1, mode="clip") > 0
+        near_sea = ndimage.maximum_filter(share > 0, 5)
+        return near_sea.take(rows, 0, mode="clip").take(columns, 1, mode="clip")
 
     @cached_property
     def extrapolated(self) -> Mask | None:

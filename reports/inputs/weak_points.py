@@ -90,10 +90,12 @@ def best_remedy(subject: Subject) -> Finding | None:
     if subject.rasters and subject.rasters.has("elevation"):
         heights_m = subject.rasters.fine("elevation").known
         share_above = (heights_m > reach.highest_m).sum() / max(heights_m.size, 1)
+    best = subject.next_station
+    low_ground_is_better = best and best.elevation_m < np.quantile(reach.sites.elevation_m, 0.9)
 
     if not calibration.has_background and spacing_km > _THIN_NETWORK_KM:
         return Finding("background", {"km": spacing_km})
-    if share_above > _MUCH_ABOVE_STATIONS:
+    if share_above > _MUCH_ABOVE_STATIONS and not low_ground_is_better:
         return Finding("height", {"share": 100 * share_above, "height": reach.highest_m})
     if "diffuse" in calibration.uncalibrated:
         return Finding("first_diffuse", {})

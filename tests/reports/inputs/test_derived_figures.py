@@ -81,6 +81,7 @@ def test_no_group_is_blamed_for_chance(stations):
         ("first_diffuse", {"has_background": False, "diffuse": 0}),
         ("background", {"has_background": False}),
         ("more_diffuse", {}),
+        ("more_diffuse", {"peak_m": 3000, "next": SimpleNamespace(elevation_m=300)}),
         ("stations", {"diffuse": 30}),
     ],
 )
@@ -93,6 +94,7 @@ def test_the_remedy_follows_what_the_run_lacks(remedy, changes):
             has_background=run["has_background"],
             uncalibrated=() if run["diffuse"] else ("direct", "diffuse"),
         ),
+        next_station=run.get("next"),
         coverage=SimpleNamespace(by_station=pd.DataFrame({"diffuse": [True] * run["diffuse"]})),
         rasters=Rasters.in_memory(maps_of({"elevation": np.diag([run["peak_m"]] * 4) + 1})),
     )
