@@ -1,4 +1,4 @@
-"""What an earlier release stored opens whole. The fixture is simulated; never remake it."""
+"""What an earlier release stored opens whole. The fixtures are simulated; never remake them."""
 
 import shutil
 from pathlib import Path
@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+import rasterio
 
 import heliocal
 from sunsky import extraterrestrial_mj
@@ -70,3 +71,19 @@ def test_its_settings_file_still_fits(stored, monkeypatch):
     records = ["simulated_months.csv", "simulated_days.csv"]
     again = heliocal.fit(records, dem="hills.tif", config="settings.toml")
     assert again.calibration.options == heliocal.load("result").calibration.options
+
+
+@pytest.mark.parametrize(
+    ("subfolder", "period"),
+    [("", {}), ("2001-07", {"month": "2001-07"}), ("2002-02-10", {"date": "2002-02-10"})],
+)
+def test_format_2_gives_its_maps_again_without_its_grids(tmp_path, subfolder, period):
+    shutil.unpack_archive(Path(__file__).with_name("format_2.zip"), tmp_path)
+    (tmp_path / "simulated_grid.nc").unlink()
+    (tmp_path / "haze.tif").unlink()
+    with rasterio.open(tmp_path / "result/maps" / subfolder / "global.tif") as raster:
+        then = raster.read()
+    results = heliocal.load(tmp_path / "result")
+    assert "background" in set(results.validation.scores["model"])
+    now = heliocal.map_radiation(results, tmp_path / "hills.tif", azimuths=16, **period)["global"]
+    np.testing.assert_allclose(now.to_numpy().reshape(then.shape), then, 0.001)
