@@ -141,7 +141,8 @@ def test_days_with_a_background_and_horizons(days):
 
 
 def test_a_kriged_sky_on_a_base_that_needs_humidity(months):
-    assert_no_leak(months, interpolation="kriging", base="wet-clean")
+    compared = assert_no_leak(months, interpolation="kriging", base="wet-clean")
+    assert ("map", "site_out", "month", "global_se") in compared
 
 
 def test_measured_diffuse_without_sunshine(months):

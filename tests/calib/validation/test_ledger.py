@@ -86,3 +86,11 @@ def test_days_are_listed_for_the_map_and_the_strictest_test_alone():
     assert list(validation.scores[["model", "test"]].itertuples(index=False)) == trials
     assert validation.predictions["test"].tolist() == 3 * ["year_out"] + 3 * ["site_out"]
     assert Ledger(observations, "fitted").close().scores.empty
+
+
+def test_a_row_without_a_year_is_a_normal_and_no_month(observations):
+    rows = observations.measured("month")[:14].copy()
+    rows.iloc[:2, rows.columns.get_loc("date")] = np.array(["0001-01", "0001-02"], "datetime64[s]")
+    book = Ledger(observations, "station_out")
+    book.add("map", "site_out", "month", rows, too_bright(rows), variables=("global",))
+    assert book.close().scores.set_index("scale")["n"].to_dict() == {"month": 12, "normal": 2}

@@ -12,6 +12,7 @@ from calib.validation.headline import headline
 from calib.validation.ledger import Ledger
 from calib.validation.trials import Trials
 from calib.validation.validate import _thread_count, validate
+from sunsky import extraterrestrial_mj
 from tests.calib.networks import (
     RADIATION,
     TEMPERATURE,
@@ -181,3 +182,25 @@ def test_a_large_network_gets_fewer_threads_to_save_memory(monkeypatch):
         return _thread_count(SimpleNamespace(day_grid=grid, sites=SimpleNamespace(size=stations)))
 
     assert [threads(400, 0), threads(839, 21_915), threads(2500, 0)] == [4, 1, 1]
+
+
+def test_a_blend_of_days_believes_a_lasting_difference_by_half_after_a_month():
+    records = simulated_network(5, step="day", years=[2001]).query("date < '2001-02'")
+    calibrator = calibrator_of(records)
+    withheld = stations_in(calibrator, "S001")
+    fold = calibrator.fit(~withheld).calibration
+    found = {}
+    ledger = SimpleNamespace(add=lambda model, _, scale, __, x: found.update({(model, scale): x}))
+    Trials(calibrator, ledger).stations_out(withheld, fold)
+
+    top_mj = extraterrestrial_mj(fold.sites.latitude_deg[1], np.arange(1, 32))
+    own, mapped, best = (
+        found[model, "day"].global_mj / top_mj
+        for model in ("temperature", "map", "temperature_and_neighbours")
+    )
+    variance = (found["map", "day"].period_se_mj / top_mj) ** 2
+    blend = fold.variability["day"].blends["temperature"]
+    lasting = (own - mapped).sum() / (31 + 30)
+    expected = mapped + lasting * variance / (variance + blend.lasting_sd**2)
+    expected += (own - mapped - lasting) * variance / (variance + blend.passing_sd**2)
+    assert_allclose(best, expected, atol=2e-6)
