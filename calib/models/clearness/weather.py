@@ -257,7 +257,7 @@ def _windows(
     """
     reported = np.flatnonzero((reports.sources[:, lending] != SILENT).any(axis=1))
     count = min(_WINDOWS, len(reported))
-    blocks = []
+    blocks: dict[bytes, Block] = {}
     for number, span in enumerate(np.array_split(reported, count) if count else []):
         # Moving on by a month each time keeps whole years from giving every window one season.
         start = number * _PERIODS_OF_A_WINDOW % max(len(span) - _PERIODS_OF_A_WINDOW + 1, 1)
@@ -274,12 +274,16 @@ def _windows(
         steady = steady[
             centre.distances_km(sites.take(steady))[0].argsort()[:_STATIONS_OF_A_WINDOW]
         ]
-        block = Block(
+        steady.sort()
+        values = reports.departures[window][:, lending[steady]].T.astype(float)
+        key = steady.tobytes() + sources[0, steady].tobytes()
+        if key in blocks:  # windows of the same stations share one covariance matrix
+            values = np.hstack([blocks[key].values, values])
+        blocks[key] = Block(
             sites=sites.take(steady),
-            values=reports.departures[window][:, lending[steady]].T.astype(float),
+            values=values,
             noise_terms=1.0 * (np.arange(len(SOURCES))[:, None] == sources[0, steady]),
             covariates=covariates[:, steady],
             known_terms=np.full((1, len(steady)), level_sd),
         )
-        blocks.append(block)
-    return blocks
+    return list(blocks.values())
