@@ -51,6 +51,8 @@ def test_each_variable_and_scale_has_its_own_errors(observations):
         ("global", "normal"): 0,
         ("diffuse", "normal"): 100,
     }
+    years = scores.loc["global", "annual"]
+    assert years["skill"] == pytest.approx(years["nse"])  # a year has no seasons
     errors = validation.predictions.groupby(["variable", "scale"])["standard_error_mj"].mean()
     assert errors.dropna().tolist() == [2, 4, 1]
     assert set(validation.scores_by_station["station"]) == {"S001", "S002"}
