@@ -15,7 +15,7 @@ from sunsky.sun import EARTH_RADIUS_KM
 
 TWIN_DISTANCE_KM = 2.0
 """Stations nearer than this are one site to a validation, and are withheld together."""
-MOST_KRIGED = 3000
+MOST_KRIGED = 2000
 """The memory of kriging grows with the square of the stations, and its time with the cube."""
 
 

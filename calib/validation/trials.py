@@ -20,6 +20,9 @@ from calib.stored import Mask
 from calib.validation.baselines import ByInverseDistance
 from calib.validation.ledger import Ledger
 
+MOST_KRIGED_SEPARATELY = 1000
+"""Beyond so many stations, a system for each month and fold would take most of a run's time."""
+
 
 class Trials:
     """The trials of one method. They share nothing but the ledger, so may run at the same time."""
@@ -100,7 +103,8 @@ class Trials:
                 label = f"paper_{model}" if is_plain else name
                 self.ledger.add(label, "station_out", scale, rows[scale], own)
         months = rows["month"]
-        if fold.sky and fold.mapped_by != "interpolation" and len(months):
+        is_too_costly = is_plain and len(fold.stations) > MOST_KRIGED_SEPARATELY
+        if fold.sky and fold.mapped_by != "interpolation" and len(months) and not is_too_costly:
             climate = Climate(fold, self.observations.periods("month"), True, True)
             self.ledger.add(
                 name, "site_out", "month", months, self._mapped(climate, stations, months)

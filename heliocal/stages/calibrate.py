@@ -13,6 +13,7 @@ from calib.spatial.sites import Sites
 from calib.summaries.cautions import cautions
 from calib.validation import validate as cross_validation
 from calib.validation.ledger import Validation
+from calib.validation.trials import MOST_KRIGED_SEPARATELY
 from gridding.options import GridOptions
 from heliocal.inputs.elevation import DemSource
 from heliocal.inputs.polygons import read_regions
@@ -239,7 +240,13 @@ def validation_stage(
 ) -> Pending:
     results.validation = cross_validation.validate(results.calibrator, calibration, progress)
     blocks = calibration.options.spatial_blocks
-    stage = Stage(settings={"spatial_blocks": blocks} if blocks else {})
+    notes = []
+    if len(calibration.stations) > MOST_KRIGED_SEPARATELY and calibration.spatial is not None:
+        notes.append(
+            f"With over {MOST_KRIGED_SEPARATELY:,} stations, the papers' map is scored with shared "
+            "weights and by inverse distance, but not with a variogram for each month."
+        )
+    stage = Stage(settings={"spatial_blocks": blocks} if blocks else {}, notes=tell(notes))
     return {"validate": (stage, stored.validation_writer(results.validation, calibration))}
 
 
