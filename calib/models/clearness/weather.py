@@ -23,6 +23,8 @@ SILENT = -1
 
 _NOISE_SHARES = np.array([0.1, 0.25, 0.7])
 """The prior noise of each of the `SOURCES`, against the size of the departures."""
+_LEAST_NOISE_SD = 1e-3
+"""A single year has no departures. Less noise would then be lost in the rounding of variances."""
 _FEWEST_FOR_WIND = 8
 _GENTLEST_SLOPE = 0.001
 _WINDOWS = 12
@@ -215,7 +217,9 @@ def fit_weather(
     if len(slopes):
         slope_sd = found.slope_sd[1:] / slope_unit
         wind = Wind(slope_sd=slope_sd, lowest=slopes.min(axis=1), highest=slopes.max(axis=1))
-    return Weather(covariance=covariance, noise_sd=np.maximum(found.noise_sd, 1e-4), wind=wind)
+    return Weather(
+        covariance=covariance, noise_sd=np.maximum(found.noise_sd, _LEAST_NOISE_SD), wind=wind
+    )
 
 
 def with_backgrounds(departures: Departures, donors: Mask) -> Weather:
