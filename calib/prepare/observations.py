@@ -227,7 +227,7 @@ class Observations:
         for rows in self.day_blocks(self.measuring):
             self._has_radiation[rows["cell"][rows["global_mj"].notna()]] = True
             with_radiation.append(rows[self._has_radiation[rows["cell"]]])
-        radiation_days = pd.concat(with_radiation, ignore_index=True)
+        radiation_days = _joined(with_radiation)
 
         lacks_sunshine, has_range = np.zeros((2, self.sites.size), bool)
         for records in self._day_records():
@@ -266,6 +266,13 @@ class Observations:
             if sum(map(len, kept)) > _MOST_DAYS_KEPT:
                 return []
         return kept
+
+
+def _joined(tables: list[pd.DataFrame]) -> pd.DataFrame:
+    """As `pandas.concat`, but emptying the tables as it goes, so that no row is held twice."""
+    names = list(tables[0])
+    columns = {x: pd.concat([table.pop(x) for table in tables], ignore_index=True) for x in names}
+    return pd.DataFrame(columns, copy=False)
 
 
 def _years_of(records: pd.DataFrame) -> Indices:

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+from pandas.api.types import union_categoricals
 
 from calib.models.angstrom.regression import FEWEST_YEARS
 from calib.predict.at_stations import Estimate
@@ -27,7 +28,13 @@ _TESTS = ("station_out", "site_out", "block_out", "year_out", "fitted")
 _VARIABLES = ("global", "diffuse", "direct")
 _SCALES = ("day", "month", "normal", "annual")
 _MOST_ROWS_OF_TEXT = 2_000_000
-_NO_DATE = np.iinfo(np.int32).min
+_LISTED = {
+    "site": np.int32,
+    "month": np.int8,
+    "observed_mj": np.float64,
+    "predicted_mj": np.float64,
+    "standard_error_mj": np.float64,
+}
 
 
 class Key(NamedTuple):
@@ -177,7 +184,7 @@ class Ledger:
             errors = np.nan if pairs.standard_error_mj is None else pairs.standard_error_mj
             columns = {
                 "site": pairs.site.astype(np.int32),
-                "first_day": np.int32(_NO_DATE) if first_day is None else first_day,
+                "first_day": np.int32(0) if first_day is None else first_day,
                 "month": np.int8(0)
                 if key.scale == "annual"
                 else (pairs.month_index + 1).astype(np.int8),
@@ -214,31 +221,35 @@ class Ledger:
         keys = sorted(self._listed, key=Key.rank)
         if not keys:
             return pd.DataFrame(columns=KEY)
-        parts = []
-        for key in keys:
+        lengths = [sum(map(len, self._listed[key])) for key in keys]
+        # Column by column and key by key, since these may be millions of rows.
+        columns = {name: np.empty(sum(lengths), dtype) for name, dtype in _LISTED.items()}
+        dates = []
+        for key, end, length in zip(keys, np.cumsum(lengths), lengths, strict=True):
             part = pd.concat(self._listed.pop(key))
-            order = (part["site"].to_numpy(np.int64) << 32) + part["first_day"].to_numpy()
-            parts.append(part.iloc[order.argsort(kind="stable")])
-        lengths = [len(part) for part in parts]
-        rows = pd.concat(parts, ignore_index=True)
-        del parts
+            order = np.lexsort((part["first_day"], part["site"]))
+            for name, column in columns.items():
+                column[end - length : end] = part[name].to_numpy()[order]
+            dates.append(_date_labels(part["first_day"].to_numpy()[order], key.scale))
+
         labels = zip(KEY, zip(*keys, strict=True), strict=True)
         table = {name: pd.Categorical(each).repeat(lengths) for name, each in labels}
-        table["station"] = pd.Categorical.from_codes(rows["site"], self._stations["station"])
-        is_dated = rows["first_day"].to_numpy() != _NO_DATE
-        steps = np.where(table["scale"] == "day", np.int8(periods.DAY), np.int8(periods.MONTH))
-        dates = periods.date_labels(rows["first_day"].to_numpy() * is_dated, steps)
-        dates[~is_dated] = np.nan
-        table["date"] = dates
-        table["month"] = pd.arrays.IntegerArray(
-            rows["month"].to_numpy(), rows["month"].to_numpy() == 0
-        )
-        for name in ("observed_mj", "predicted_mj", "standard_error_mj"):
-            table[name] = rows.pop(name).to_numpy(float).round(3)
+        table["station"] = pd.Categorical.from_codes(columns.pop("site"), self._stations["station"])
+        table["date"] = union_categoricals(dates)
+        month = columns.pop("month")
+        table["month"] = pd.arrays.IntegerArray(month, month == 0)
+        table |= {name: values.round(3, out=values) for name, values in columns.items()}
         predictions = pd.DataFrame(table, copy=False)
         if len(predictions) > _MOST_ROWS_OF_TEXT:
             return predictions
         return predictions.astype(dict.fromkeys([*KEY, "station", "date"], "str"))
+
+
+def _date_labels(first_days: Array, scale: str) -> pd.Categorical:
+    if scale in ("day", "month"):
+        step = np.int8(periods.DAY if scale == "day" else periods.MONTH)
+        return periods.date_labels(first_days, np.broadcast_to(step, first_days.shape))
+    return pd.Categorical.from_codes(np.full(len(first_days), -1), pd.Index([], dtype="str"))
 
 
 def _by_variable(
