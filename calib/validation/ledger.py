@@ -1,6 +1,5 @@
 """What the trials of a validation predicted, gathered into its tables."""
 
-import threading
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, fields
@@ -94,7 +93,7 @@ class Validation:
 
 
 class Ledger:
-    """Takes estimates from any thread. Stations are numbered among those that measure radiation.
+    """Takes estimates and scores them. Stations are numbered among those that measure radiation.
 
     ``listed_test`` is the test whose days are kept, besides those of the map.
     """
@@ -104,7 +103,6 @@ class Ledger:
         self._number = observations.measuring.cumsum() - 1
         self._listed_test = listed_test
         self._first_dated = periods.first_day(np.array(12 * (NO_YEAR + 1 - 1970)))
-        self._lock = threading.Lock()
         self._tallies: dict[Key, Tally] = {}
         self._toward_normals: dict[Key, Array] = defaultdict(lambda: np.zeros(1))
         self._listed: dict[Key, list[pd.DataFrame]] = defaultdict(list)
@@ -149,6 +147,15 @@ class Ledger:
                     listed = listed and (model == "map" or test == self._listed_test)
                 self._count(Key(model, variable, test, scale), pairs, listed, first_day[is_dated])
 
+    def take_over(self, other: "Ledger") -> None:
+        """Add all that another ledger of the same observations holds."""
+        for key, tally in other._tallies.items():
+            self._add_tally(key, tally)
+        for key, sums in other._toward_normals.items():
+            self._toward_normals[key] = self._toward_normals[key] + sums
+        for key, parts in other._listed.items():
+            self._listed[key] += parts
+
     def close(self) -> Validation:
         """The tables."""
         for key, sums in self._toward_normals.items():
@@ -176,10 +183,11 @@ class Ledger:
         joined = {name: _joined(parts) for name, parts in tables.items()}
         return Validation(**joined, predictions=self._predictions())
 
+    def _add_tally(self, key: Key, tally: Tally) -> None:
+        self._tallies[key] = tally.plus(self._tallies[key]) if key in self._tallies else tally
+
     def _count(self, key: Key, pairs: Pairs, listed: bool, first_day: Array | None = None) -> None:
-        tally = Tally.of(pairs, len(self._stations))
-        with self._lock:
-            self._tallies[key] = tally.plus(self._tallies[key]) if key in self._tallies else tally
+        self._add_tally(key, Tally.of(pairs, len(self._stations)))
         if listed:
             errors = np.nan if pairs.standard_error_mj is None else pairs.standard_error_mj
             columns = {
@@ -199,8 +207,7 @@ class Ledger:
         summed = None, years, months.days, months.observed_mj, months.predicted_mj, normal_se
         cell = 12 * months.site + months.month_index
         sums = np.array([np.bincount(cell, each, 12 * len(self._stations)) for each in summed])
-        with self._lock:
-            self._toward_normals[key] = self._toward_normals[key] + sums
+        self._toward_normals[key] = self._toward_normals[key] + sums
 
     def _count_normals(self, key: Key, sums: Array) -> None:
         """Each station's means for the calendar months that have enough years, and their sum."""

@@ -25,7 +25,7 @@ MOST_KRIGED_SEPARATELY = 1000
 
 
 class Trials:
-    """The trials of one method. They share nothing but the ledger, so may run at the same time."""
+    """The trials of one method. Those with ledgers of their own may run at the same time."""
 
     def __init__(self, calibrator: Calibrator, ledger: Ledger) -> None:
         self.calibrator = calibrator

@@ -1,5 +1,6 @@
 """Whole validations of small simulated networks."""
 
+from concurrent.futures import Executor
 from types import SimpleNamespace
 
 import numpy as np
@@ -45,6 +46,20 @@ def validation(fitted):
     validation = validate(*fitted, lambda _, done, total: steps.append(done / total))
     assert_allclose(steps, np.linspace(0, 1, len(steps) + 1)[1:])
     return validation
+
+
+class LastFirst(Executor):
+    """A pool whose tasks finish in the reverse of their order."""
+
+    def map(self, function, tasks):
+        return reversed([function(task) for task in reversed(tasks)])
+
+
+def test_no_digit_depends_on_the_order_in_which_trials_finish(fitted, validation, monkeypatch):
+    monkeypatch.setattr("calib.validation.validate._thread_count", lambda _: 2)
+    monkeypatch.setattr("calib.validation.validate.ThreadPoolExecutor", lambda _: LastFirst())
+    for name, table in vars(validate(*fitted)).items():
+        pd.testing.assert_frame_equal(table, getattr(validation, name), check_exact=True)
 
 
 def test_every_test_and_baseline_has_one_pooled_row(validation):
