@@ -69,6 +69,8 @@ _WINTER_MJ = 22
 """So little reaches the top of the atmosphere only in winter, beyond 27° of latitude."""
 _WARMEST_WINTER_C = {"tmax_c": 34, "tmean_c": 30, "tmin_c": 26}
 """Under that sun no weeks are warmer. The bound falls with the sun, by up to 8 °C."""
+_RARE_WINTER_MARGIN_C = 4
+"""Weeks this near the bound are possible, but less likely than degrees Fahrenheit."""
 _DIM_CLEARNESS = 0.23
 _ENOUGH_DAYS = 60
 _ENOUGH_MONTHS = 10
@@ -121,7 +123,7 @@ def is_odd(evidence: Evidence) -> bool:
     """Possible, but more like another unit: as dim as kWh read as MJ, or very hot or cold."""
     name = next(iter(evidence.values))
     if name in TEMPERATURES:
-        return any(
+        return _is_hot_in_winter(evidence, _RARE_WINTER_MARGIN_C) or any(
             ((values > _HOT_C[n]) | (values < -70)).mean() > 0.05
             for n, values in evidence.values.items()
         )
@@ -129,18 +131,19 @@ def is_odd(evidence: Evidence) -> bool:
     return name == "global_mj" and len(clearness) >= 5 and bool(clearness.max() < _DIM_CLEARNESS)
 
 
-def _is_hot_in_winter(evidence: Evidence) -> bool:
+def _is_hot_in_winter(evidence: Evidence, margin_c: float = 0) -> bool:
     """Degrees Fahrenheit pass for Celsius, but for the season."""
     top_mj = evidence.top_mj / evidence.days
     is_winter = top_mj < _WINTER_MJ
     for name, values in evidence.values.items():
-        warmest_c = _WARMEST_WINTER_C[name] - 1.2 * np.minimum(_WINTER_MJ - top_mj, 7)
+        warmest_c = _WARMEST_WINTER_C[name] - margin_c - 1.2 * np.minimum(_WINTER_MJ - top_mj, 7)
         winter = is_winter & ~np.isnan(values)
-        rest_c = values[~is_winter & ~np.isnan(values)]
+        rest = ~is_winter & ~np.isnan(values)
         if evidence.is_stated or winter.sum() < 10 or np.median((values - warmest_c)[winter]) <= 0:
             continue
         # A winter that is warmer than the rest of the year is the other hemisphere's summer.
-        if not len(rest_c) or np.median(rest_c) >= np.median(values[winter]):
+        # It takes more than a few days of weather to tell.
+        if evidence.days[rest].sum() < 60 or np.median(values[rest]) >= np.median(values[winter]):
             return True
     return False
 

@@ -61,6 +61,23 @@ def test_a_winter_in_fahrenheit_does_not_pass_for_a_summer():
     assert_allclose(read_network(january).records["tmax_c"], YEAR["tmax_c"][:31])
 
 
+def subtropical_january(**columns):
+    dates = pd.date_range("2001-01-01", periods=31)
+    return pd.DataFrame({"latitude": 30.5, "longitude": 114.0, "date": dates, **columns})
+
+
+def test_a_few_cool_days_of_spring_do_not_make_a_winter_in_fahrenheit_a_summer():
+    tmax_c = np.r_[np.resize([1.0, 6.0, 3.0, 8.0], 25), np.zeros(6)]
+    network = read_network(subtropical_january(Tmax=tmax_c * 1.8 + 32))
+    assert_allclose(network.records["tmax_c"], tmax_c, atol=1e-4)
+
+
+@pytest.mark.parametrize(("usual", "is_doubted"), [(22.0, True), (15.0, False)])
+def test_winter_nights_warmer_than_bermudas_are_doubted(usual, is_doubted):
+    network = read_network(subtropical_january(Tmin=usual + np.resize([-4, 0.5, 4, -1], 31)))
+    assert any("Tmin" in warning for warning in network.warnings) == is_doubted
+
+
 def test_points_that_may_part_thousands_are_asked_about(read):
     text = "date;pressure (0.1 hPa)\n2001-06-01;10.026\n2001-06-02;9.987\n"
     with pytest.raises(InputError, match="--decimal-mark"):
