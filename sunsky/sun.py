@@ -160,4 +160,6 @@ def period_totals(
     array([372., 336., 372.])
     """
     latitude = np.asarray(latitude_deg, dtype=float)[..., np.newaxis]
+    if all(len(period.days) == 1 for period in periods):  # nothing to sum
+        return np.moveaxis(daily(latitude, np.array([period.days[0] for period in periods])), -1, 0)
     return np.stack([daily(latitude, np.array(period.days)).sum(axis=-1) for period in periods])

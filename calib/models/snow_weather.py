@@ -127,11 +127,14 @@ class SnowWeather(Stored):
     def albedo(self, places: Places, periods: Sequence[Period]) -> Array:
         """The albedo, shaped (periods, places). A day has that of its month."""
         months = [(period.year, period.month) for period in periods]
-        distinct = list(dict.fromkeys(months))
-        by_month = places.smooth(lambda sites: self._in_months(sites, distinct), _STEP_M)
-        if distinct == months:
-            return by_month
-        return by_month[[distinct.index(month) for month in months]]
+        # Snow is followed through whole years, which the next days of a series need again.
+        years = dict.fromkeys(year for year, _ in months)
+        of_years = [(year, month) for year in years for month in range(1, 13)]
+        weather, kept_months, by_month = places.memory.get("albedo", (None, None, None))
+        if weather is not self or kept_months != of_years:
+            by_month = places.smooth(lambda sites: self._in_months(sites, of_years), _STEP_M)
+            places.memory["albedo"] = self, of_years, by_month
+        return by_month[[of_years.index(month) for month in months]]
 
     def _in_months(self, sites: Sites, months: Sequence[tuple[int | None, int]]) -> Array:
         # A tile asks for many heights above each position.

@@ -103,22 +103,27 @@ class RadiationJob:
             maps["terrain/slope"], maps["terrain/aspect"] = slope_and_aspect_deg(cells)
         if wanted & {*ON_SLOPE, "terrain/sky_view", "terrain/openness"}:
             exposure = Relief(cells).exposure(sky.periods, sky.beam_depth(cells))
-            maps |= onto_slopes(cells, sky, flat, exposure)
+            maps |= onto_slopes(cells, sky, flat, exposure, wanted)
             maps["terrain/sky_view"] = exposure.sky_view
             maps["terrain/openness"] = exposure.openness
         return maps
 
 
 def onto_slopes(
-    cells: Cells, sky: Sky, flat: Mapping[str, Floats], exposure: Exposure
+    cells: Cells,
+    sky: Sky,
+    flat: Mapping[str, Floats],
+    exposure: Exposure,
+    wanted: Collection[str] = ON_SLOPE,
 ) -> dict[str, Singles]:
-    """Global, direct, diffuse and reflected radiation (bands, cells), with the year if any.
+    """The wanted of global, direct, diffuse and reflected (bands, cells), with the year if any.
 
     ``flat`` is what `Sky.over` returns.
     """
     periods = len(sky.periods)
     albedo = flat["albedo"] if "albedo" in flat else cells.albedo(sky.periods)
-    maps = np.empty((len(ON_SLOPE), len(total_bands(sky.periods)), len(cells)), np.float32)
+    names = [name for name in ON_SLOPE if name in wanted]
+    maps = np.empty((len(names), len(total_bands(sky.periods)), len(cells)), np.float32)
     for period in range(periods):  # one at a time, the arrays stay in the processor's cache
         on_slope = exposure._replace(beam_ratio=exposure.beam_ratio[period]).irradiation(
             flat["global_horizontal"][period],
@@ -128,8 +133,8 @@ def onto_slopes(
             sky.sky_factor,
             cells.options.diffuse_sky,
         )
-        for layer, name in zip(maps, ON_SLOPE, strict=True):
+        for layer, name in zip(maps, names, strict=True):
             layer[period] = getattr(on_slope, f"{name}_mj")
     if maps.shape[1] > periods:
         maps[:, :periods].sum(axis=1, out=maps[:, periods])
-    return dict(zip(ON_SLOPE, maps, strict=True))
+    return dict(zip(names, maps, strict=True))

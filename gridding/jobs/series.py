@@ -97,10 +97,11 @@ class SeriesJob:
         """Each layer's values (steps, cells). A year is the sum of radiation, or else the mean."""
         length = self.periods_per_step
         sky = CalibratedSky(self.climate.part(slice(steps.start * length, steps.stop * length)))
-        maps = sky.over(tile.cells, {layer.name for layer in self.layers}, tile.places)
+        wanted = {layer.name for layer in self.layers}
+        maps = sky.over(tile.cells, wanted, tile.places)
         if tile.relief:
             exposure = tile.relief.exposure(sky.periods, sky.beam_depth(tile.cells))
-            maps |= onto_slopes(tile.cells, sky, maps, exposure)
+            maps |= onto_slopes(tile.cells, sky, maps, exposure, wanted)
         series = {}
         for layer in self.layers:
             values = maps[layer.name][: len(sky.periods)]  # without the band of a whole year

@@ -80,17 +80,17 @@ class Relief:
         -------
         Exposure
         """
-        position = _DEPTH_STEPS * np.sqrt(np.asarray(beam_depth, np.float32) / SEA_LEVEL_DEPTH)
         beam_ratio = np.zeros((len(periods), len(self.cells)), np.float32)
-        for step in range(math.floor(position.min()), math.ceil(position.max()) + 1):
-            depth = SEA_LEVEL_DEPTH * (step / _DEPTH_STEPS) ** 2
-            weight = np.broadcast_to(np.maximum(1 - np.abs(position - step), 0), beam_ratio.shape)
-            if interpolate_days and periods[0].step == "day":
-                for index, period in enumerate(periods):
-                    beam_ratio[index] += weight[index] * self._day_ratio(period.days[0], depth)
-            else:
-                spans = [period.days for period in periods]
-                beam_ratio += weight * self.sunlight(spans, depth, weight.max(axis=0) > 0)[0]
+        if interpolate_days and periods[0].step == "day":
+            beam_depth = np.broadcast_to(beam_depth, beam_ratio.shape)
+            for index, period in enumerate(periods):
+                for depth, weight in _depth_weights(beam_depth[index]):
+                    beam_ratio[index] += weight * self._day_ratio(period.days[0], depth)
+        else:
+            spans = [period.days for period in periods]
+            for depth, weight in _depth_weights(beam_depth):
+                wanted = np.broadcast_to(weight, beam_ratio.shape).max(axis=0) > 0
+                beam_ratio += weight * self.sunlight(spans, depth, wanted)[0]
         return Exposure(beam_ratio, self.sky_view, self.openness)
 
     def sunlight(
@@ -167,3 +167,11 @@ class Relief:
             members = np.flatnonzero(inside if wanted is None else inside & wanted)
             if members.size:
                 yield min(max(number * self._belt_width_deg, -90), 90), members
+
+
+def _depth_weights(beam_depth: ArrayLike) -> Iterator[tuple[float, Singles]]:
+    """The depths at which Rb is computed, each with its weight in that of ``beam_depth``."""
+    position = _DEPTH_STEPS * np.sqrt(np.asarray(beam_depth, np.float32) / SEA_LEVEL_DEPTH)
+    for step in range(math.floor(position.min()), math.ceil(position.max()) + 1):
+        depth = SEA_LEVEL_DEPTH * (step / _DEPTH_STEPS) ** 2
+        yield depth, np.maximum(1 - np.abs(position - step), 0)
