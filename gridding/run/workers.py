@@ -1,6 +1,7 @@
 """Many tasks of one job: on this machine's threads, or on the workers of a Dask cluster."""
 
 import contextlib
+import functools
 import itertools
 import pickle
 import threading
@@ -126,7 +127,7 @@ class _Cluster:
         return count
 
     def submit(self, function: Callable[..., Any], *earlier: Task) -> Task:
-        task = self.client.submit(function, self.remote_plan, *earlier, pure=False)
+        task = self.client.submit(_on_a_worker, function, self.remote_plan, *earlier, pure=False)
         task.add_done_callback(lambda _: self.news.set())
         return task
 
@@ -139,6 +140,17 @@ class _Cluster:
                 with contextlib.suppress(TimeoutError):  # lost with its worker: it runs again
                     results.append((task, task.result(_FETCH_S)))
         return results
+
+
+def _on_a_worker(function: Callable[..., Any], *arguments: Any) -> Any:
+    _keep_blas_to_one_thread()
+    return function(*arguments)
+
+
+@functools.cache
+def _keep_blas_to_one_thread() -> None:
+    """As in `_threads`, so that the last digits agree. It lasts, since tasks overlap."""
+    threadpool_limits(1)
 
 
 @contextlib.contextmanager
