@@ -50,7 +50,7 @@ def within_limits(clearness: Array, direct: Array) -> tuple[Array, Array, Mask]:
     """Enforce 0 ≤ direct ≤ global ≤ extraterrestrial, and mark what that changed."""
     clipped = (clearness < 0) | (clearness > 1) | (direct < 0) | (direct > clearness)
     clearness = np.clip(clearness, 0, 1)
-    return clearness, np.clip(direct, 0, clearness), clipped
+    return clearness, np.minimum(np.clip(direct, 0, 1), clearness), clipped
 
 
 def bristow_campbell(clear: ArrayLike, b: ArrayLike, c: ArrayLike, range_c: ArrayLike) -> Array:

@@ -174,4 +174,4 @@ def _depth_weights(beam_depth: ArrayLike) -> Iterator[tuple[float, Singles]]:
     position = _DEPTH_STEPS * np.sqrt(np.asarray(beam_depth, np.float32) / SEA_LEVEL_DEPTH)
     for step in range(math.floor(position.min()), math.ceil(position.max()) + 1):
         depth = SEA_LEVEL_DEPTH * (step / _DEPTH_STEPS) ** 2
-        yield depth, np.maximum(1 - np.abs(position - step), 0)
+        yield depth, np.clip(1 - np.abs(position - step), 0, 1)
