@@ -26,11 +26,12 @@ def cost(*arguments: object, source: Path | None = None) -> Cost:
 
 
 def cost_of_python(*arguments: object, source: Path | None = None) -> Cost:
-    """Run Python in a process of its own, with ``source`` as its working folder."""
+    """Run Python in a process of its own, with the packages of ``source`` before any installed."""
+    environment = os.environ | {"PYTHONPATH": str(source)} if source else None
     start = time.perf_counter()
     command = [sys.executable, *map(str, arguments)]
-    with subprocess.Popen(command, stdout=subprocess.DEVNULL, cwd=source) as process:
-        _, status, usage = os.wait4(process.pid, 0)
+    with subprocess.Popen(command, stdout=subprocess.DEVNULL, cwd=source, env=environment) as child:
+        _, status, usage = os.wait4(child.pid, 0)
     if status:
         sys.exit(f"This failed: {' '.join(command)}")
     per_gb = 1e9 if sys.platform == "darwin" else 1e9 / 1024
