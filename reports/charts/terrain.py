@@ -93,6 +93,7 @@ def radiation_by_aspect(
             axes.plot(aspect_deg, round_the_compass[:, i], ".-", color=shades[i], label=label)
         names = [sheet.words(f"compass.{name}") for name in (*_COMPASS, "north")]
         axes.set_xticks(range(0, 361, 90), names)
+        axes.set_xlim(-18, 378)  # room for the last label, also where no slope faces north
         legend_above(axes, 4)
         return axes
 
