@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from pykrige import OrdinaryKriging, UniversalKriging
 
-from calib.spatial.kriging import Surface, Variogram
+from calib.spatial.kriging import NOBODY, Field, Surface, Variogram
 from calib.spatial.sites import Sites
 from calib.spatial.variograms import choose_shared, pykrige_variogram
 from tests.simulation import scattered
@@ -88,3 +88,53 @@ def test_elevation_is_used_only_where_it_tells_something():
     level, sloping = (x.variogram for x in choose_shared(STATIONS, np.ones(40), candidates))
     assert not level.drift and not level.vertical
     assert sloping.drift
+
+
+@pytest.mark.parametrize("excluded", [[NOBODY, NOBODY], [0, 1], [5, 4], [2, NOBODY]])
+def test_noisy_stations_in_three_dimensions_meet_the_kriging_equations(excluded):
+    """Two of the places lie beyond the heights of the stations, which rise with their number."""
+    stations = Sites.of(scattered(6).assign(elevation_m=[100, 250, 500, 600, 900, 1300]))
+    places = Sites.of(scattered(3, seed=5).assign(elevation_m=[0, 550, 3000]))
+    noise = np.array([1, 4, 2, 1, 9, 3.0])
+    variogram = Variogram(range_km=500, nugget=0.2, vertical=150, drift=True)
+    (ours,) = Field.of(stations, np.arange(6), VALUES[:6, None], noise, [variogram]).surfaces
+    found = ours.without(places, np.tile(excluded, (3, 1)))
+
+    kept = ~np.isin(np.arange(6), excluded)
+    stations = stations.take(kept)
+
+    def semivariance_and_trend(sites):
+        height_km = sites.elevation_m.clip(*stations.elevation_m[[0, -1]]) / 1000
+        rise_km = height_km[:, None] - stations.elevation_m / 1000
+        lag = np.minimum(np.hypot(sites.distances_km(stations), 150 * rise_km) / 500, 1)
+        return np.c_[1.5 * lag - 0.5 * lag**3, np.ones(sites.size), height_km]
+
+    rows, wanted = semivariance_and_trend(stations), semivariance_and_trend(places).T
+    system = np.vstack([rows, np.c_[rows[:, -2:].T, np.zeros((2, 2))]])
+    weights = np.linalg.solve(system - np.diag([*0.2 * noise[kept], 0, 0]), wanted)
+    np.testing.assert_allclose(found.values[0], VALUES[:6][kept] @ weights[:-2], atol=1e-6)
+    np.testing.assert_allclose(found.spread**2, (weights * wanted).sum(axis=0) + 0.2, atol=1e-6)
+
+
+def test_stations_at_one_height_give_no_drift_and_none_left_gives_no_value():
+    level = STATIONS.take(slice(3))._replace(elevation_m=np.full(3, 500.0))
+    with_drift, without = (
+        surface(level, VALUES[:3], Variogram(range_km=300, nugget=0.1, drift=x))
+        for x in (True, False)
+    )
+    np.testing.assert_allclose(with_drift.at(PLACES), without.at(PLACES), atol=1e-6)
+    found = without.without(PLACES.take(slice(2)), np.array([[0, 1, 2], [0, 1, NOBODY]]))
+    np.testing.assert_allclose(found.values, [[np.nan, VALUES[2]]])
+
+
+def test_each_column_with_its_own_variogram_leaves_out_its_own_gaps():
+    values = np.c_[VALUES, VALUES[::-1]]
+    values[0, 0] = values[1, 1] = np.nan
+    variograms = [Variogram(range_km=x, nugget=0.1) for x in (100, 300)]
+    field = Field.of(STATIONS, np.arange(40), values, np.ones(40), variograms)
+    expected = [
+        surface(STATIONS.take(~np.isnan(x)), x[~np.isnan(x)], variogram).at(PLACES)[0]
+        for x, variogram in zip(values.T, variograms, strict=True)
+    ]
+    np.testing.assert_allclose(field.at(PLACES), expected)
+    np.testing.assert_allclose(field.with_values(2 * values).at(PLACES) / 2, expected)

@@ -108,3 +108,47 @@ def test_the_process_gets_the_elongation_that_was_searched():
     assert_allclose(
         stored.between(sites, sites), pattern(sites, sites, *TRUTH[:3], TRUTH.elongation)
     )
+
+
+@pytest.mark.parametrize("off_by", [1.0, 30.0, 1 / 30])
+def test_the_search_settles_in_few_steps_even_from_afar(off_by, monkeypatch):
+    blocks = [draw(25, 40)]
+    start = GUESS.like(GUESS.flat() * off_by ** np.array([1, 1, 0, -1, 1, 0, 0, 0]))
+    tried = []
+    slope = likelihood._slope
+    monkeypatch.setattr(likelihood, "_slope", lambda *x: tried.append(x[2].flat()) or slope(*x))
+    found = most_probable(blocks, Prior(GUESS, LOG_SD), AXES, start)
+    assert_allclose(tried[0], start.flat())
+    assert len(tried) <= 14
+    best = optimize.minimize(
+        lambda x: -log_posterior(x, blocks), np.log(found.hyperparameters.flat()), tol=0.01
+    )
+    assert found.log_evidence > -best.fun - 0.15
+
+
+def test_a_step_that_overshoots_is_shortened_and_one_that_gains_nothing_is_not_taken(monkeypatch):
+    """The information is understated, so that a whole step lands beyond the valley."""
+    slope = likelihood._slope
+
+    def understated(*arguments):
+        found = slope(*arguments)
+        return found._replace(information=found.information / 6)
+
+    blocks = [draw(25, 40)]
+    best = most_probable(blocks, Prior(GUESS, LOG_SD), AXES)
+    monkeypatch.setattr(likelihood, "_slope", understated)
+    assert most_probable(blocks, Prior(GUESS, LOG_SD), AXES).log_evidence > best.log_evidence - 1
+    again = most_probable(blocks, Prior(GUESS, LOG_SD), AXES, best.hyperparameters)
+    assert again.log_evidence >= best.log_evidence - 1e-9
+
+
+def test_stations_at_one_place_without_noise_have_a_likelihood():
+    block = draw(6, 1)
+    twice = [0, *range(6)]
+    block = Block(block.sites.take(twice), block.values[twice], *(x[:, twice] for x in block[2:5]))
+    block = block._replace(noise_terms=0 * block.noise_terms)
+    assert np.isfinite(most_probable([block], Prior(GUESS, LOG_SD), AXES).log_evidence)
+
+
+def test_by_default_the_pattern_is_round():
+    assert_allclose(Hyperparameters(*TRUTH[:5]).stretch(AXES), np.eye(3), atol=1e-12)

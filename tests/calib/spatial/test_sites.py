@@ -1,8 +1,9 @@
 import numpy as np
+import pytest
 from numpy.testing import assert_allclose
 from pyproj import Geod
 
-from calib.spatial.sites import Sites, evenly
+from calib.spatial.sites import Sites, arc_km, evenly
 from tests.simulation import scattered
 
 SPHERE = Geod(a=6371.0088, f=0)
@@ -33,3 +34,30 @@ def test_thinning_keeps_the_best_of_each_cluster():
 def test_evenly():
     assert evenly(9, 5).tolist() == [0, 2, 4, 6, 8]
     assert evenly(3, 5).tolist() == [0, 1, 2]
+
+
+def along_the_equator(distances_km):
+    zeros = np.zeros(len(distances_km))
+    return Sites(zeros, np.degrees(np.array(distances_km) / 6371.0088), zeros)
+
+
+def test_antipodes_are_half_a_circle_apart():
+    assert_allclose(arc_km(np.array([2, 2 + 1e-9])), np.pi * 6371.0088)
+
+
+@pytest.mark.parametrize(
+    ("distances_km", "groups"),
+    [
+        ([0, 1.9, 3.8, 5.9, 500], [0, 0, 0, 1, 2]),
+        ([0, 0.99, 2, 10], [0, 0, 1, 2]),  # their spacing is 10/√4 km
+    ],
+)
+def test_twins_are_linked_within_2_km_or_a_fifth_of_the_spacing(distances_km, groups):
+    assert along_the_equator(distances_km).twin_groups().tolist() == groups
+
+
+@pytest.mark.parametrize("most", [40, 100, 250])
+def test_thinning_keeps_nearly_as_many_as_it_may(most):
+    kept = along_the_equator(np.arange(1, 401) * 0.6).thinned(most)
+    assert 0.85 * most < len(kept) <= most
+    assert np.diff(kept).max() <= np.ceil(400 / (0.85 * most))
