@@ -30,10 +30,11 @@ LATTICE = Lattice(
 
 def network_of(records):
     records = records.sort_values(["station", "date"], ignore_index=True)
-    stations = records[PLACE].drop_duplicates(ignore_index=True)
-    stations = stations.assign(name="", region="", sunshine_derived=False)
+    records = records.assign(region=records.get("region", ""))
+    stations = records[[*PLACE, "region"]].drop_duplicates(ignore_index=True)
+    stations = stations.assign(name="", sunshine_derived=False)
     steps = np.where(records["date"].str.len() == len("2001-01"), "month", "day")
-    table = records.drop(columns=PLACE[1:]).assign(
+    table = records.drop(columns=[*PLACE[1:], "region"]).assign(
         station=pd.Categorical(records["station"], stations["station"]),
         date=pd.to_datetime(records["date"], format="ISO8601").astype("datetime64[s]"),
         step=pd.Categorical(steps, ["day", "month", "normal"]),

@@ -1,4 +1,5 @@
 import numpy as np
+import pytest
 from numpy.testing import assert_allclose
 
 from calib.models.air import AirFields
@@ -34,3 +35,29 @@ def test_the_air_is_the_donors_and_settings_win():
 
     given = AirFields.fit(observations, AirOptions(precipitable_water_cm=3), donors)
     assert given.at(withheld, MONTHS).water_cm == 3
+
+
+def test_haze_and_a_trace_of_water_are_carried_as_ratios_to_the_standard_air():
+    records = simulated_network(1, years=[2001]).assign(visibility_km=12, precipitable_water_cm=0)
+    observations = calibrator_of(records).observations
+    fields = AirFields.fit(observations, AirOptions(), np.ones(1, bool))
+    summit = observations.sites._replace(elevation_m=np.array([3000.0]))
+    here, there = (Atmosphere.standard(x.elevation_m) for x in (observations.sites, summit))
+    found = fields.at(summit, MONTHS[:1])
+    ratio = air.aerosol_depth(12) / here.aerosol_depth
+    assert_allclose(found.aerosol_depth[0], ratio * there.aerosol_depth)
+    assert_allclose(found.water_cm[0], there.water_cm / 100)
+    assert fields.ozone is None
+
+
+@pytest.mark.parametrize(
+    ("settings", "given"),
+    [
+        ({"visibility_km": 20}, "aerosol_depth"),
+        ({"aerosol_depth": 0}, "aerosol_depth"),
+        ({"ozone_du": 300}, "ozone"),
+    ],
+)
+def test_a_setting_is_no_default(settings, given):
+    found = AirFields.from_settings(AirOptions(**settings)).defaults("clear-sky")
+    assert set(found) == {"pressure", "ozone", "water", "aerosol_depth", "aerosol"} - {given}

@@ -37,3 +37,15 @@ def test_bristow_campbell_equals_scipys_curve_fit():
 def test_unusable_arrays_are_refused(sunshine):
     with pytest.raises(InputError):
         fit_angstrom(sunshine, [0.3, 0.4, 0.5])
+
+
+def test_three_rows_are_enough_and_an_even_share_has_no_efficiency():
+    fit = fit_angstrom([0.1, 0.2, 0.6], 0.5)
+    assert fit.coefficients == pytest.approx({"a": 0.5, "b": 0})
+    assert np.isnan(fit.nse)
+
+
+def test_a_range_may_be_zero_but_not_below():
+    assert fit_bristow_campbell([0, 5, 9, 14], [0, 9, 16, 21], 25).n == 4
+    with pytest.raises(InputError, match="below zero"):
+        fit_bristow_campbell([-0.1, 5, 9, 14], [0, 9, 16, 21], 25)

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
-from calib.models.snow import SWISS_CONSTANTS, ground_albedo
+from calib.models.snow import SWISS_CONSTANTS, ground_albedo, usual_precipitation_mm_a_day
 from calib.models.snow_weather import SnowWeather, monthly_weather
 from calib.spatial.places import Points
 from calib.spatial.sites import Sites
@@ -138,3 +138,32 @@ def test_without_gauges_it_warns_and_without_thermometers_there_is_no_snow():
     assert guessed.albedo(at(1500), MONTHS)[0] > 0.6
     assert "precipitation_mm" in guessed.note
     assert without("tmax_c", "tmin_c") is None
+
+
+def hargreaves_mm(mean_c, range_k, top_mj):
+    """FAO-56, equation 52."""
+    return 0.0023 * max(mean_c + 17.8, 0) * range_k**0.5 * top_mj / 2.45
+
+
+def test_the_balance_is_that_of_the_manual():
+    random = np.random.default_rng(0)
+    temperature_c = random.uniform(-22, 9, 300)
+    precipitation_mm = random.exponential(15, 300)
+    top_mj = random.uniform(100, 1000, 300)
+    temperature_c[100] = np.nan
+    pack_mm, expected = 0, []
+    for t, p, q in zip(temperature_c, precipitation_mm, top_mj, strict=True):
+        supply = pack_mm + p / (1 + np.exp((t - 2.88) / 0.95))
+        loss = 1.76 * 365 / 12 * 0.95 * np.log(1 + np.exp(t / 0.95))
+        loss += hargreaves_mm(t, 10, q) / 2
+        expected.append(0.2 + (0.72 - 0.2) * np.tanh(supply / (10 + 3.66 * loss)))
+        pack_mm = np.fmax(supply - loss, 0)
+    found = albedo_of(temperature_c, precipitation_mm * 12 / 365, top_mj * 12 / 365)
+    assert_allclose(found, np.nan_to_num(expected, nan=0.2))
+
+
+def test_guessed_precipitation_is_less_in_the_cold_and_under_a_wide_range():
+    """At 0 °C and 10 K it is 48 mm a month, and it halves with 8.7 K of cold or 4.8 K of range."""
+    temperature_c, range_k = np.array([[0, -8.7, 0, 0, 5, 25], [10, 10, 14.8, np.nan, 10, 10]])
+    found_mm = usual_precipitation_mm_a_day(temperature_c, range_k) * 365 / 12
+    assert_allclose(found_mm, [48, 24, 24, 48, 71.7, 71.7], rtol=0.01)

@@ -5,11 +5,21 @@ from statsmodels.regression.linear_model import OLS
 
 import heliocal
 from calib.predict.climate import Climate
-from calib.spatial.places import Points
+from calib.spatial.interpolation import error_scale
+from calib.spatial.places import Points, Withheld
 from calib.spatial.sites import Sites
+from calib.spatial.variograms import choose_shared, without_bulls_eyes
 from calib.summaries.tables import coefficients
 from sunsky import Atmosphere, base_month_mj, day_length_h, extraterrestrial_mj
-from tests.calib.networks import calibration_of, ground_at, stations_in, trial
+from tests.calib.networks import (
+    RADIATION,
+    TEMPERATURE,
+    calibration_of,
+    calibrator_of,
+    ground_at,
+    stations_in,
+    trial,
+)
 from tests.simulation import A, B, C, D, scattered, simulated_network, simulated_records
 
 MIDDLE = Points(Sites(np.array([46.0]), np.array([6.0]), np.array([500.0])))
@@ -176,3 +186,108 @@ def test_twelve_normals_without_a_year_are_enough():
     scores = scores.query("model == 'sunshine' and test == 'station_out'")
     assert set(scores["scale"]) == {"normal", "annual"}
     assert scores["mre_pct"].max() < 1
+
+
+def models_of(records, donors=None, withheld_years=None, **options):
+    calibrator = calibrator_of(records.drop(columns=TEMPERATURE), **options)
+    donors = calibrator.everyone if donors is None else donors
+    return calibrator.station_models(donors, withheld_years), calibrator.observations
+
+
+@pytest.mark.parametrize(("long_records", "judges"), [(4, 4), (3, 6)])
+def test_the_error_of_a_and_b_is_how_far_the_others_miss_each_normal(long_records, judges):
+    """Five years make a judge, if four stations have them. The last year is hazy."""
+    records = simulated_network(
+        6, years=range(2001, 2006), a=lambda x: A - (x["date"] > "2005") / 30
+    )
+    models, observations = models_of(
+        records.query(f"station < 'S00{long_records}' or date > '2002'")
+    )
+    model = models.sunshine["month"]
+    places = Withheld.stations(models.sites, np.arange(judges))
+    a, b, *_ = (x.T[:, None] for x in model.at(places, np.ones((12, judges))))
+    months = observations.months
+    sunshine, measured = (
+        observations.series(months, months[name])[:judges] for name in ("sunshine", "clearness")
+    )
+    errors = np.nanmean(a + model.offsets + b * sunshine - measured, axis=1)
+    expected = error_scale(errors, places.spread(model.global_pair.field))
+    np.testing.assert_allclose(model.global_pair.error_scale, expected)
+    (surface,) = model.global_pair.field.surfaces
+    np.testing.assert_allclose(surface.noise, 1 + 4 / np.where(np.arange(6) < long_records, 5, 4))
+
+
+@pytest.mark.parametrize("interpolation", ["process", "kriging"])
+def test_each_pair_has_the_variogram_of_its_levels(interpolation):
+    def patchy(rows):
+        return np.sin(2 * rows["longitude"]) / 30
+
+    truth = {"a": lambda x: A + patchy(x), "c": lambda x: C - patchy(x)}
+    records = simulated_network(12, years=range(2001, 2004), **truth)
+    models, _ = models_of(records, interpolation=interpolation)
+    model = models.sunshine["month"]
+    for pair in (model.global_pair, model.direct_pair):
+        (surface,) = pair.field.surfaces
+        levels = surface.values[:, :12] + model.gain_sunshine * surface.values[:, 12:]
+        expected = choose_shared(models.sites, surface.noise, [levels])[0].variogram
+        if pair is model.direct_pair and interpolation == "process":
+            expected = without_bulls_eyes(expected, models.sites)
+        assert surface.variogram == expected
+
+
+def test_plain_fits_with_shared_weights_fill_a_gap_with_the_donors_mean():
+    """The first station has no March, nobody has a July, and the last is no donor."""
+    records = simulated_network(5, years=range(2001, 2006)).drop(columns="diffuse_mj")
+    month = records["date"].str[5:]
+    records = records[(month != "07") & ((month != "03") | (records["station"] != "S000"))]
+    pair = models_of(records, np.arange(5) < 4, steady=False)[0].sunshine["month"].global_pair
+    values = pair.field.surfaces[0].values.reshape(5, 2, 12)
+    np.testing.assert_allclose(values[0, :, 2], values[1:4, :, 2].mean(axis=0))
+    weights = 0.2 ** np.abs(np.arange(12) - 6) * (np.arange(12) != 6)
+    july = np.average(values[:4].mean(axis=0), axis=1, weights=weights)
+    np.testing.assert_allclose(values[:, :, 6], np.tile(july, (5, 1)))
+
+
+@pytest.mark.parametrize(("sunny", "has_direct"), [(5, False), (6, True)])
+def test_c_and_d_need_six_months_with_some_sunshine(sunny, has_direct):
+    records = simulated_network(1, years=[2001])
+    records.loc[sunny:, "sunshine_h"] = 0
+    assert (models_of(records)[0].sunshine["month"].direct_pair is not None) == has_direct
+    assert models_of(records[:5])[0].sunshine == {}
+
+
+def test_withheld_years_are_as_if_they_had_no_radiation():
+    records = simulated_network(3, years=range(2001, 2004))
+    found = models_of(records, None, np.array([False, True, False]))[0].sunshine["month"]
+    records.loc[records["date"].str.startswith("2002"), RADIATION] = np.nan
+    expected = models_of(records)[0].sunshine["month"]
+    np.testing.assert_allclose(found.global_pair.fits, expected.global_pair.fits)
+    np.testing.assert_allclose(found.direct_pair.fits, expected.direct_pair.fits)
+
+
+@pytest.mark.parametrize("steady", [False, True])
+def test_months_borrow_the_line_of_days_and_only_the_papers_borrow_the_parabola(steady):
+    records = simulated_network(1, step="day", years=[2001])
+    sunshine = models_of(records, steady=steady)[0].sunshine
+    assert sunshine["month"].global_pair.fits.from_days.all()
+    assert sunshine["month"].direct_pair.fits.from_days.all() == (not steady)
+    assert sunshine["day"].direct_pair.fits.from_days.all()
+
+
+def test_c_and_d_suit_the_normal_though_diffuse_was_measured_in_hazy_years_alone():
+    def haze(rows):
+        return np.where(rows["date"] < "2004", -0.03, 0.03)
+
+    def gain(rows):
+        return (1 + haze(rows) / (A + B / 2)) ** 1.5
+
+    truth = {"a": lambda x: A + haze(x), "c": lambda x: C * gain(x), "d": lambda x: D * gain(x)}
+    records = simulated_network(40, years=range(2001, 2007), noise=0, own_weather=1, **truth)
+    records.loc[records["date"] >= "2004", "diffuse_mj"] = np.nan
+    fits = models_of(records)[0].sunshine["month"].direct_pair.fits
+    assert fits.level(0.5).mean() == pytest.approx(C + D / 2, rel=0.02)
+
+
+def test_three_stations_choose_no_base():
+    models, _ = models_of(simulated_network(3, years=[2001]), base="auto")
+    assert (models.base, models.base_errors) == ("extraterrestrial", {})

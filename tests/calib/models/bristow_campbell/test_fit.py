@@ -5,7 +5,11 @@ import pandas as pd
 import pytest
 
 import heliocal
+from calib.models.bristow_campbell.curves import ImprovedForm
+from calib.models.bristow_campbell.fit import fit_temperature
+from calib.prepare.temperature_terms import term_names
 from sunsky import extraterrestrial_mj, sun
+from tests.calib.networks import calibrator_of
 from tests.simulation import scattered, simulated_network, simulated_records
 
 
@@ -97,3 +101,52 @@ def test_rain_helps_and_a_station_without_a_gauge_is_still_served(days):
     ]
     assert errors_mj[0].std() < errors_mj[1].std() / 3
     assert abs(errors_mj[1].mean()) < 0.1
+
+
+def monthly_model(records, donors=None, withheld_years=None, **options):
+    calibrator = calibrator_of(records, **options)
+    donors = calibrator.everyone if donors is None else donors
+    observations = calibrator.observations
+    model = fit_temperature(observations, "month", calibrator.options, donors, withheld_years)
+    return model, observations.months
+
+
+def test_a_region_is_drawn_toward_the_donors_curve_in_the_years_that_are_seen():
+    """The third region has eleven rows that count, which are too few for a curve."""
+    records = simulated_network(4, years=[2001, 2002])
+    records["region"] = records["station"].map({"S000": "a", "S001": "b", "S002": "c", "S003": "a"})
+    records.loc[48, "tmax_c"] = np.nan
+    model, rows = monthly_model(records, np.arange(4) < 3, np.array([False, True]))
+    assert set(model.curves) == {"a", "b", "all"}
+    rows = rows[(rows["site"] < 3) & (rows["date"].dt.year == 2001) & rows["range_c"].notna()]
+    form = ImprovedForm(term_names(daily=False, with_rain=False), daily=False)
+    whole = form.fit(rows, form.prior_mean, form.prior_sd)
+    own = form.fit(rows[rows["site"] == 0], whole, form.prior_sd / 2)
+    for name, parameters in (("all", whole), ("a", own)):
+        expected = form.curve(parameters, (rows["elevation_m"].min(), rows["elevation_m"].max()))
+        np.testing.assert_allclose(model.curves[name].b, expected.b)
+        assert model.curves[name].heights_m == expected.heights_m
+
+
+@pytest.mark.parametrize(("gauged", "has_curves"), [(18, False), (19, True)])
+def test_rain_has_curves_only_if_most_rows_have_it(gauged, has_curves):
+    records = simulated_network(3, years=[2001])
+    records["precipitation_mm"] = np.where(records.index < gauged, 40, np.nan)
+    assert bool(monthly_model(records)[0].rain_curves) == has_curves
+
+
+def test_a_model_needs_twelve_rows_and_the_printed_one_has_one_b_and_c():
+    records = simulated_network(1, years=[2001])
+    assert monthly_model(records[:11])[0] is None
+    curve = monthly_model(records, bristow_campbell="printed")[0].curves["all"]
+    assert (curve.b.tolist(), curve.c.tolist()) == (13 * [curve.b[0]], 13 * [curve.c[0]])
+
+
+def test_the_correction_is_each_stations_ratio_of_measured_to_modelled():
+    records = simulated_network(20, years=[2001, 2002], a=lambda x: 0.03 * x["longitude"])
+    model, rows = monthly_model(records[12:])
+    rows = rows.assign(modelled=model.clearness(rows))
+    sums = rows.groupby(["site", "month_index"])[["clearness", "modelled"]].sum()
+    (surface,) = model.correction.field.surfaces
+    np.testing.assert_allclose(surface.values.ravel(), sums["clearness"] / sums["modelled"])
+    np.testing.assert_allclose(surface.noise, 1 + 4 / np.r_[1, np.full(19, 2)])

@@ -6,8 +6,10 @@ import pytest
 from numpy.testing import assert_allclose
 
 from calib.models.clearness.fit import StationNormals, fit_normals, seasonal_shapes
+from calib.models.clearness.normals import NormalField, Part, Scaling
 from calib.models.clearness.surroundings import Surroundings
 from calib.spatial.places import Points
+from calib.spatial.process import Covariance
 from calib.spatial.raster import Covariate
 from calib.spatial.sites import Sites
 from sunsky.errors import InputError
@@ -18,6 +20,8 @@ from tests.calib.networks import (
     ground_at,
     raster_of,
 )
+from tests.calib.spatial.plain_covariance import pattern
+from tests.calib.spatial.plain_process import conditional
 from tests.simulation import B, scattered, simulated_records
 
 PLACES = scattered(200, seed=9)
@@ -192,3 +196,68 @@ def test_one_station_with_a_background_makes_a_map():
     assert_allclose(
         clearness[1:] - clearness[0], 0.9 * (patchy(PLACES) - patchy(station)[0]), atol=0.006
     )
+
+
+def test_the_map_its_spread_and_its_effects_follow_from_the_stored_process():
+    """Six stations and three places. The last place is beyond the grids, and far too high."""
+    random = np.random.default_rng(0)
+    table = scattered(9)
+    table.loc[8, ["longitude", "elevation_m"]] = 9.4, 4000
+    everywhere = Sites.of(table)
+    stations, places = everywhere.take(slice(6)), Points(everywhere.take(slice(6, 9)))
+    cloud = raster_of(lambda x: x["latitude"])
+    grid = background_of(patchy)
+    surroundings = Surroundings.of(stations, None, [Covariate(name="cloud", raster=cloud)], [grid])
+    covariate = (cloud.at(everywhere).clip(45, 47.5) - 46) / 2 * cloud.cover(everywhere)
+    kinds, residuals, variances = (
+        np.array([0, 1, 1, 3, 3, 1]),
+        *random.random((2, 6)) / [[9], [999]],
+    )
+    sizes = {"sd": 0.03, "range_km": 200, "vertical": 50, "level_sd": 0.5, "slope_sd_per_km": 0}
+    part = Part(
+        shapes=np.ones((1, 12)),
+        residuals=residuals[None],
+        covariance=Covariance(**sizes, heights_m=(0, 2000)),
+        noise=variances,
+        slope_sd=[0.04],
+        offset_sd=0.02,
+        background_weights=[0.7],
+    )
+    field = NormalField(
+        members=range(6),
+        sites=stations,
+        kinds=kinds,
+        reference_kind=1,
+        recorded_months=range(12),
+        mean_ratio=np.r_[-1, np.full(11, 0.6)],
+        scaling=Scaling(mean=[46], per_sd=[0.5], lowest=[45], highest=[47.5]),
+        covariates=covariate[:, :6],
+        background_means=np.full((1, 12), 0.55),
+        parts=[part],
+        sensor_variance=1e-4,
+        error_growth_per_km=0.3,
+    )
+
+    bounded = everywhere._replace(elevation_m=everywhere.elevation_m.clip(0, 2000))
+    smooth = pattern(bounded, bounded, 0.03, 200, 50) + 0.5**2
+    terms = np.vstack([covariate, np.pad([kinds == 0, kinds == 3], ((0, 0), (0, 3)))])
+    prior = np.array([0.04, 0.02, 0.02]) ** 2
+    whole = smooth + terms.T * prior @ terms
+    mean, variance = (
+        np.array(
+            [conditional(x, variances, residuals, np.arange(6), place)[k] for place in (6, 7, 8)]
+        )
+        for k, x in enumerate([whole, smooth])
+    )
+    base_share = np.full((12, 3), 0.8)
+    of_grid = 0.7 * (surroundings.backgrounds_at(places, base_share)[0][0] - 0.55)
+    found = field.at(places, surroundings, base_share)
+    assert_allclose(found[:2], [np.full(3, 0.02), 0.6 + mean + of_grid], atol=1e-6)
+    growth = np.exp(0.3 * (bounded.elevation_m[6:] - 1000) / 1000)
+    assert_allclose(field.spread(places), np.sqrt(variance + 1e-4) * growth, rtol=1e-5)
+
+    slopes = prior * (terms[:, :6] @ np.linalg.solve(whole[:6, :6] + np.diag(variances), residuals))
+    of_cloud, of_both, of_temperature = slopes / field.mean_ratio.mean()
+    effects = field.effects(surroundings)
+    assert effects.covariates == pytest.approx({"cloud": of_cloud})
+    assert list(effects.offsets.values()) == pytest.approx([of_both, 0, of_temperature])
