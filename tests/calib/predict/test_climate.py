@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from calib.predict.climate import Climate
+from sunsky.periods import one_month
 from tests.calib.networks import RADIATION, TEMPERATURE, calibration_of, ground_at
 from tests.simulation import scattered, simulated_records
 
@@ -51,3 +52,37 @@ def test_the_fingerprint_follows_the_values(records):
     few = records.query("station < 'S003'")
     same, again, other = (Climate(calibration_of(x)).fingerprint for x in (few, few, few[1:]))
     assert same == again != other
+
+
+@pytest.mark.parametrize(("interpolation", "quantile"), [("process", 0.99), ("kriging", 0.95)])
+def test_the_reach_passes_over_the_loneliest_station(interpolation, quantile):
+    """Only the second and the third measure radiation, and the third has no sunshine."""
+    stations = STATIONS.assign(latitude=0.0, longitude=[0, 1, 2, 3, 4, 14.0])
+    records = simulated_records(stations, [2001]).drop(columns=TEMPERATURE)
+    records.loc[~records["station"].isin(["S001", "S002"]), RADIATION] = np.nan
+    records.loc[records["station"] == "S002", "sunshine_h"] = np.nan
+    reach = Climate(calibration_of(records, interpolation=interpolation)).reach
+    assert reach[:2] == (300, 700 if interpolation == "process" else 500)
+    gaps_deg = [1] * (reach.sites.size - 1) + [10]
+    assert reach.distance_km == pytest.approx(np.quantile(gaps_deg, quantile) * 111.195, rel=1e-5)
+
+
+@pytest.mark.parametrize("interpolation", ["process", "kriging"])
+def test_each_real_month_counts_its_own_stations(records, interpolation):
+    known = records.query(
+        "(date != '2001-01' or station < 'S003') and (date != '2002-02' or station < 'S002')"
+    )
+    calibration = calibration_of(known, interpolation=interpolation)
+    months = [(2001, 1), (2002, 1), (2002, 2), (2002, 12), (2003, 1), (2000, 2)]
+    climate = Climate(calibration, [one_month(*month) for month in months])
+    assert climate.reporting.tolist() == [3, 6, 2, 0, 0, 0]
+    assert climate.known.tolist() == [True, True, False, False, False, False]
+    assert climate.has_errors == (interpolation == "process", False)
+
+
+def test_too_few_diffuse_stations_leave_only_global_its_errors(records):
+    known = records.assign(diffuse_mj=records["diffuse_mj"].where(records["station"] < "S003"))
+    assert Climate(calibration_of(known)).has_errors == (True, False)
+    known = records.assign(sunshine_h=records["sunshine_h"].where(records["station"] > "S001"))
+    assert Climate(calibration_of(known)).has_errors == (True, False)
+    assert Climate(calibration_of(known, interpolation="kriging")).has_errors == (False, False)

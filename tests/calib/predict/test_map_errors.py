@@ -4,11 +4,20 @@ from operator import itemgetter
 
 import numpy as np
 import pytest
+from numpy.testing import assert_allclose
 from scipy.special import ndtri
 
+from calib.calibration import Reported
+from calib.models.clearness.blend import Blend, Rivals
+from calib.models.clearness.weather import Reports
+from calib.predict import map_errors
+from calib.predict.at_stations import AtStations
+from calib.predict.climate import Climate
+from calib.spatial.interpolation import error_scale
+from calib.spatial.places import Withheld
 from sunsky.periods import MONTHS, one_month
-from tests.calib.networks import RADIATION, TEMPERATURE, calibration_of, ground_at
-from tests.simulation import A, B, C, D, scattered, simulated_records
+from tests.calib.networks import RADIATION, TEMPERATURE, calibration_of, calibrator_of, ground_at
+from tests.simulation import A, B, C, D, scattered, simulated_network, simulated_records
 
 STATIONS = scattered(300, highest_m=3000)
 UNSEEN = STATIONS[100:]
@@ -55,3 +64,89 @@ def test_real_months_are_covered(world):
     global_se, diffuse_se = ground.standard_errors_mj
     assert 0.87 < cover(ground.global_mj - global_mj.reshape(60, -1), global_se) < 0.93
     assert diffuse_se is None
+
+
+@pytest.mark.parametrize(("long_records", "judges"), [(4, 4), (3, 6)])
+def test_the_error_of_the_normals_is_fitted_to_the_donors_left_out(long_records, judges):
+    """Five years make a judge, if four stations have them. The seventh station has no
+    pyranometer, and the eighth is no donor."""
+    stations = scattered(8, highest_m=2500).assign(number=range(8))
+    records = simulated_records(stations, range(2001, 2006), a=lambda x: A + x["number"] % 3 / 50)
+    records = records.query("number < @long_records or number == 7 or date < '2005'")
+    records.loc[records["number"] == 6, RADIATION] = np.nan
+    calibrator = calibrator_of(records.drop(columns=["number", *TEMPERATURE]), base="wet-clean")
+    donors = np.arange(8) < 7
+    calibration = calibrator.fit(donors).calibration
+    field = calibration.spatial
+
+    places = Withheld.stations(calibration.sites, np.arange(judges), donors)
+    ground = Climate(calibration).at(places)
+    measured = calibration.monthly_reports.clearness.normals[:, :judges]
+    errors = ((ground.shares.clearness - measured) / ground.normals.base_share).T
+    spread = field.model_copy(update={"error_growth_per_km": 0}).spread(places)
+    log_size = np.log(np.abs(errors).mean(axis=1) / spread)
+    # Least squares, with one more row for the prior of the slope: 0 ± 0.3 a km.
+    design = np.c_[np.ones(judges), places.elevation_m / 1000]
+    design = np.vstack([design, [0, log_size.std() / 0.3]])
+    growth = np.linalg.lstsq(design, np.r_[log_size, 0])[0][1]
+    assert field.error_growth_per_km == pytest.approx(growth, rel=1e-4)
+    assert_allclose(field.error_scale, error_scale(errors, field.spread(places)), rtol=1e-4)
+
+
+def test_the_error_of_months_and_the_blends_are_fitted_to_the_donors_left_out():
+    records = simulated_network(5, step="day", years=[2001]).drop(columns="diffuse_mj")
+    calibrator = calibrator_of(records)
+    calibration = calibrator.calibrate()
+    variability = calibration.variability["month"]
+    observations = calibrator.observations
+    rows = observations.measured("month")
+    places = Withheld.stations(calibration.sites, np.arange(5))
+    ground = Climate(calibration, observations.periods("month")).at(places)
+    measured = rows["clearness"].to_numpy()
+    errors = ground.shares.clearness.T - measured.reshape(5, 12)
+    spread = ground.climate.departures.spread(places)
+    assert_allclose(variability.error_scale, error_scale(errors, spread.T), rtol=1e-4)
+
+    stations = AtStations(calibration, observations, places)
+    mapped = ground.shares.clearness.T.ravel(), ground.period_error.T.ravel()
+    for name in ("sunshine", "temperature"):
+        own_mj = getattr(stations, f"from_{name}")(rows, "month").global_mj
+        rivals = Rivals(
+            own_mj / rows["extraterrestrial_mj"].to_numpy(), *mapped, np.arange(60), False
+        )
+        expected = Blend.fit(rivals, measured)
+        assert dict(variability.blends[name]) == pytest.approx(dict(expected), rel=1e-4)
+
+
+@pytest.mark.parametrize(("rows_wanted", "months"), [(100, 60), (280, 70), (4000, 84)])
+def test_a_sample_of_whole_periods_bounds_the_work(rows_wanted, months, monkeypatch):
+    judged = []
+    from_map = map_errors.from_map
+    monkeypatch.setitem(map_errors._ROWS_WANTED, "month", rows_wanted)
+    monkeypatch.setattr(map_errors, "from_map", lambda *x: judged.append(x[2]) or from_map(*x))
+    records = simulated_network(4, years=range(2001, 2008))
+    calibration_of(records.drop(columns=["sunshine_h", "diffuse_mj", *TEMPERATURE]))
+    assert judged[0].groupby("date").size().tolist() == [4] * months
+
+
+@pytest.mark.parametrize(
+    ("places", "months", "expected"),
+    [
+        ([0, 1, 2, 3], 4, [True, True]),
+        ([0, 1, 2, 2], 4, [False, False]),
+        ([0, 1, 2, 3], 1, [True, False]),
+    ],
+)
+def test_errors_need_four_separate_sites_and_more_than_one_period(places, months, expected):
+    stations = scattered(4).iloc[places].assign(station=list("ABCD"))
+    records = simulated_records(stations, range(2001, 2001 + months)).drop(columns=TEMPERATURE)
+    calibration = calibration_of(records[records["date"].str.endswith("06")])
+    found = calibration.spatial.error_scale, calibration.variability["month"].error_scale
+    assert [each is not None for each in found] == expected
+
+
+def test_the_normal_errs_by_the_donors_departures_in_its_calendar_month():
+    departures = np.array([[0.1, 0.3, 9], [np.nan, 0.1, 9], [0.2, -0.2, 9]])
+    reported = Reported(Reports(np.array([0, 2, 3]), None, departures, None), None)
+    found = map_errors.departure_sd(reported, np.array([0, 0, 2]), np.arange(4) < 3)
+    assert_allclose(found[:3] ** 2, [0.03, 0.035, 0.04])

@@ -5,8 +5,10 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
-from calib.calibration import Calibration
+from calib.calibration import Calibration, Reported
 from calib.predict.climate import Climate
+from calib.predict.open_ground import Normals
+from calib.predict.uncertainty import standard_errors, sunshine_error
 from calib.spatial.places import Points, Withheld
 from calib.spatial.sites import Sites
 from sunsky import Atmosphere, base_month_mj
@@ -158,3 +160,86 @@ def test_measured_diffuse_corrects_the_published_split():
     for periods in (MONTHS, [one_month(2002, 5)]):
         ground = ground_at(calibration, STATIONS[:5], periods)
         assert_allclose(ground.diffuse_mj / ground.global_mj, 0.7, atol=0.025)
+
+
+def test_the_errors_of_a_process_are_its_scaled_spread(calibrations):
+    calibration = calibrations[0]["process"]
+    ground = ground_at(calibration, PLACES)
+    error = calibration.spatial.error_scale[:, None] * calibration.spatial.spread(ground.places)
+    share, top_mj = ground.normals.base_share, ground.extraterrestrial_mj
+    model = calibration.sunshine["month"]
+    levels = model.level_errors(ground.places)
+    of_sunshine = sunshine_error(error, levels[0], ground.coefficients.b)
+    parts = ground.coefficients, ground.sunshine, share, levels, of_sunshine
+    expected = share * error, standard_errors(model, *parts)[1]
+    assert_allclose(ground.standard_errors_mj, top_mj * expected)
+    only_global = {"month": model.model_copy(update={"direct_pair": None})}
+    other = ground_at(calibration.model_copy(update={"sunshine": only_global}), PLACES)
+    assert_allclose(other.standard_errors_mj[0], top_mj * expected[0])
+
+    ground = ground_at(
+        calibration, PLACES, [one_month(2002, 5), one_month(2003, 3)], fill_with_normal=True
+    )
+    variability = calibration.variability["month"]
+    in_may = variability.error_scale[4] * ground.climate.departures.spread(ground.places)[0]
+    in_march = np.full(5, variability.departure_sd[2])
+    assert_allclose(ground.standard_errors_mj[0] / ground.extraterrestrial_mj, [in_may, in_march])
+
+
+@pytest.mark.parametrize("departure", [-0.9, 0.05, 0.9])
+def test_a_day_lies_between_near_darkness_and_the_cleanest_sky(departure):
+    """Where S cannot follow so far, a takes the rest."""
+    records = simulated_records(STATIONS[:1], [2004], "day")[:31].drop(columns=TEMPERATURE)
+    calibrator = calibrator_of(records, base="wet-clean")
+    calibration, reported = calibrator.fit(calibrator.everyone)
+    reports = reported["day"].clearness
+    reported = Reported(reports._replace(departures=0 * reports.departures + departure), None)
+    climate = Climate(calibration, calibrator.observations.periods("day"), False, True, reported)
+    ground = climate.at(Points(calibration.sites))
+    latitude, elevation_m = STATIONS.loc[0, ["latitude", "elevation_m"]]
+    top_mj, cleanest_mj = (
+        base_month_mj(base, latitude, 1, Atmosphere.standard(elevation_m)).total
+        for base in ("extraterrestrial", "dry-clean")
+    )
+    expected = np.clip(records["global_mj"].sum() / top_mj + departure, 0.01, cleanest_mj / top_mj)
+    assert_allclose(ground.shares.clearness, expected, rtol=1e-3)
+    a, b, *_ = ground.coefficients
+    assert_allclose(ground.normals.base_share[0] * (a + b * ground.sunshine), expected, rtol=1e-3)
+
+
+def test_a_kriged_sky_gives_real_months_their_own_sunshine_within_limits(calibrations):
+    calibration = calibrations[0]["kriging"]
+    sky = calibration.sky
+    sunshine = np.linspace(-0.2, 1.2, 72).reshape(6, 12)
+    sky = sky.model_copy(update={"series": 0 * sky.series + sunshine})
+    months = [(2006, 12), (2001, 1), (2002, 6), (2004, 2), (2003, 3), (2005, 2)]
+    periods = [one_month(*month) for month in months]
+    ground = ground_at(calibration.model_copy(update={"sky": sky}), PLACES, periods)
+    expected = np.array([sunshine[year - 2001, month - 1] for year, month in months]).clip(0, 1)
+    expected[4] = np.nan
+    assert_allclose(ground.sunshine.T, np.tile(expected, (5, 1)), atol=1e-6)
+    a, b, *_ = ground.coefficients
+    assert np.isnan(a[4]).all()
+    base_share = calibration.air.base_share("wet-clean", Sites.of(PLACES), periods)
+    assert_allclose(ground.shares.clearness, base_share * (a + b * ground.sunshine), rtol=1e-6)
+    assert ground.standard_errors_mj == (None, None)
+
+
+@pytest.mark.parametrize("level", [-0.1, 1.1])
+def test_a_kriged_normal_stays_between_no_sunshine_and_all(calibrations, level):
+    calibration = calibrations[0]["kriging"]
+    field = calibration.sky.field.with_values(np.full((12, 12), level))
+    sky = calibration.sky.model_copy(update={"field": field})
+    ground = ground_at(calibration.model_copy(update={"sky": sky}), PLACES)
+    assert (ground.sunshine == round(level)).all()
+
+
+def test_places_keep_the_normals_of_one_calibration_only(calibrations):
+    places = Points(Sites.of(PLACES))
+    first, again, other = (
+        Normals.at(places, calibrations[0][x]) for x in ("process", "process", "kriging")
+    )
+    assert first is again
+    assert other.calibration is calibrations[0]["kriging"]
+    a, b, *_ = other.coefficients("day")
+    assert_allclose(other.clearness, other.base_share * (a + b * other.kriged_sky))

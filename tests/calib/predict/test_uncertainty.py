@@ -46,3 +46,8 @@ def test_what_is_not_calibrated_has_no_error():
 def test_sunshine_takes_what_a_and_b_leave_of_the_error_but_at_least_half():
     found = sunshine_error(np.full(2, 0.05), np.array([0.03, 0.06]), np.full(2, 0.5))
     np.testing.assert_allclose(found, [0.04 / 0.5, 0.05 / np.sqrt(2) / 0.5])
+
+
+def test_sunshine_takes_all_of_the_error_where_a_and_b_have_none_and_b_has_a_floor():
+    found = sunshine_error(np.full(2, 0.05), None, np.array([0.5, -0.1]))
+    np.testing.assert_allclose(found, [0.1, 0.25])
