@@ -6,10 +6,12 @@ import pytest
 from numpy.testing import assert_allclose
 
 from calib.spatial.kriging import Field, Variogram
+from calib.spatial.sites import Sites
 from calib.validation import baselines
 from sunsky import day_length_h, extraterrestrial_mj
-from sunsky.periods import one_day
+from sunsky.periods import one_day, one_month
 from tests.calib.networks import LATTICE, background_of, calibrator_of
+from tests.simulation import simulated_network
 
 TOP_MJ = extraterrestrial_mj(0, np.array([1, 2]))
 # On the equator; the last is the first's twin, and the second is silent on the second day.
@@ -79,3 +81,44 @@ def test_a_raw_grid_is_scored_only_where_and_when_it_has_values():
     expected = np.c_[np.full(4, np.nan), [0.4, 0.5, 0.6, np.nan]]
     assert_allclose(found["background"].global_mj.reshape(4, 2) / top_mj, expected, atol=0.003)
     assert found["background", "choices"] == {"normals_only": False}
+
+
+def test_each_baseline_splits_by_the_formula_of_its_scale():
+    observations = calibrator_of(simulated_network(2, years=[2001])).observations
+    found = Notebook()
+    baselines.published_formulas(observations, "month", found)
+    baselines.from_neighbours(observations, "month", found)
+    rows = observations.measured("month")
+    assert_allclose(
+        found["nearest"].global_mj / rows["extraterrestrial_mj"],
+        np.roll(rows["clearness"], 12),
+        1e-6,
+    )
+    for model in ("fao", "hargreaves", "page", "nearest", "inverse_distance"):
+        global_mj, diffuse_mj = found[model][:2]
+        assert_allclose(
+            diffuse_mj / global_mj, 1 - 1.13 * global_mj / rows["extraterrestrial_mj"], 1e-5
+        )
+
+
+@pytest.mark.parametrize("series_year", [None, 1990])
+def test_a_grid_without_the_stations_months_is_scored_on_its_normals(series_year):
+    """The second station is just off the grid, where its cover has begun to fade."""
+    records = simulated_network(2, years=[2001]).assign(
+        latitude=46.0, longitude=np.repeat([5, 9.2], 12)
+    )
+    observations = calibrator_of(records).observations
+    periods = [one_month(series_year, 1)] if series_year else []
+    grid = background_of(lambda x: x["longitude"] / 20, periods, np.ones((1, 61 * 61)))
+    found = Notebook()
+    baselines.raw_grid(grid, "background", observations, "month", found)
+    clearness = found["background"].global_mj / observations.months["extraterrestrial_mj"]
+    assert_allclose(clearness, np.repeat([0.25, np.nan], 12), atol=1e-4)
+    assert np.isnan(found["background"].diffuse_mj).all() and not found["background"].clipped.any()
+    assert found["background", "choices"] == {"normals_only": True}
+
+
+def test_a_neighbour_nearer_than_ten_metres_counts_as_that_far():
+    sites = Sites(np.zeros(3), np.degrees(np.array([0, 0, 0.015]) / 6371.0088), np.zeros(3))
+    places = baselines.ByInverseDistance(sites.take([0]), np.array([0]), np.arange(3))
+    assert_allclose(places.inverse_distances(sites, np.arange(3)), [[0, 0.01**-2, 0.015**-2]])

@@ -51,3 +51,16 @@ def test_blocks_are_neighbours_in_equal_numbers(count):
     sites = on_the_equator(np.random.default_rng(0).permutation(12))
     blocks = [sorted(sites.longitude_deg[x]) for x in block_folds(sites, np.ones(12, bool), count)]
     assert sorted(blocks) == np.arange(12).reshape(count, -1).tolist()
+
+
+def test_years_are_dealt_in_turn_and_two_sites_make_two_blocks():
+    years = [np.flatnonzero(fold).tolist() for fold in year_folds(np.ones(7, bool))]
+    assert sorted(years) == [[0, 5], [1, 6], [2], [3], [4]]
+    assert len(block_folds(on_the_equator([3, 4]), np.ones(2, bool), 5)) == 2
+
+
+def test_blocks_are_cut_across_the_longest_way():
+    """Two rows of six stations, far longer than they are apart."""
+    longitudes_deg, latitudes_deg = np.reshape(np.meshgrid(np.arange(6.0), [50, 50.5]), (2, 12))
+    blocks = block_folds(Sites(latitudes_deg, longitudes_deg, np.zeros(12)), np.ones(12, bool), 2)
+    assert sorted(sorted(set(longitudes_deg[x])) for x in blocks) == [[0, 1, 2], [3, 4, 5]]

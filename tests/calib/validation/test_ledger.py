@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose
 
 from calib.predict.at_stations import Estimate
 from calib.validation import ledger
-from calib.validation.ledger import Ledger
+from calib.validation.ledger import Key, Ledger
 from tests.calib.networks import RADIATION, calibrator_of
 from tests.simulation import simulated_network
 
@@ -96,3 +96,74 @@ def test_a_row_without_a_year_is_a_normal_and_no_month(observations):
     book = Ledger(observations, "station_out")
     book.add("map", "site_out", "month", rows, too_bright(rows), variables=("global",))
     assert book.close().scores.set_index("scale")["n"].to_dict() == {"month": 12, "normal": 2}
+
+
+def test_the_listed_values_are_the_months_their_means_and_the_sum_of_those(observations):
+    rows = observations.measured("month")
+    listed = tables(observations).predictions.query("variable == 'global'")
+    months, normals, years = (listed[listed["scale"] == x] for x in ("month", "normal", "annual"))
+    observed_mj = rows["global_mj"].to_numpy().reshape(2, 5, 12)
+    assert_allclose(months["observed_mj"], observed_mj.ravel(), atol=6e-4)
+    assert_allclose(normals["observed_mj"], observed_mj.mean(axis=1).ravel(), atol=6e-4)
+    assert_allclose(years["predicted_mj"], observed_mj.mean(axis=1).sum(axis=1) + 36, atol=1e-3)
+    assert (listed["observed_mj"] == listed["observed_mj"].round(3)).all()
+    assert months["month"].tolist() == 10 * list(range(1, 13))
+    assert normals["month"].tolist() == 2 * list(range(1, 13))
+    assert years["month"].isna().all() and listed["date"].count() == len(months)
+
+
+@pytest.mark.parametrize("by", ["station", "region", "month"])
+def test_two_ledgers_together_break_their_scores_down(by):
+    records = simulated_network(3, years=range(2001, 2006))
+    records["region"] = np.repeat(["west", "", "west"], 60)
+    observations = calibrator_of(records[1:]).observations
+    rows = observations.measured("month")
+    error_mj = np.random.default_rng(0).normal(size=len(rows))
+    whole = Ledger(observations, "station_out")
+    for part in (slice(100), slice(100, None)):
+        book = Ledger(observations, "station_out")
+        estimate = too_bright(rows[part])._replace(
+            global_mj=rows["global_mj"][part].to_numpy() + error_mj[part]
+        )
+        book.add("map", "site_out", "month", rows[part], estimate, variables=("global",))
+        whole.take_over(book)
+    validation = whole.close()
+    labels = records[1:].assign(month=rows["month_index"].to_numpy() + 1).replace("", "all")[by]
+    found = getattr(validation, f"scores_by_{by}").query("scale == 'month'").set_index(by)
+    expected = pd.Series(error_mj).groupby(labels.to_numpy()).mean()
+    assert found["bias_mj"].to_dict() == pytest.approx(expected.to_dict())
+    assert validation.scores["n"].tolist() == [179, 35, 2]  # one January has only four years
+    assert len(validation.predictions) == 179 + 35 + 2
+
+
+def test_normals_without_a_year_keep_their_values(observations):
+    rows = observations.measured("month")[:12].assign(
+        date=np.arange("0001-01", "0002-01", dtype="datetime64[M]").astype("datetime64[s]")
+    )
+    book = Ledger(observations, "station_out")
+    book.add("map", "site_out", "month", rows, too_bright(rows), variables=("global",))
+    validation = book.close()
+    assert validation.scores["scale"].tolist() == ["normal", "annual"]
+    expected_mj = [*rows["global_mj"], rows["global_mj"].sum()]
+    assert_allclose(validation.predictions["observed_mj"], expected_mj, atol=1e-3)
+
+
+def test_only_what_was_both_measured_and_predicted_is_scored(observations):
+    rows = observations.measured("month")
+    estimate = too_bright(rows)
+    estimate = estimate._replace(global_mj=np.r_[np.full(12, np.nan), estimate.global_mj[12:]])
+    book = Ledger(observations, "station_out")
+    book.add("map", "site_out", "month", rows, estimate._replace(diffuse_mj=np.full(120, np.nan)))
+    book.add("background_2", "site_out", "month", rows, estimate, ("global",), normals_only=True)
+    assert book.close().scores[["model", "scale", "n"]].values.tolist() == [
+        ["map", "month", 108],
+        ["map", "normal", 12],
+        ["map", "annual", 1],
+        ["background_2", "normal", 12],
+        ["background_2", "annual", 1],
+    ]
+
+
+def test_days_come_before_every_variables_months():
+    keys = [Key("map", x, "site_out", y) for y in ("day", "month") for x in ("global", "direct")]
+    assert sorted(keys[2:] + keys[:2], key=Key.rank) == keys

@@ -1,5 +1,6 @@
 """Whole validations of small simulated networks."""
 
+from collections import Counter
 from concurrent.futures import Executor
 from types import SimpleNamespace
 
@@ -219,3 +220,44 @@ def test_a_blend_of_days_believes_a_lasting_difference_by_half_after_a_month():
     expected = mapped + lasting * variance / (variance + blend.lasting_sd**2)
     expected += (own - mapped - lasting) * variance / (variance + blend.passing_sd**2)
     assert_allclose(best, expected, atol=2e-6)
+
+
+@pytest.mark.parametrize(
+    ("stations", "days", "cores", "expected"),
+    [(1000, 4000, 16, 2), (1000, 4001, 16, 1), (1000, 1000, 16, 3), (10, 10, 2, 2)],
+)
+def test_threads_share_sixteen_million_values(stations, days, cores, expected, monkeypatch):
+    """A fold holds its days, and four matrices of the stations."""
+    monkeypatch.setattr("calib.validation.validate.core_count", lambda: cores)
+    grid = SimpleNamespace(sunshine=np.broadcast_to(0, (stations, days)))
+    network = SimpleNamespace(day_grid=grid, sites=SimpleNamespace(size=stations))
+    assert _thread_count(network) == expected
+
+
+@pytest.mark.parametrize(
+    ("options", "expected"),
+    [
+        ({}, {"stations_out": 3, "years_out": 2, "as_fitted": 1, "papers_stations_out": 3}),
+        ({"method": "paper"}, {"stations_out": 3, "years_out": 2, "as_fitted": 1}),
+        ({"preset": "fao"}, {"stations_out": 3, "papers_stations_out": 3}),
+    ],
+)
+def test_the_trials_are_those_that_the_method_allows(options, expected, monkeypatch):
+    """Only two years have radiation. A grid of diffuse is no baseline."""
+    tried, steps = [], []
+    for name in ("stations_out", "years_out", "block_out", "as_fitted", "papers_stations_out"):
+        monkeypatch.setattr(Trials, name, lambda *_, name=name: tried.append(name))
+    records = simulated_network(3, years=range(2001, 2007)).drop(columns=TEMPERATURE)
+    records.loc[records["date"] < "2005", RADIATION] = np.nan
+    grid = background_of(lambda places: places["latitude"] / 100)
+    grids = [grid.model_copy(update={"quantity": "diffuse"}), grid, grid]
+    scored = set()
+    monkeypatch.setattr(
+        "calib.validation.baselines.raw_grid", lambda *x: scored.add((x[0].quantity, x[1]))
+    )
+    calibrator = calibrator_of(records, {"backgrounds": grids}, **options)
+    models = calibrator.station_models(calibrator.everyone)
+    validate(calibrator, models, lambda _, done, total: steps.append(done))
+    assert Counter(tried) == expected
+    assert scored == {("global", "background"), ("global", "background_2")}
+    assert steps == list(range(1, len(steps) + 1))
