@@ -6,10 +6,12 @@ import pytest
 from numpy.testing import assert_allclose
 
 from calib.options import FitOptions
-from calib.prepare.station_shade import StationShade, open_sunshine, shaded, unshaded
+from calib.prepare.station_shade import StationShade, likely_direct, open_sunshine, shaded, unshaded
 from calib.spatial.sites import Sites
-from sunsky import Atmosphere, day_length_h
+from sunsky import Atmosphere, day_length_h, extraterrestrial_mj
+from sunsky.beam import beam_depth
 from sunsky.periods import MONTHS
+from sunsky.shade import level_shade
 from tests.sunsky.minute_by_minute import beam_of, beam_ratio
 
 
@@ -58,3 +60,32 @@ def test_unshading_keeps_direct_within_global_and_global_within_the_possible():
     rows = pd.DataFrame({"beam_ratio": [0.1, 0.1], "sky_view": 1.0, "sunshine": 1.0})
     clearness, direct = unshaded(np.array([0.05, 0.7]), np.array([0.06, 0.1]), rows, daily=True)
     assert (direct <= clearness).all() and clearness[1] == 1
+
+
+def test_each_day_has_its_months_air_and_each_month_the_beam_of_its_days():
+    """The first horizon is a low one on a single ray. The second station has none."""
+    sites = Sites(np.array([60.0, 46, 85]), np.zeros(3), np.zeros(3))
+    horizons_deg = np.array([[0, 0, 0.9, 0], [0, 0, 0, 0], [9, 9, 9, 9]])
+    shade = StationShade.of(sites, horizons_deg, FitOptions())
+    depth = beam_depth("clear-sky", [60], MONTHS, Atmosphere.standard(0))[:, 0]
+    by_day = np.repeat(depth, [len(month.days) + (month.month == 12) for month in MONTHS])
+    assert_allclose(shade.beam[0], level_shade(60, horizons_deg[0], by_day).beam, rtol=1e-7)
+    monthly = shade.by_month(sites.latitude_deg)
+    for month in MONTHS:
+        days = np.array(month.days)
+        expected = np.average(shade.beam[0, days - 1], weights=extraterrestrial_mj(60, days))
+        assert monthly.beam[0, month.month - 1] == pytest.approx(expected, rel=1e-9)
+    assert monthly.beam[2, 11] == 1  # polar night
+    assert (StationShade.of(sites, None, FitOptions()).beam == shade.beam[1]).all()
+
+
+def test_the_hidden_beam_follows_sunshine_or_else_pages_split():
+    found = likely_direct(np.full(2, 0.5), np.array([0.4, np.nan]), daily=False)
+    assert_allclose(found, [0.9 * 0.4 * 0.5, 1.13 * 0.5**2])
+
+
+def test_sunshine_behind_a_wall_stays_finite_and_darkness_stays_dark():
+    assert_allclose(open_sunshine(np.array([0, 0.01, 0.5]), 0, 0), [0, 0.2, 1])
+    assert open_sunshine(np.array(0.3), 0.1, 0.8) == pytest.approx(0.75)
+    rows = pd.DataFrame({"beam_ratio": [0.5], "sky_view": 0.8, "sunshine": 0.0})
+    assert_allclose(unshaded(np.zeros(1), np.zeros(1), rows, daily=True), 0)

@@ -8,8 +8,9 @@ from affine import Affine
 from numpy.testing import assert_allclose
 
 from gridding.options import GridOptions
+from gridding.terrain.albedo import albedo_at, albedo_name, check_albedo
 from sunsky.errors import InputError
-from sunsky.periods import one_month
+from sunsky.periods import MONTHS, one_month
 from tests.gridding.terrains import (
     PlainSky,
     plane,
@@ -74,3 +75,36 @@ def test_an_unfit_raster_is_refused(dem, tmp_path, values, transform, crs, messa
 def test_unfit_numbers_are_refused(albedo):
     with pytest.raises(pydantic.ValidationError, match="albedo"):
         GridOptions(albedo=albedo)
+
+
+def on_45_north(*longitudes_deg):
+    return lambda: (np.full(len(longitudes_deg), 45.0), np.array(longitudes_deg))
+
+
+def test_a_rasters_scale_and_offset_may_give_black_and_white(tmp_path):
+    path = write_raster(tmp_path / "a.tif", [[2, 6]], AROUND_10_EAST, "EPSG:4326", dtype="int16")
+    with rasterio.open(path, "r+") as raster:
+        raster.scales, raster.offsets = [0.25], [-0.5]
+    assert albedo_at(path, MONTHS, on_45_north(9.5, 10.5)).tolist() == [[0, 1]]
+    assert check_albedo(path, on_45_north(9.5, 10.5), "the map") == []
+    assert "about 1% of" in check_albedo(path, on_45_north(*[9.5] * 999, 20), "the map")[0]
+
+
+@pytest.mark.parametrize(
+    ("values", "transform", "message"),
+    [
+        ([[0.5, 1.2]], AROUND_10_EAST, "holds 1.2,"),
+        ([[-0.1, 0.5]], AROUND_10_EAST, "holds -0.1,"),
+        ([[0.2, 0.3]], Affine(1, 0.1, 9, 0, -2, 46), "askew"),
+        ([[0.2, 0.3]], Affine(1, 0, 9, 0.1, -2, 46), "askew"),
+    ],
+)
+def test_a_raster_just_out_of_bounds_is_refused(tmp_path, values, transform, message):
+    path = write_raster(tmp_path / "a.tif", values, transform, "EPSG:4326")
+    with pytest.raises(InputError, match=message):
+        check_albedo(path, on_45_north(9.5, 10.5), "the map")
+
+
+def test_the_albedo_is_named_as_it_was_given(tmp_path):
+    given = (None, True), (None, False), (0.3, True), (tmp_path / "a.tif", True)
+    assert [albedo_name(*each) for each in given] == ["snow", "0.2", "0.3", "a.tif"]

@@ -11,8 +11,10 @@ from gridding.grid import Window
 from gridding.options import GridOptions
 from gridding.terrain.cells import Cells
 from gridding.terrain.exposure import Relief
+from gridding.terrain.points import cell_ground, cell_horizons_deg
 from sunsky.beam import SEA_LEVEL_DEPTH
 from sunsky.periods import MONTHS, one_day, one_month
+from sunsky.planes import plane_exposure
 from tests.gridding.terrains import plane, write_surface
 from tests.sunsky.minute_by_minute import beam_ratio, meinel
 
@@ -60,3 +62,35 @@ def test_interpolated_days_are_those_of_their_own_tables_in_mountains(hills_dem)
     exact = relief.sunlight([day.days for day in days], SEA_LEVEL_DEPTH)[0]
     error = np.abs(relief.exposure(days, SEA_LEVEL_DEPTH).beam_ratio - exact)
     assert error.mean() < 0.001 and error.max() < 0.05
+
+
+def test_cells_in_the_hills_are_planes_behind_their_horizons(hills_dem):
+    """The window begins within a run, and has more cells than are worked on at once."""
+    cells = Cells(open_dem(hills_dem), Window(70, 50, 3, 90), GridOptions())
+    place = cells.dem, cells.latitude_deg, cells.longitude_deg, cells.options
+    _, slope_deg, aspect_deg = cell_ground(*place)
+    horizons_deg = cell_horizons_deg(*place)
+    expected = plane_exposure(cells.latitude_deg, MONTHS, slope_deg, aspect_deg, horizons_deg, 0.3)
+    found = Relief(cells).exposure(MONTHS, 0.3)
+    assert_allclose(found[1:], expected[1:], atol=1e-4)
+    assert_allclose(found.beam_ratio, expected.beam_ratio, atol=0.03)
+    assert np.abs(found.beam_ratio - expected.beam_ratio).mean() < 0.001
+
+
+@pytest.mark.parametrize(
+    ("latitude_deg", "tolerance"), [(-30.45, 0.001), (50.45, 0.004), (-50.45, 0.004)]
+)
+def test_a_steep_slope_at_the_edge_of_its_belt_has_the_sun_of_its_own_latitude(
+    tmp_path, latitude_deg, tolerance
+):
+    """Cells of 10 km share a table over nearly a degree."""
+    path = write_surface(tmp_path / "dem.tif", plane(10, 30), latitude_deg, cell=1e4, size=3)
+    found = relief_of(path, Window(1, 1, 1, 1)).exposure(MONTHS[::3]).beam_ratio[:, 0]
+    expected = [beam_ratio(latitude_deg, month.days, 10, 30) for month in MONTHS[::3]]
+    assert_allclose(found, expected, rtol=tolerance)
+
+
+def test_where_the_sun_never_rises_a_slope_loses_nothing(tmp_path):
+    path = write_surface(tmp_path / "dem.tif", plane(30, 0), 80)
+    found = relief_of(path, Window(20, 20, 1, 1)).sunlight([MONTHS[11].days], 0.3)
+    assert np.ravel(found).tolist() == [1, 1]
