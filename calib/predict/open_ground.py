@@ -4,6 +4,7 @@ A map is this times the exposure of its cells, a site query the same at points, 
 the same at withheld stations. Arrays are computed when first asked for.
 """
 
+import weakref
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -68,7 +69,8 @@ class Normals:
         """Those that the places have kept, if they are of this calibration."""
         kept = places.memory.get("normals")
         if kept is None or kept.calibration is not calibration:
-            kept = places.memory["normals"] = cls(calibration, places)
+            # If each held the other, a finished tile would wait for the garbage collector.
+            kept = places.memory["normals"] = cls(calibration, weakref.proxy(places))
         return kept
 
     @cached_property
