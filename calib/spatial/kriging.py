@@ -10,6 +10,7 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
+from scipy.linalg import lu_factor, lu_solve
 
 from calib.spatial.sites import Sites
 from calib.stored import Array, Indices, Mask, Stored
@@ -92,7 +93,8 @@ class Surface(Stored):
     @cached_property
     def dual_weights(self) -> Array:
         """K⁻¹ y: a row for each station's correlation, then one for each term of the trend."""
-        return self._inverse()[:, : self.sites.size] @ self.values
+        trend_rows = 1 + self.variogram.drift
+        return self._solve(np.pad(self.values, [(0, trend_rows), (0, 0)]))
 
     def at(self, places: Sites) -> Array:
         """The kriged values, shaped (columns, places)."""
@@ -115,14 +117,20 @@ class Surface(Stored):
         height_m = self._bounded_without(places.elevation_m, excluded)
         rows = self._system_rows(places, height_m)
 
-        inverse = self._inverse()
-        weights = rows @ inverse
-        dual_weights = inverse[:, :count] @ self.values
-        own_weights = np.take_along_axis(weights, excluded, axis=1)
-        block = inverse[excluded[:, :, None], excluded[:, None, :]]
-        removal = removal_weights(block, own_weights, is_excluded)
+        # Of K⁻¹, only the columns of the stations that any place excludes are needed.
+        listed, own = np.unique(excluded, return_inverse=True)
+        own = own.reshape(excluded.shape)
+        picks = np.arange(rows.shape[1])[:, None] == listed
+        solved = self._solve(np.hstack([rows.T, picks]))
+        weights = solved[:, : places.size].T
+        to_listed = solved[:, places.size :]
 
-        values = rows @ dual_weights - np.einsum("pe,pec->pc", removal, dual_weights[excluded])
+        own_weights = np.take_along_axis(weights, excluded, axis=1)
+        block = to_listed[excluded[:, :, None], own[:, None, :]]
+        removal = removal_weights(block, own_weights, is_excluded)
+        listed_dual = to_listed[:count].T @ self.values
+        values = weights[:, :count] @ self.values
+        values -= np.einsum("pe,pec->pc", removal, listed_dual[own])
         variance = 1 - (weights * rows).sum(axis=1) + (removal * own_weights).sum(axis=1)
         values[none_left] = np.nan
         return Kriged(values.T, np.sqrt(np.maximum(variance, 0) + self.variogram.nugget))
@@ -143,13 +151,13 @@ class Surface(Stored):
 
     def with_values(self, values: Array) -> "Surface":
         """The same weights for other values."""
-        other = self.model_copy(update={"values": values})  # with the inverse, if that is known
+        other = self.model_copy(update={"values": values})  # with the factors, if they are known
         vars(other).pop("dual_weights", None)
         return other
 
     def release(self) -> None:
-        """Free the memory of the inverse. It is found again if it is needed."""
-        vars(self).pop("_kept_inverse", None)
+        """Free the memory of the system's factors. They are found again if they are needed."""
+        vars(self).pop("_kept_factors", None)
 
     def _system_rows(self, places: Sites, height_m: Array) -> Array:
         """k: the correlation with each station, then the trend's terms, for each place."""
@@ -167,15 +175,18 @@ class Surface(Stored):
             ends_m.append(self.sites.elevation_m[candidates[stays.argmax(axis=1)]])
         return np.clip(elevation_m, *ends_m)
 
-    def _inverse(self) -> Array:
-        # Separate variograms make a surface of each column: too many inverses to keep.
-        return self._kept_inverse if self.values.shape[1] > 1 else self._invert()
+    def _solve(self, right_side: Array) -> Array:
+        """K⁻¹ times some columns."""
+        # Separate variograms make a surface of each column: too many systems to keep.
+        factors, pivots = self._kept_factors if self.values.shape[1] > 1 else self._factors()
+        # SciPy renumbers the pivots in place while it works, and threads share a surface.
+        return lu_solve((factors, pivots.copy()), right_side, check_finite=False)
 
     @cached_property
-    def _kept_inverse(self) -> Array:
-        return self._invert()
+    def _kept_factors(self) -> tuple[Array, Indices]:
+        return self._factors()
 
-    def _invert(self) -> Array:
+    def _factors(self) -> tuple[Array, Indices]:
         count = self.sites.size
         rows = self._system_rows(self.sites, self.sites.elevation_m)
         system = np.zeros((rows.shape[1], rows.shape[1]))
@@ -184,7 +195,7 @@ class Surface(Stored):
         system[range(count), range(count)] += self.variogram.nugget * self.noise
         if self.variogram.drift:
             system[-1, -1] = -1e-9  # stations all at one height then give no slope, not an error
-        return np.linalg.inv(system)
+        return lu_factor(system.T, overwrite_a=True, check_finite=False)  # K is symmetric
 
 
 class Field(Stored):
