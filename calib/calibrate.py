@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
+from threadpoolctl import threadpool_limits
 
 from calib.calibration import Calibration, Reported, Variability
 from calib.models.air import AirFields
@@ -116,7 +117,9 @@ class Calibrator:
 
     def calibrate(self) -> Calibration:
         """Every model that the records allow."""
-        calibration = self.fit(self.everyone).calibration
+        # NumPy and SciPy each bring a BLAS, and on small matrices their threads only fight.
+        with threadpool_limits(1, "blas"):
+            calibration = self.fit(self.everyone).calibration
         network = self.observations.network
         _require_something(calibration, network)
         snow = SnowWeather.fit(network) if self.options.snow else None
