@@ -1,6 +1,8 @@
 """What every long stage shares. It lives here because every package needs it."""
 
+import ctypes
 import os
+import sys
 from collections.abc import Callable
 
 Progress = Callable[[str, int, int], None]
@@ -14,3 +16,9 @@ def no_progress(stage: str, done: int, total: int) -> None:
 def core_count() -> int:
     """The number of cores that this process may use."""
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def hand_back_memory() -> None:
+    """Return freed memory to the system. Linux's C library keeps it, yet gives large arrays new."""
+    if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
+        trim(0)

@@ -79,11 +79,12 @@ class Observations:
         months = [to_months(records, self.stations) for records in self._records()]
         records = pd.concat(months, ignore_index=True)
         maker = self._makers["month"]
-        return maker.with_temperature(maker.rows(records), records).assign(
+        rows = maker.with_temperature(maker.rows(records), records).assign(
             water_cm=water_cm(records),
             visibility_km=column(records, "visibility_km"),
             ozone_du=column(records, "ozone_du"),
         )
+        return _joined([rows])
 
     def day_blocks(self, stations: Mask | None = None) -> Iterator[pd.DataFrame]:
         """Every day of some stations, by default all, in tables of a few stations each."""
@@ -271,8 +272,19 @@ class Observations:
 def _joined(tables: list[pd.DataFrame]) -> pd.DataFrame:
     """As `pandas.concat`, but emptying the tables as it goes, so that no row is held twice."""
     names = list(tables[0])
-    columns = {x: pd.concat([table.pop(x) for table in tables], ignore_index=True) for x in names}
+    columns = {
+        name: _compact(pd.concat([table.pop(name) for table in tables], ignore_index=True))
+        for name in names
+    }
     return pd.DataFrame(columns, copy=False)
+
+
+def _compact(whole: pd.Series) -> pd.Series:
+    """A column of one number throughout, such as a variable that nobody records, takes no room."""
+    values = whole.to_numpy() if whole.dtype.kind == "f" else np.zeros(0)
+    if len(values) and ((values == values[0]).all() or np.isnan(values).all()):
+        return pd.Series(np.broadcast_to(values[0], len(values)), copy=False)
+    return whole
 
 
 def _years_of(records: pd.DataFrame) -> Indices:

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 
 from calib import formulas
 from calib.predict.at_stations import Estimate
@@ -17,6 +18,7 @@ from calib.validation.ledger import Ledger
 from sunsky.periods import MONTHS
 
 _STATIONS_AT_ONCE = 500
+_ROWS_AT_ONCE = 400_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,7 +44,7 @@ def published_formulas(observations: Observations, scale: Scale, ledger: Ledger)
     by_fao = formulas.angstrom(formulas.FAO_A, formulas.FAO_B, rows["sunshine"].to_numpy())
     by_hargreaves = formulas.hargreaves(rows["range_c"].to_numpy())
     for model, clearness in (("fao", by_fao), ("hargreaves", by_hargreaves)):
-        ledger.add(model, "station_out", scale, rows, Estimate.split(rows, clearness, scale))
+        _add_clearness(ledger, model, "station_out", scale, rows, clearness)
     rows = rows[rows["diffuse_mj"].notna()]
     split = Estimate.split(rows, rows["clearness"].to_numpy(), scale)
     ledger.add("page", "station_out", scale, rows, split, variables=("diffuse", "direct"))
@@ -72,8 +74,17 @@ def from_neighbours(observations: Observations, scale: Scale, ledger: Ledger) ->
                 values[lacking] = measured[other, lacking]
                 lacking = lacking[np.isnan(values[lacking])]
     for model, clearness in (("nearest", nearest), ("inverse_distance", weighted)):
-        estimate = Estimate.split(rows, clearness[station, period], scale)
-        ledger.add(model, "site_out", scale, rows, estimate)
+        _add_clearness(ledger, model, "site_out", scale, rows, clearness[station, period])
+
+
+def _add_clearness(
+    ledger: Ledger, model: str, test: str, scale: Scale, rows: pd.DataFrame, clearness: Array
+) -> None:
+    """A baseline has no folds, so its rows are scored in parts, to bound the memory."""
+    for start in range(0, len(rows), _ROWS_AT_ONCE):
+        part = slice(start, start + _ROWS_AT_ONCE)
+        estimate = Estimate.split(rows.iloc[part], clearness[part], scale)
+        ledger.add(model, test, scale, rows.iloc[part], estimate)
 
 
 def raw_grid(

@@ -14,7 +14,7 @@ from calib.prepare.observations import SCALES, Observations
 from calib.validation import baselines, folds
 from calib.validation.ledger import Ledger, Validation
 from calib.validation.trials import Trials
-from sunsky.work import Progress, core_count, no_progress
+from sunsky.work import Progress, core_count, hand_back_memory, no_progress
 
 Trial = Callable[[Ledger], None]
 
@@ -61,6 +61,7 @@ def validate(
     blank_ledger = partial(Ledger, observations, strictest)
     ledger = _run(trials, blank_ledger, _thread_count(observations), progress or no_progress)
     observations.release_days()
+    hand_back_memory()
     return ledger.close()
 
 

@@ -18,7 +18,7 @@ from heliocal.stages.trend import trend_tables
 from heliocal.store.folder import Pending
 from heliocal.store.results import Results
 from heliocal.store.safe_files import replacing
-from sunsky.work import Progress
+from sunsky.work import Progress, hand_back_memory
 
 
 @spell_out_settings
@@ -84,6 +84,7 @@ def run(
         series = station_series(results.calibrator.observations, calibration)
         pending |= trend_tables(results, calibration, series)
         del results.calibrator  # its tables are large, and nothing further needs them
+        hand_back_memory()
         draft.write(pending | maps)
         if "report" in draft.earlier:
             drafted = copy.copy(results)
