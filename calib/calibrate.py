@@ -7,7 +7,6 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
-from threadpoolctl import threadpool_limits
 
 from calib.calibration import Calibration, Reported, Variability
 from calib.models.air import AirFields
@@ -35,6 +34,7 @@ from calib.spatial.variograms import choose_shared
 from calib.stored import Array, Mask
 from stations.network import Network
 from sunsky.errors import InputError
+from sunsky.work import blas_on_one_thread
 
 # In a kriged sky, how much less a station is trusted whose value is inferred than measured.
 _NOISE_FROM_RADIATION = 4.0
@@ -115,11 +115,10 @@ class Calibrator:
         other.options = options
         return other
 
+    @blas_on_one_thread()
     def calibrate(self) -> Calibration:
         """Every model that the records allow."""
-        # NumPy and SciPy each bring a BLAS, and on small matrices their threads only fight.
-        with threadpool_limits(1, "blas"):
-            calibration = self.fit(self.everyone).calibration
+        calibration = self.fit(self.everyone).calibration
         network = self.observations.network
         _require_something(calibration, network)
         snow = SnowWeather.fit(network) if self.options.snow else None

@@ -68,7 +68,7 @@ class Climate:
         self.departures: Departures | None = None
         self.beam_departures: Departures | None = None
         self.whole_months: Climate | None = None
-        """Where no diffuse is measured: all days of these days' months, which set their split."""
+        """Where no diffuse is measured: all days of their months, in order, to set the split."""
         self.reporting = np.full(len(self.periods), len(self.field.members))
         """The number of stations that inform each period."""
         if self.real:

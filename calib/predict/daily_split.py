@@ -4,7 +4,9 @@ The published split of days gives about 15 % more diffuse than Page's split of m
 measured. On slopes in winter, summed days would then miss the map of their month by 5 %.
 """
 
+import bisect
 import functools
+import operator
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -19,6 +21,7 @@ if TYPE_CHECKING:
 
 _STEP_M = 200.0
 _TINY = 1e-9
+_YEAR_OF = operator.attrgetter("year")
 
 
 def gain_of_direct(climate: "Climate", places: Places) -> Array:
@@ -33,16 +36,18 @@ def gain_of_direct(climate: "Climate", places: Places) -> Array:
     for year in np.unique(years):
         key, by_month = places.memory.get("gain of direct", (None, None))
         if key != (whole, year):
-            days = whole.part(np.flatnonzero([day.year == year for day in whole.periods]))
-            by_month = places.smooth(functools.partial(_gain_by_month, days), _STEP_M)
+            first = bisect.bisect_left(whole.periods, year, key=_YEAR_OF)
+            end = bisect.bisect_right(whole.periods, year, key=_YEAR_OF)
+            in_year = functools.partial(_gain_by_month, whole.part(slice(first, end)), places)
+            by_month = places.smooth(in_year, _STEP_M)
             places.memory["gain of direct"] = (whole, year), by_month
         gain[years == year] = by_month[climate.months[years == year]]
     return gain
 
 
-def _gain_by_month(days: "Climate", sites: Sites) -> Array:
-    """(12, sites), from the known days of one year."""
-    ground = days.at(Points(sites))
+def _gain_by_month(days: "Climate", places: Places, sites: Sites) -> Array:
+    """(12, sites), from the known days of one year. The places ask at the same sites each year."""
+    ground = days.at(places.memory.setdefault("nodes of the gain", Points(sites)))
     clearness = np.nan_to_num(ground.shares.clearness)
     top_mj = ground.extraterrestrial_mj * (clearness > 0)
     in_month = 1.0 * (days.months == np.arange(12)[:, np.newaxis])  # (12, days)

@@ -22,6 +22,7 @@ from stations import periods
 from stations.network import Network
 from stations.notes import some_of
 from sunsky.periods import Period
+from sunsky.work import blas_on_one_thread
 
 Climates = Callable[[Sequence[Period]], Climate | None]
 """The climate of some periods, with the normal where too few stations reported; or None."""
@@ -163,6 +164,7 @@ def _wanted_months(
     return months[months["site"].isin(given) | ~months["site"].isin(days["site"].unique())]
 
 
+@blas_on_one_thread()
 def estimate(
     calibration: Calibration, network: Network, horizons_deg: Array | None, climates: Climates
 ) -> pd.DataFrame:

@@ -11,6 +11,7 @@ from calib.summaries.estimates import Climates
 from stations.astronomy import possible
 from stations.network import Network
 from sunsky.periods import MONTHS, Period, one_day, one_month
+from sunsky.work import blas_on_one_thread
 
 _KEYS = ["station", "step", "date"]
 _VALUES = ["global_mj", "diffuse_mj", "standard_error_mj", "uncalibrated", "source"]
@@ -21,6 +22,7 @@ _DAY_SCATTER = {True: 0.13, False: 0.18}
 _SUNSHINE_DAY_SCATTER = 0.066  # the same from sunshine, where the calibration knows no days
 
 
+@blas_on_one_thread()
 def fill(network: Network, estimates: pd.DataFrame, climates: Climates) -> pd.DataFrame:
     """Every day or month from each station's first record to its last.
 

@@ -5,7 +5,6 @@ from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 
 import numpy as np
-from threadpoolctl import threadpool_limits
 
 from calib.calibrate import Calibrator
 from calib.calibration import Calibration
@@ -14,7 +13,7 @@ from calib.prepare.observations import SCALES, Observations
 from calib.validation import baselines, folds
 from calib.validation.ledger import Ledger, Validation
 from calib.validation.trials import Trials
-from sunsky.work import Progress, core_count, hand_back_memory, no_progress
+from sunsky.work import Progress, blas_on_one_thread, core_count, hand_back_memory, no_progress
 
 Trial = Callable[[Ledger], None]
 
@@ -23,6 +22,7 @@ _VALUES_FOR_ALL_THREADS = 16_000_000
 """Each thread holds a fold's matrices and days, so large networks get fewer."""
 
 
+@blas_on_one_thread()
 def validate(
     calibrator: Calibrator, calibration: Calibration, progress: Progress | None = None
 ) -> Validation:
@@ -88,12 +88,10 @@ def _run(
     pool = ThreadPoolExecutor(threads)
     # Another thread could not reuse the memory that this one has freed.
     apply = pool.map if threads > 1 else map
-    # The matrices are too small to share among cores, and the folds are not.
-    with threadpool_limits(1, "blas"):
-        try:
-            for done, ledger in enumerate(apply(ledger_of, trials), 1):
-                whole.take_over(ledger)
-                progress("Validating", done, len(trials))
-        finally:
-            pool.shutdown(cancel_futures=True)
+    try:
+        for done, ledger in enumerate(apply(ledger_of, trials), 1):
+            whole.take_over(ledger)
+            progress("Validating", done, len(trials))
+    finally:
+        pool.shutdown(cancel_futures=True)
     return whole

@@ -15,7 +15,7 @@ from threadpoolctl import threadpool_limits
 from gridding.jit.compiling import on_compilation
 from gridding.run.plan import Plan
 from sunsky.errors import InputError
-from sunsky.work import Progress, core_count
+from sunsky.work import Progress, blas_on_one_thread, core_count
 
 Key = TypeVar("Key")
 Task: TypeAlias = Any
@@ -98,8 +98,7 @@ class _Threads:
 @contextlib.contextmanager
 def _threads(plan: Plan) -> Iterator[Workers]:
     count = plan.job.options.threads or core_count()
-    # Tiles already fill the cores: threads of BLAS within them would only spin.
-    with threadpool_limits(1), futures.ThreadPoolExecutor(count) as pool:
+    with blas_on_one_thread(), futures.ThreadPoolExecutor(count) as pool:
         try:
             yield _Threads(plan, pool, count)
         finally:
