@@ -9,7 +9,7 @@ import sys
 
 import lazy_loader
 
-from heliocal.shadowing import require_own_packages
+from heliocal.name_clashes import require_own_packages
 
 __version__ = "0.2.0"
 __getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -16,8 +16,8 @@ import rasterio
 import xarray
 
 from gridding.grid import Grid, Singles
-from gridding.io.blocks import FINE_BITS, netcdf_blocks, padded
 from gridding.io.catalogue import Catalogue
+from gridding.io.compression import FINE_BITS, netcdf_blocks, padded
 from gridding.io.datasets import as_dataset
 from sunsky.work import Progress
 

@@ -10,7 +10,7 @@ from typing import BinaryIO, NamedTuple
 import numpy as np
 
 from gridding.grid import Grid, Singles
-from gridding.io.blocks import padded, tiff_blocks, tiff_values
+from gridding.io.compression import padded, tiff_blocks, tiff_values
 from gridding.io.draft import HEADER_BYTES, Piece
 from gridding.io.tiff_directory import GEO_KEYS, Image, gdal_tags, write_directories
 from gridding.jit.compiling import kernel

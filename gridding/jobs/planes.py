@@ -19,6 +19,7 @@ from gridding.terrain.points import cells_under
 from sunsky.exposure import Exposure
 from sunsky.planes import plane_exposure
 from sunsky.sun import Floats
+from sunsky.work import blas_on_one_thread
 
 _POINTS_AT_ONCE = 1000
 _PERIODS_AT_ONCE = 366
@@ -55,6 +56,7 @@ class PlaneRadiation(NamedTuple):
     """Of ``global_mj``: the same share of it as on open, level ground. NaN where not known."""
 
 
+@blas_on_one_thread()
 def plane_radiation(
     climate: Climate, planes: Planes, dem: Dem | None, options: GridOptions
 ) -> PlaneRadiation:

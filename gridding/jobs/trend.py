@@ -6,7 +6,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from calib.spatial.sites import Sites
-from calib.summaries.trend_field import TrendField
+from calib.summaries.trend_map import TrendField
 from gridding.dem.elevation_model import Dem
 from gridding.grid import Singles
 from gridding.layers import RADIATION_UNIT, Layer, choose_layers

@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from gridding.grid import Singles, Window
-from gridding.io.blocks import FINE_BITS
 from gridding.io.catalogue import NETCDF, Catalogue, check_free, geotiff_name, publish
+from gridding.io.compression import FINE_BITS
 from gridding.io.draft import Draft, explaining_disk_faults, open_draft
 from gridding.io.geotiff import GeoTiff
 from gridding.jobs.job import Job

@@ -16,7 +16,7 @@ import xarray
 from numpy.typing import NDArray
 
 from gridding.grid import Singles, Window
-from gridding.io.blocks import SERIES_BITS, netcdf_blocks, zarr_blocks
+from gridding.io.compression import SERIES_BITS, netcdf_blocks, zarr_blocks
 from gridding.io.cubes import Chunk, whole_chunks, write_netcdf, write_zarr
 from gridding.io.datasets import (
     GRID_MAPPING,

@@ -19,7 +19,7 @@ from heliocal.keywords import EstimateSettings, spell_out_settings
 from heliocal.messages import warn
 from heliocal.settings import settle
 from heliocal.stages.climate import climate_of
-from heliocal.store.crop_files import SUFFIXES, write_crop_files
+from heliocal.store.crop_model_files import SUFFIXES, write_crop_files
 from heliocal.store.results import Results, calibrated, own_files
 from heliocal.store.safe_files import replacing
 from stations import periods

@@ -13,9 +13,9 @@ from calib.spatial.places import Points
 from calib.spatial.sites import Sites
 from calib.summaries.cautions import dem_mismatch
 from gridding.dem.elevation_model import Dem
-from gridding.io.blocks import COMPACT_BITS
+from gridding.io.compression import COMPACT_BITS
 from gridding.io.reading import open_maps
-from gridding.io.sea import write_sea
+from gridding.io.sea_mask import write_sea
 from gridding.jobs.job import Job
 from gridding.jobs.radiation import RadiationJob
 from gridding.options import GridOptions

@@ -12,7 +12,7 @@ from calib.summaries.trend import (
     regional_trends,
     station_series,
 )
-from calib.summaries.trend_field import TrendField
+from calib.summaries.trend_map import TrendField
 from gridding.options import GridOptions
 from heliocal.inputs.elevation import DemSource, opened_dem
 from heliocal.inputs.records import require_near

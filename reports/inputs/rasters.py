@@ -15,7 +15,7 @@ from calib.stored import Array, Indices, Mask
 from gridding.grid import Grid, Singles
 from gridding.io.catalogue import Catalogue, geotiff_name, read_catalogue
 from gridding.io.reading import Preview, read_preview
-from gridding.io.sea import read_sea
+from gridding.io.sea_mask import read_sea
 from gridding.layers import YEAR, Layer
 from sunsky.periods import MONTH_NAMES
 

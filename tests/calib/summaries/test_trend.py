@@ -6,7 +6,7 @@ from statsmodels.regression.linear_model import OLS
 import heliocal
 from calib.spatial.sites import Sites
 from calib.summaries.trend import StationSeries, slope_with_interval, yearly_anomalies
-from calib.summaries.trend_field import TrendField
+from calib.summaries.trend_map import TrendField
 from tests.simulation import A, B, scattered, simulated_network, simulated_records, write_dem
 
 YEARS = np.arange(1981, 2021)

@@ -10,7 +10,7 @@ from affine import Affine
 from numpy.testing import assert_allclose, assert_array_equal
 
 from gridding.io import tiff_directory
-from gridding.io.blocks import COMPACT_BITS
+from gridding.io.compression import COMPACT_BITS
 from gridding.io.reading import open_maps, read_preview
 from gridding.run.engine import compute_maps, write_maps
 from sunsky.errors import InputError
