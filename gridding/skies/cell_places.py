@@ -16,7 +16,7 @@ from gridding.terrain.cells import Cells
 from sunsky.sun import EARTH_RADIUS_KM, Floats
 
 _CELLS_AT_ONCE = 256
-_VALUES_IN_CACHE = 196_608
+_VALUES_IN_CACHE = 2**19
 _FLAT_SPACING_KM = 5.0
 _LAYERED_SPACING_KM = 20.0
 _SPREAD_STEP_M = 250.0
@@ -25,50 +25,45 @@ _spherical = inlined(spherical)
 _cauchy = inlined(cauchy)
 
 
+@inlined
+def _spherical_semivariance(chord2: float, per_chord2: float, rise: float) -> float:
+    """Of a kriged surface, whose distances follow the great circle."""
+    one = np.float32(1)
+    # The series of the arc squared in the chord squared: 1e-4 short at the longest range.
+    tail = np.float32(1 / 90) + chord2 * np.float32(1 / 560 + 0.9 / 3150)
+    arc2 = chord2 * (one + chord2 * (np.float32(1 / 12) + chord2 * tail))
+    return _spherical(min(np.sqrt(arc2 * per_chord2 + rise * rise), one))
+
+
+@inlined
+def _cauchy_semivariance(chord2: float, per_chord2: float, rise: float) -> float:
+    """Of a process, whose distances follow the chord."""
+    return np.float32(1) - _cauchy(np.sqrt(chord2 * per_chord2 + rise * rise))
+
+
 @kernel
 def _semivariances(
     stations: Singles,
     cells: Singles,
     start: int,
     count: int,
-    per_chord_squared: float,
+    per_chord2: float,
+    of_process: bool,
     block: Singles,
 ) -> None:
     """Both hold x, y, z and scaled height as rows. ``block`` gets (stations, cells)."""
     x, y, z, height = cells[0, start:], cells[1, start:], cells[2, start:], cells[3, start:]
-    one = np.float32(1)
     for station in range(stations.shape[1]):
         x0, y0, z0 = stations[0, station], stations[1, station], stations[2, station]
         height0 = stations[3, station]
         row = block[station]
         for i in range(count):
             dx, dy, dz, rise = x[i] - x0, y[i] - y0, z[i] - z0, height[i] - height0
-            chord = dx * dx + dy * dy + dz * dz
-            # The series of the arc squared in the chord squared: 1e-4 short at the longest range.
-            tail = np.float32(1 / 90) + chord * np.float32(1 / 560 + 0.9 / 3150)
-            arc = chord * (one + chord * (np.float32(1 / 12) + chord * tail))
-            row[i] = _spherical(min(np.sqrt(arc * per_chord_squared + rise * rise), one))
-
-
-@kernel
-def _decorrelations(
-    stations: Singles,
-    cells: Singles,
-    start: int,
-    count: int,
-    per_chord_squared: float,
-    block: Singles,
-) -> None:
-    """As `_semivariances`, for the correlation of a process."""
-    x, y, z, height = cells[0, start:], cells[1, start:], cells[2, start:], cells[3, start:]
-    for station in range(stations.shape[1]):
-        x0, y0, z0 = stations[0, station], stations[1, station], stations[2, station]
-        height0 = stations[3, station]
-        row = block[station]
-        for i in range(count):
-            dx, dy, dz, rise = x[i] - x0, y[i] - y0, z[i] - z0, height[i] - height0
-            lag = np.sqrt((dx * dx + dy * dy + dz * dz) * per_chord_squared + rise * rise)
-            row[i] = np.float32(1) - _cauchy(lag)
+            chord2 = dx * dx + dy * dy + dz * dz
+            if of_process:
+                row[i] = _cauchy_semivariance(chord2, per_chord2, rise)
+            else:
+                row[i] = _spherical_semivariance(chord2, per_chord2, rise)
 
 
 class CellPlaces:
@@ -103,7 +98,6 @@ class CellPlaces:
         mean += covariance.sd**2 * dual_weights.sum(axis=1, keepdims=True)
         per_km = covariance.vertical / covariance.range_km
         mean -= self._weighted_sums(
-            _decorrelations,
             covariance.sd**2 * dual_weights,
             process.sites,
             covariance.range_km,
@@ -144,7 +138,6 @@ class CellPlaces:
         per_metre = variogram.vertical / 1000 / variogram.range_km
         values = trend.T.astype(np.float32) @ variogram.trend_terms(height_m).T.astype(np.float32)
         values -= self._weighted_sums(
-            _semivariances,
             weights.T,
             surface.sites,
             variogram.range_km,
@@ -155,7 +148,6 @@ class CellPlaces:
 
     def _weighted_sums(
         self,
-        semivariances: Callable[..., None],
         weights: Floats,
         sites: Sites,
         range_km: float,
@@ -166,24 +158,25 @@ class CellPlaces:
         """The stations' semivariances times ``weights`` (columns, stations). Heights are in ranges.
 
         A semivariance, unlike a correlation, is small where the weights are large and cancel.
-        That is what lets single precision do.
+        That is what lets single precision do. A process, unlike a surface, has a ``stretch``.
         """
         station_positions = (sites.vectors - self._origin).T
         cell_positions = self._positions
+        of_process = stretch is not None
         if stretch is not None:
             station_positions = stretch.T @ station_positions
             cell_positions = stretch.T.astype(np.float32) @ cell_positions
         stations = np.array([*station_positions, station_heights], np.float32)
         cells = np.vstack([cell_positions, cell_heights], dtype=np.float32)
         weights = np.ascontiguousarray(weights, np.float32)
-        per_chord_squared = np.float32((EARTH_RADIUS_KM / range_km) ** 2)
+        per_chord2 = np.float32((EARTH_RADIUS_KM / range_km) ** 2)
         sums = np.empty((len(weights), cells.shape[1]), np.float32)
         # A block of semivariances stays in the processor's cache until it has been multiplied.
         width = max(_CELLS_AT_ONCE, _VALUES_IN_CACHE // sites.size // 64 * 64)
         block = np.zeros((sites.size, width), np.float32)
         for start in range(0, cells.shape[1], width):
             count = min(width, cells.shape[1] - start)
-            semivariances(stations, cells, start, count, per_chord_squared, block)
+            _semivariances(stations, cells, start, count, per_chord2, of_process, block)
             sums[:, start : start + count] = (weights @ block)[:, :count]
         return sums
 
