@@ -38,7 +38,8 @@ def test_the_air_is_the_donors_and_settings_win():
 
 
 def test_haze_and_a_trace_of_water_are_carried_as_ratios_to_the_standard_air():
-    records = simulated_network(1, years=[2001]).assign(visibility_km=12, precipitable_water_cm=0)
+    records = simulated_network(1, years=[2001]).assign(visibility_km=12.0, precipitable_water_cm=0)
+    records.loc[5, "visibility_km"] = np.nan
     observations = calibrator_of(records).observations
     fields = AirFields.fit(observations, AirOptions(), np.ones(1, bool))
     summit = observations.sites._replace(elevation_m=np.array([3000.0]))

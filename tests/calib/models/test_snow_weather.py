@@ -118,3 +118,25 @@ def test_normals_without_a_year_stand_beside_real_years():
     assert years.tolist() == [1, 2001, 2003]
     assert mean_c[0, [0, 1, 2], [1, 2, 11]].tolist() == [1, 2, 3.5]
     assert np.isfinite(mean_c).sum() == 3
+
+
+def test_a_month_is_the_mean_of_its_known_days_if_they_are_ten(monkeypatch):
+    monkeypatch.setattr("calib.models.snow_weather._ROWS_AT_ONCE", 7)
+    dates = pd.date_range("2001-12-23", "2002-01-11")
+    tmin_c, range_k, rain_mm = np.random.default_rng(0).uniform(1, 9, (3, 20))
+    tmin_c[9] = np.nan
+    records = pd.DataFrame({"station": "S000", "date": dates, "step": "day", "tmin_c": tmin_c})
+    records = records.assign(tmax_c=tmin_c + range_k, precipitation_mm=rain_mm)
+    years, *found = monthly_weather(Network(scattered(1), records, None))
+    assert years.tolist() == [2001, 2002]
+    expected = np.full((3, 1, 2, 12), np.nan)
+    expected[:, 0, 1, 0] = [
+        x.mean() for x in ((tmin_c + range_k / 2)[10:], range_k[10:], rain_mm[9:])
+    ]
+    assert_allclose(found, expected)
+
+
+def test_a_year_without_records_between_two_others_is_kept():
+    records = pd.DataFrame({"station": "S000", "date": pd.to_datetime(["2001-05", "2003-05"])})
+    network = Network(scattered(1), records.assign(step="month", tmean_c=5.0), None)
+    assert monthly_weather(network)[0].tolist() == [2001, 2002, 2003]

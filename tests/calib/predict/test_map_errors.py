@@ -124,15 +124,16 @@ def test_a_sample_of_whole_periods_bounds_the_work(rows_wanted, months, monkeypa
     from_map = map_errors.from_map
     monkeypatch.setitem(map_errors._ROWS_WANTED, "month", rows_wanted)
     monkeypatch.setattr(map_errors, "from_map", lambda *x: judged.append(x[2]) or from_map(*x))
-    records = simulated_network(4, years=range(2001, 2008))
-    calibration_of(records.drop(columns=["sunshine_h", "diffuse_mj", *TEMPERATURE]))
+    records = simulated_network(5, years=range(2001, 2008))
+    calibrator = calibrator_of(records.drop(columns=["sunshine_h", "diffuse_mj", *TEMPERATURE]))
+    calibrator.fit(np.arange(5) > 0)
     assert judged[0].groupby("date").size().tolist() == [4] * months
 
 
 @pytest.mark.parametrize(
     ("places", "months", "expected"),
     [
-        ([0, 1, 2, 3], 4, [True, True]),
+        ([0, 1, 2, 3], 2, [True, True]),
         ([0, 1, 2, 2], 4, [False, False]),
         ([0, 1, 2, 3], 1, [True, False]),
     ],
@@ -150,3 +151,18 @@ def test_the_normal_errs_by_the_donors_departures_in_its_calendar_month():
     reported = Reported(Reports(np.array([0, 2, 3]), None, departures, None), None)
     found = map_errors.departure_sd(reported, np.array([0, 0, 2]), np.arange(4) < 3)
     assert_allclose(found[:3] ** 2, [0.03, 0.035, 0.04])
+
+
+@pytest.mark.parametrize(
+    ("options", "has_errors", "blends"),
+    [
+        ({}, True, {"sunshine", "temperature"}),
+        ({"interpolation": "kriging"}, True, set()),
+        ({"preset": "fao"}, False, set()),
+    ],
+)
+def test_only_a_process_is_blended_and_a_preset_has_no_errors(options, has_errors, blends):
+    records = simulated_network(4, step="day", years=[2001]).query("date < '2001-02'")
+    variability = calibration_of(records.drop(columns="diffuse_mj"), **options).variability["day"]
+    assert (variability.error_scale is not None) == has_errors
+    assert set(variability.blends) == blends

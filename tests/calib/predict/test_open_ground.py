@@ -18,11 +18,10 @@ from tests.simulation import A, B, C, D, scattered, simulated_records
 
 STATIONS = scattered(12)
 PLACES = scattered(5, seed=7)
-BOTH_WAYS = pytest.mark.parametrize("interpolation", ["process", "kriging"])
 
 
 @pytest.fixture(scope="module")
-def calibrations():
+def records():
     """January of the first year is hazy everywhere, and in March 2003 only two stations report."""
     records = simulated_records(
         STATIONS,
@@ -30,14 +29,26 @@ def calibrations():
         a=lambda x: A + 0.01 * np.sin(5 * x["longitude"]) - 0.06 * (x["date"] == "2001-01-01"),
         sunshine=lambda x: 0.5 + 0.05 * np.sin(2 * x["latitude"]),
     ).query("date != '2003-03' or station < 'S002'")
-    records = records.drop(columns=TEMPERATURE)
-    ways = "process", "kriging"
-    return {x: calibration_of(records, interpolation=x, base="wet-clean") for x in ways}, records
+    return records.drop(columns=TEMPERATURE)
 
 
-@BOTH_WAYS
-def test_the_coefficients_give_the_radiation(calibrations, interpolation):
-    ground = ground_at(calibrations[0][interpolation], PLACES)
+@pytest.fixture(scope="module")
+def process(records):
+    return calibration_of(records, base="wet-clean")
+
+
+@pytest.fixture(scope="module")
+def kriged(records):
+    return calibration_of(records, interpolation="kriging", base="wet-clean")
+
+
+@pytest.fixture(scope="module", params=["process", "kriging"])
+def calibration(records, request):
+    return calibration_of(records, interpolation=request.param, base="wet-clean")
+
+
+def test_the_coefficients_give_the_radiation(calibration):
+    ground = ground_at(calibration, PLACES)
     a, b, c, d = ground.coefficients
     sunshine = ground.sunshine
     air = Atmosphere.standard(PLACES["elevation_m"].to_numpy())
@@ -48,18 +59,14 @@ def test_the_coefficients_give_the_radiation(calibrations, interpolation):
     assert_allclose(direct_mj, base_mj * (c + d * sunshine) * sunshine, rtol=1e-3)
 
 
-@BOTH_WAYS
-def test_a_real_month_has_its_own_haze_even_in_the_first_year(calibrations, interpolation):
-    calibration, records = calibrations[0][interpolation], calibrations[1]
+def test_a_real_month_has_its_own_haze_even_in_the_first_year(calibration, records):
     names = ["2001-01", "2001-02", "2004-02"]
     ground = ground_at(calibration, STATIONS, [one_month(*map(int, x.split("-"))) for x in names])
     measured = records.groupby("date")["global_mj"].mean()[names]
     assert_allclose(ground.global_mj.mean(axis=1), measured, rtol=0.03)
 
 
-@BOTH_WAYS
-def test_a_month_of_too_few_stations_is_unknown_or_the_normal(calibrations, interpolation):
-    calibration = calibrations[0][interpolation]
+def test_a_month_of_too_few_stations_is_unknown_or_the_normal(calibration):
     months = [one_month(2003, 3), one_month(2003, 4), one_month(1999, 3)]
     ground = ground_at(calibration, PLACES, months)
     assert ground.climate.reporting.tolist() == [2, 12, 0]
@@ -72,10 +79,10 @@ def test_a_month_of_too_few_stations_is_unknown_or_the_normal(calibrations, inte
     assert_allclose(part.diffuse_mj, ground.diffuse_mj[1:2], rtol=1e-6)
 
 
-def test_a_filled_month_errs_by_the_spread_of_the_years(calibrations):
+def test_a_filled_month_errs_by_the_spread_of_the_years(process):
     """Sunshine varies by 0.08 from year to year, of which six years show √(5/6)."""
     months = [one_month(1999, month) for month in range(1, 13)]
-    ground = ground_at(calibrations[0]["process"], PLACES, months, fill_with_normal=True)
+    ground = ground_at(process, PLACES, months, fill_with_normal=True)
     error = ground.standard_errors_mj[0] / ground.extraterrestrial_mj
     assert np.sqrt(np.mean(error**2)) == pytest.approx(B * 0.0825 * np.sqrt(5 / 6), rel=0.15)
 
@@ -89,30 +96,27 @@ def test_a_month_that_only_the_withheld_reported_errs_as_the_normal_does():
         assert unheard == pytest.approx(unknown, rel=1e-5)
 
 
-def test_the_error_of_a_kriged_map_is_that_of_a_and_b_and_of_sunshine(calibrations):
-    calibration = calibrations[0]["kriging"]
-    ground = ground_at(calibration, PLACES)
+def test_the_error_of_a_kriged_map_is_that_of_a_and_b_and_of_sunshine(kriged):
+    ground = ground_at(kriged, PLACES)
     of_level, of_sunshine = (
         each.error_scale[:, None] * each.field.spread(Sites.of(PLACES))
-        for each in (calibration.sunshine["month"].global_pair, calibration.sky)
+        for each in (kriged.sunshine["month"].global_pair, kriged.sky)
     )
     a, b, *_ = ground.coefficients
     share = np.hypot(of_level, b * of_sunshine) / (a + b * ground.sunshine)
     assert_allclose(ground.standard_errors_mj[0], share * ground.global_mj)
 
 
-def test_errors_grow_away_from_the_stations(calibrations):
+def test_errors_grow_away_from_the_stations(process):
     places = pd.concat([STATIONS[:1], STATIONS[:1].assign(longitude=30.0)])
     for periods in (MONTHS, [one_month(2002, 5)]):
-        ground = ground_at(calibrations[0]["process"], places, periods)
+        ground = ground_at(process, places, periods)
         near, far = ground.standard_errors_mj[0].T
         assert (far > near).all()
     assert ground.extrapolation.tolist() == [[0, 2]]
 
 
-@BOTH_WAYS
-def test_a_stored_calibration_gives_the_same_numbers(calibrations, interpolation, tmp_path):
-    calibration = calibrations[0][interpolation]
+def test_a_stored_calibration_gives_the_same_numbers(calibration, tmp_path):
     calibration.save(tmp_path / "calibration.json")
     stored = Calibration.load(tmp_path / "calibration.json")
     for periods in (MONTHS, [one_month(2002, 5)]):
@@ -162,25 +166,24 @@ def test_measured_diffuse_corrects_the_published_split():
         assert_allclose(ground.diffuse_mj / ground.global_mj, 0.7, atol=0.025)
 
 
-def test_the_errors_of_a_process_are_its_scaled_spread(calibrations):
-    calibration = calibrations[0]["process"]
-    ground = ground_at(calibration, PLACES)
-    error = calibration.spatial.error_scale[:, None] * calibration.spatial.spread(ground.places)
+def test_the_errors_of_a_process_are_its_scaled_spread(process):
+    ground = ground_at(process, PLACES)
+    error = process.spatial.error_scale[:, None] * process.spatial.spread(ground.places)
     share, top_mj = ground.normals.base_share, ground.extraterrestrial_mj
-    model = calibration.sunshine["month"]
+    model = process.sunshine["month"]
     levels = model.level_errors(ground.places)
     of_sunshine = sunshine_error(error, levels[0], ground.coefficients.b)
     parts = ground.coefficients, ground.sunshine, share, levels, of_sunshine
     expected = share * error, standard_errors(model, *parts)[1]
     assert_allclose(ground.standard_errors_mj, top_mj * expected)
     only_global = {"month": model.model_copy(update={"direct_pair": None})}
-    other = ground_at(calibration.model_copy(update={"sunshine": only_global}), PLACES)
+    other = ground_at(process.model_copy(update={"sunshine": only_global}), PLACES)
     assert_allclose(other.standard_errors_mj[0], top_mj * expected[0])
 
     ground = ground_at(
-        calibration, PLACES, [one_month(2002, 5), one_month(2003, 3)], fill_with_normal=True
+        process, PLACES, [one_month(2002, 5), one_month(2003, 3)], fill_with_normal=True
     )
-    variability = calibration.variability["month"]
+    variability = process.variability["month"]
     in_may = variability.error_scale[4] * ground.climate.departures.spread(ground.places)[0]
     in_march = np.full(5, variability.departure_sd[2])
     assert_allclose(ground.standard_errors_mj[0] / ground.extraterrestrial_mj, [in_may, in_march])
@@ -207,39 +210,56 @@ def test_a_day_lies_between_near_darkness_and_the_cleanest_sky(departure):
     assert_allclose(ground.normals.base_share[0] * (a + b * ground.sunshine), expected, rtol=1e-3)
 
 
-def test_a_kriged_sky_gives_real_months_their_own_sunshine_within_limits(calibrations):
-    calibration = calibrations[0]["kriging"]
-    sky = calibration.sky
+def test_a_kriged_sky_gives_real_months_their_own_sunshine_within_limits(kriged):
+    sky = kriged.sky
     sunshine = np.linspace(-0.2, 1.2, 72).reshape(6, 12)
     sky = sky.model_copy(update={"series": 0 * sky.series + sunshine})
     months = [(2006, 12), (2001, 1), (2002, 6), (2004, 2), (2003, 3), (2005, 2)]
     periods = [one_month(*month) for month in months]
-    ground = ground_at(calibration.model_copy(update={"sky": sky}), PLACES, periods)
+    ground = ground_at(kriged.model_copy(update={"sky": sky}), PLACES, periods)
     expected = np.array([sunshine[year - 2001, month - 1] for year, month in months]).clip(0, 1)
     expected[4] = np.nan
     assert_allclose(ground.sunshine.T, np.tile(expected, (5, 1)), atol=1e-6)
     a, b, *_ = ground.coefficients
     assert np.isnan(a[4]).all()
-    base_share = calibration.air.base_share("wet-clean", Sites.of(PLACES), periods)
+    base_share = kriged.air.base_share("wet-clean", Sites.of(PLACES), periods)
     assert_allclose(ground.shares.clearness, base_share * (a + b * ground.sunshine), rtol=1e-6)
     assert ground.standard_errors_mj == (None, None)
 
 
 @pytest.mark.parametrize("level", [-0.1, 1.1])
-def test_a_kriged_normal_stays_between_no_sunshine_and_all(calibrations, level):
-    calibration = calibrations[0]["kriging"]
-    field = calibration.sky.field.with_values(np.full((12, 12), level))
-    sky = calibration.sky.model_copy(update={"field": field})
-    ground = ground_at(calibration.model_copy(update={"sky": sky}), PLACES)
+def test_a_kriged_normal_stays_between_no_sunshine_and_all(kriged, level):
+    field = kriged.sky.field.with_values(np.full((12, 12), level))
+    sky = kriged.sky.model_copy(update={"field": field})
+    ground = ground_at(kriged.model_copy(update={"sky": sky}), PLACES)
     assert (ground.sunshine == round(level)).all()
 
 
-def test_places_keep_the_normals_of_one_calibration_only(calibrations):
+def test_places_keep_the_normals_of_one_calibration_only(process, kriged):
     places = Points(Sites.of(PLACES))
-    first, again, other = (
-        Normals.at(places, calibrations[0][x]) for x in ("process", "process", "kriging")
-    )
+    first, again, other = (Normals.at(places, each) for each in (process, process, kriged))
     assert first is again
-    assert other.calibration is calibrations[0]["kriging"]
+    assert other.calibration is kriged
     a, b, *_ = other.coefficients("day")
     assert_allclose(other.clearness, other.base_share * (a + b * other.kriged_sky))
+
+
+def test_the_ways_to_extrapolate_add_up(kriged):
+    places = STATIONS.iloc[[0] * 6].assign(elevation_m=np.repeat([-200, 600, 1400], 2))
+    places["longitude"] += [0, 20] * 3
+    assert ground_at(kriged, places).extrapolation.tolist() == [[1, 3, 0, 2, 1, 3]]
+
+
+def test_without_sunshine_a_kriged_sky_is_the_clearness_itself():
+    records = simulated_records(STATIONS[:4], [2001], "day")
+    records = records.query("date < '2001-02'").drop(
+        columns=["sunshine_h", "diffuse_mj", *TEMPERATURE]
+    )
+    days = days_at(records, PLACES, interpolation="kriging")
+    sky = days.climate.calibration.sky
+    normals = ground_at(days.climate.calibration, PLACES)
+    assert_allclose(normals.shares.clearness[0], sky.field.at(Sites.of(PLACES))[0])
+    assert np.isnan(normals.shares.clearness[1:]).all()
+    expected = normals.shares.clearness[0] + days.climate.departures.at(days.places)
+    assert_allclose(days.shares.clearness, expected, rtol=1e-6)
+    assert_allclose(normals.normal_errors[0], sky.standard_error(normals.places, range(12)))

@@ -63,6 +63,7 @@ def test_the_beam_is_what_was_measured_beyond_pages_split(donors):
     excess = excess[:48].to_numpy().reshape(2, 2, 12)
     normals = np.nanmean(excess, axis=1, keepdims=True)
     assert beam.members.tolist() == [0, 1]
+    assert reports.normals.members.tolist() == [0, 1, 2]
     assert_allclose(beam.normals, normals[:, 0].T, atol=5e-6)
     departures = (excess - normals * (donors > 1)).reshape(2, 24).T
     assert_allclose(beam.departures, departures, atol=5e-5)
@@ -72,6 +73,7 @@ def test_the_beam_is_what_was_measured_beyond_pages_split(donors):
 def test_days_depart_from_their_months_normal_by_the_best_source():
     """In February the first station has only sunshine, and in March only a thermometer.
 
+    The same holds on the sixth and on the seventh of January.
     The second lacks days in every month, so it has the normals of the nearest that has any.
     """
     stations = scattered(3).assign(longitude=[4, 6.9, 7], latitude=46.0)
@@ -81,11 +83,12 @@ def test_days_depart_from_their_months_normal_by_the_best_source():
     records.loc[first & (records["date"] >= "2001-02"), RADIATION] = np.nan
     records.loc[first & (records["date"] >= "2001-03"), "sunshine_h"] = np.nan
     records.loc[first, "tmax_c"] += 3
+    records.loc[5, RADIATION] = records.loc[6, ["sunshine_h", *RADIATION]] = np.nan
     kept = (records["station"] != "S001") | (records["date"].str[-2:] > "10")
     reports = reports_of(records[kept])
     found = reports.departures("day")
     assert found.sources.T.tolist() == [
-        [0] * 31 + [1] * 28 + [2] * 31,
+        [0] * 5 + [1, 2] + [0] * 24 + [1] * 28 + [2] * 31,
         np.where(kept.to_numpy()[90:180], 0, SILENT).tolist(),
         [0] * 90,
     ]
@@ -96,9 +99,12 @@ def test_days_depart_from_their_months_normal_by_the_best_source():
     truth = calibrator_of(whole).observations.radiation_days["clearness"].where(kept.to_numpy())
     normals = found.normals[np.repeat([0, 1, 2], [31, 28, 31])]
     expected = truth.to_numpy().reshape(3, 90).T - normals
-    (march,) = reports.observations.temperature_days()
-    by_temperature = reports.stations.clearness_from_temperature(march, "day") - normals[-1, 0]
-    expected[59:, 0] = by_temperature - by_temperature.sum() / (31 + 60)
+    days = [6, *range(59, 90)]
+    (rows,) = reports.observations.day_blocks()
+    by_temperature = (
+        reports.stations.clearness_from_temperature(rows, "day")[days] - normals[days, 0]
+    )
+    expected[days, 0] = by_temperature - by_temperature.sum() / (32 + 60)
     assert_allclose(found.departures, expected, atol=2e-5)
 
 

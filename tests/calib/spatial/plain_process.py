@@ -10,6 +10,7 @@ def most_probable_sizes(values, covariance_of, **priors):
     """Each of the ``priors`` is log-normal: a median, and the deviation of the logarithm.
 
     ``values`` are (stations, columns), and ``covariance_of`` takes the sizes by their names.
+    The ``deviance`` that is left comes with them.
     """
     medians = [np.atleast_1d(median) for median, _ in priors.values()]
     log_sd = np.hstack([log_sd + 0 * np.atleast_1d(median) for median, log_sd in priors.values()])
@@ -26,7 +27,7 @@ def most_probable_sizes(values, covariance_of, **priors):
 
     bounds = [(-6, 6)] * len(log_sd)
     found = optimize.minimize(deviance, 0 * log_sd, bounds=bounds, options={"eps": 1e-5})
-    return sizes(found.x)
+    return sizes(found.x) | {"deviance": found.fun}
 
 
 def signal(sites, level_sd, covariates, sd, range_km, vertical, elongation, slope_sd, **_):

@@ -56,3 +56,12 @@ def test_a_series_lives_beside_its_json(tmp_path):
         stored.at(SITES, WANTED)
     grid.series.write(tmp_path)
     assert_allclose(stored.at(SITES, WANTED), grid.at(SITES, WANTED))
+
+
+def test_a_normal_month_is_no_month_of_a_series_and_clearness_stays_within_limits():
+    """Cubic convolution overshoots on both sides of a step from 0 to 1."""
+    step = 1.0 * (np.tile(LATTICE.longitudes_deg, LATTICE.rows) > 6.05)
+    series = background_of(lambda places: places["latitude"], WANTED[:1], step[None]).series
+    sites = Sites(np.full(3, 46.0), np.array([5.95, 6.05, 6.15]), np.zeros(3))
+    found = series.at(sites, [WANTED[0], MONTHS[11]])
+    assert_allclose(found, [[0, 0.5, 1], [np.nan] * 3], atol=1e-5)

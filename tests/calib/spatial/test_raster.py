@@ -150,3 +150,9 @@ def test_a_stored_raster_of_this_format_is_read():
     assert Raster.of(raster.bands, raster.lattice).codes.tolist() == [[[0, 1, 4095, 2048]]]
     with pytest.raises(ValueError, match="damaged"):
         Raster(**dict(raster) | {"codes": codes | {"deflated": deflated[4:]}})
+
+
+def test_a_place_beyond_a_wide_lattice_belongs_to_the_nearer_end():
+    """The centres run from 0° to 300° E, so the ends meet at 330°."""
+    columns = lattice(1, 31, step=10).index(np.zeros(2), np.array([329.0, 331]))[1]
+    np.testing.assert_allclose(columns, [32.9, -2.9])

@@ -2,6 +2,7 @@ import itertools
 
 import numpy as np
 import pytest
+from pykrige import OrdinaryKriging
 from scipy import linalg, stats
 
 from calib.spatial.kriging import Field, Variogram
@@ -139,7 +140,9 @@ def test_the_choice_is_that_of_a_plain_search(range_km, nugget, vertical, slope)
 def test_elevation_needs_eight_stations_and_some_relief(count, relief_m, drift):
     sites = Sites.of(scattered(count).assign(elevation_m=np.arange(count) % 2 * relief_m))
     values = sites.elevation_m[:, None] + np.random.default_rng(0).normal(size=(count, 12))
-    assert choose_shared(sites, np.ones(count), [values])[0].variogram.drift == drift
+    found = choose_shared(sites, np.ones(count), [values])[0].variogram
+    assert found.drift == drift
+    assert drift or not found.vertical
 
 
 def along_the_equator(count, extent_km):
@@ -159,6 +162,8 @@ def test_three_stations_choose_nothing_and_get_a_range_beyond_them_all(extent_km
 
 def test_pykrige_is_asked_from_four_stations_whose_values_differ():
     sites = along_the_equator(5, 400)
+    twins = sites.take([0, 0, 1, 2])
+    assert pykrige_variogram(twins, np.arange(4.0)) == plain_variogram(twins)
     assert pykrige_variogram(sites, np.full(5, 0.3)) == plain_variogram(sites)
     straight = pykrige_variogram(sites, np.array([1, np.nan, 3, 4, 5]))
     assert straight.range_km <= 400.001
@@ -181,3 +186,17 @@ def test_equal_errors_are_not_clearly_less():
 
 def test_four_years_err_twice_as_much_as_an_endless_record():
     np.testing.assert_allclose(record_noise(np.array([np.inf, 4, 1, 0])), [1, 2, 5, 81])
+
+
+def test_pykriges_variogram_is_given_in_kilometres_and_against_its_sill():
+    sites = Sites.of(scattered(40))
+    values = 5 * np.sin(sites.latitude_deg) + np.random.default_rng(1).normal(0, 5, 40)
+    sill, range_deg, nugget = OrdinaryKriging(
+        sites.longitude_deg, sites.latitude_deg, values, "spherical", coordinates_type="geographic"
+    ).variogram_model_parameters
+    assert 0.01 < nugget / sill < 100
+    found = pykrige_variogram(sites, values)
+    assert (found.range_km, found.nugget) == pytest.approx(
+        (111.195 * range_deg, nugget / sill), 1e-5
+    )
+    assert pykrige_variogram(sites, sites.latitude_deg).nugget == pytest.approx(1e-4)

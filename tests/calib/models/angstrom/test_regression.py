@@ -8,7 +8,8 @@ from statsmodels.regression.linear_model import OLS
 from calib.models.angstrom.regression import StationFits, Sums, fit_stations, monthly_offsets
 from calib.spatial import neighbours
 from calib.spatial.sites import Sites
-from tests.simulation import scattered
+from tests.calib.networks import calibrator_of
+from tests.simulation import scattered, simulated_network
 
 
 def sums_of(sunshine, clearness):
@@ -186,3 +187,17 @@ def test_levels_that_agree_exactly_are_still_not_believed_to_be_one():
     fits = fitted(sums_of(sunshine, 0.2 + 0.5 * sunshine + np.c_[[0.01, -0.01] * 2]), True)
     of_the_mean = 4 * 0.01**2 / 2 / 4
     assert_allclose(fits.first_se**2 - (fits.second_se / 2) ** 2, 1 / (0.005**-2 + 1 / of_the_mean))
+
+
+@pytest.mark.parametrize("share", ["clearness", "direct"])
+def test_the_sums_of_a_network_are_those_of_its_rows(share):
+    observations = calibrator_of(simulated_network(3, years=[2001, 2002])).observations
+    rows = observations.months
+    sunshine, y = (rows[name].to_numpy().reshape(3, 2, 12)[1:] for name in ("sunshine", share))
+    x, z = (sunshine, sunshine**2) if share == "direct" else (sunshine**0, sunshine)
+    found = Sums.of(observations, rows, share, np.array([1, 2]))
+    assert_allclose(found, [x**0, x * x, x * z, z * z, x * y, z * y, y * y])
+
+
+def test_a_factor_scales_the_coefficients_and_their_errors_alone():
+    assert StationFits(*range(1, 9)).times(10) == (10, 20, 30, 40, 5, 6, 7, 8)

@@ -42,10 +42,10 @@ def test_the_blend_comes_near_the_best_possible():
 def test_the_fit_is_the_best_pair_of_a_plain_search(daily, lasting_sd, passing_sd):
     """Five stations, in two months each. The first row was not measured."""
     random = np.random.default_rng(0)
-    station_month = np.repeat([0, 11, 12, 23, 24, 35, 36, 47, 48, 59], 20)
+    station_month = np.repeat([0, 11, 12, 23, 24, 35, 36, 47, 156, 167], 20)
     truth = random.uniform(0.3, 0.7, 200)
     own = (
-        truth + random.normal(0, lasting_sd, 60)[station_month] + random.normal(0, passing_sd, 200)
+        truth + random.normal(0, lasting_sd, 168)[station_month] + random.normal(0, passing_sd, 200)
     )
     se = random.uniform(0.01, 0.05, 200)
     neighbours = truth + random.normal(0, se)

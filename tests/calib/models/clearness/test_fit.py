@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
+from scipy import optimize
 
 from calib.models.clearness.fit import StationNormals, fit_normals, seasonal_shapes
 from calib.models.clearness.surroundings import Surroundings, roughness
@@ -256,3 +257,59 @@ def test_a_grids_weight_is_that_of_generalised_least_squares(count, prior_sd):
     solved = np.linalg.solve(rest.covariance.between(sites, sites) + np.diag(rest.noise), x)
     expected = (np.vdot(solved, y) + prior_sd**-2) / (np.vdot(solved, x) + prior_sd**-2)
     assert rest.background_weights == pytest.approx([expected], rel=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("quantity", "is_rough", "weight", "pattern_sd"),
+    [("global", False, 1, 0.025), ("global", True, 1, 0.025), ("direct", True, 0, 0.055)],
+)
+def test_a_grid_is_used_where_it_more_probably_shows_the_pattern_than_not(
+    quantity, is_rough, weight, pattern_sd, monkeypatch
+):
+    """Beforehand, nine smooth grids in ten do, and one in a hundred that are as rough as noise."""
+    search_to_the_end(monkeypatch)
+    random = np.random.default_rng(0)
+    sites = Sites.of(scattered(12).assign(elevation_m=0))
+    speckle = random.normal(0, 0.1, 61 * 61)
+    grid = background_of(lambda x: 0.5 + (speckle if is_rough else np.sin(2 * x["longitude"]) / 20))
+    surroundings = Surroundings.of(
+        sites, backgrounds=[grid.model_copy(update={"quantity": quantity})]
+    )
+    shown, own = (x - x.mean() for x in (grid.clearness.at(sites)[0], random.normal(0, 0.01, 12)))
+
+    def deviance(values, pattern_sd, of_grid):
+        return most_probable_sizes(
+            values[:, None],
+            lambda **x: (
+                signal(sites, 0.5, np.zeros((1, 12)), **x, slope_sd=0)
+                + of_grid
+                + np.eye(12) * (x["noise_sd"] ** 2 @ [1, 0.1])
+            ),
+            sd=(0.5 * pattern_sd, 0.75),
+            range_km=(400, 1.2),
+            vertical=(100, 1),
+            elongation=([1, 1], 0.3),
+            noise_sd=(0.5 * np.array([0.011, 0.045]), 0.75),
+        )["deviance"]
+
+    def log_odds(share):
+        values = own + share * shown
+        with_grid = deviance(values - weight * shown, pattern_sd, 0.25**2 * np.outer(shown, shown))
+        return (deviance(values, 0.055, 0) - with_grid) / 2 + np.log(1 / 99 if is_rough else 9)
+
+    even = optimize.brentq(log_odds, 0, 1, xtol=1e-3)
+    for share in (0.96 * even, 1.04 * even):
+        clearness = np.tile(0.5 + own + share * shown, (12, 1))
+        (part,) = field_of(sites, clearness, surroundings, months=[0]).parts
+        assert part.background_weights.any() == (share > even)
+
+
+@pytest.mark.parametrize(("count", "is_screened"), [(60, True), (61, False)])
+def test_a_smooth_grid_that_misleads_is_dropped_or_else_outweighed_by_many(count, is_screened):
+    sites = Sites.of(scattered(count))
+    grid = background_of(lambda x: 0.5 + np.sin(4 * x["longitude"]) / 10)
+    clearness = np.random.default_rng(0).normal(0.5, 0.005, (12, count))
+    field = field_of(sites, clearness, Surroundings.of(sites, backgrounds=[grid]), months=[0])
+    (weight,) = field.parts[0].background_weights
+    assert (weight == 0) == is_screened
+    assert abs(weight) < 0.05

@@ -5,7 +5,7 @@ from numpy.testing import assert_allclose
 from calib.models.clearness.surroundings import Surroundings, roughness
 from calib.spatial.background import Background
 from calib.spatial.places import Points
-from calib.spatial.raster import Lattice, Raster
+from calib.spatial.raster import Covariate, Lattice, Raster
 from calib.spatial.sites import Sites
 from tests.calib.networks import raster_of
 from tests.simulation import scattered
@@ -125,5 +125,28 @@ def test_a_background_passes_into_its_kriged_values_at_the_stations_that_it_cove
     expected = np.full((12, 3), np.nan)
     expected[0], expected[5:8] = january / base_share[0], summer / base_share[5:8].mean(axis=0)
     assert_allclose(found, expected)
+    (beyond,) = surroundings.backgrounds_at(Points(places.take([2])), base_share[:, 2:])
+    assert_allclose(beyond, expected[:, 2:])
     elsewhere = Surroundings.of(places.take([2]), backgrounds=[grid])
     assert np.isnan(elsewhere.backgrounds_at(Points(places), base_share)).all()
+
+
+def test_a_grid_is_tabulated_twice_in_each_cell():
+    spacings_km = []
+
+    class Tabulating(Points):
+        def smooth(self, function, spacing_km):
+            spacings_km.append(spacing_km)
+            return function(self.sites)
+
+    cloud = Covariate(name="cloud", raster=raster_of(lambda places: places["latitude"]))
+    Surroundings(covariates=[cloud]).covariates_at(Tabulating(Sites.of(scattered(1))))
+    assert spacings_km == pytest.approx([KM_PER_DEGREE / 20 * np.cos(np.radians(46)) ** 0.5])
+
+
+def test_two_stations_at_one_place_can_stand_in_for_a_grid():
+    raster = raster_of(lambda places: places["longitude"] / 10)
+    grid = Background(name="", quantity="global", clearness=raster, band_of_month=[0] * 12)
+    twins = Sites(np.full(2, 46.0), np.full(2, 5.0), np.zeros(2))
+    (stand_in,) = Surroundings.of(twins, backgrounds=[grid]).stand_ins
+    assert_allclose(stand_in.at(Sites.of(scattered(3))), 0.5, atol=1e-4)
