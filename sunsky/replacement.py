@@ -11,11 +11,13 @@ import shutil
 import sys
 import threading
 from collections.abc import Collection, Iterator, Mapping
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from isal import isal_zlib
 
 from sunsky.errors import InputError
+from sunsky.work import core_count
 
 UNFINISHED = ".unfinished-"
 """How the name of every draft begins."""
@@ -134,6 +136,12 @@ def content_mark(path: Path) -> str:
         while block := file.read(2**20):
             checksum = isal_zlib.crc32(block, checksum)
         return f"{file.tell()}:{checksum:08x}"
+
+
+def content_marks(paths: Mapping[str, Path]) -> dict[str, str]:
+    """The `content_mark` of many files by name. A country's maps are gigabytes to read."""
+    with ThreadPoolExecutor(core_count()) as pool:
+        return dict(zip(paths, pool.map(content_mark, paths.values()), strict=True))
 
 
 def place_for_outdated(folder: Path, names: Collection[str]) -> str:

@@ -14,6 +14,7 @@ from sunsky.errors import InputError
 from sunsky.replacement import (
     SIDECARS,
     content_mark,
+    content_marks,
     is_inside,
     place_for_outdated,
     replace_together,
@@ -71,7 +72,7 @@ def publish(folder: Path, catalogue: Catalogue, sources: Mapping[str, Path], spa
     grid, layers, tags, files = catalogue
     entry = {
         "files": files,
-        "marks": {name: content_mark(sources[name]) for name in files},
+        "marks": content_marks({name: sources[name] for name in files}),
         "layers": [layer._asdict() for layer in layers],
         "tags": tags,
         "crs": grid.crs_wkt,

@@ -18,6 +18,7 @@ from sunsky.replacement import (
     SIDECARS,
     UNFINISHED,
     content_mark,
+    content_marks,
     is_half_replaced,
     is_inside,
     place_for_outdated,
@@ -51,7 +52,7 @@ class Draft:
             before = _finished_files(self.path)
             writer(self.path)
             files = sorted(_finished_files(self.path) - before)
-            marks = {file: content_mark(self.path / file) for file in files}
+            marks = content_marks({file: self.path / file for file in files})
             self.stages[name] = stage.model_copy(update={"files": files, "marks": marks})
             inputs = [Path(each.path) for each in stage.inputs]
             require_no_input_among([self.folder / file for file in {*files, *own}], inputs)
