@@ -29,6 +29,8 @@ class Estimate(NamedTuple):
     """The standard errors of the normals of global and of diffuse."""
     period_se_mj: Array | None = None
     """The standard error of global in the row's own day or month."""
+    is_split_by_global: bool = False
+    """Whether diffuse is the published share of global, and so must follow a change of it."""
 
     @classmethod
     def of(
@@ -61,7 +63,8 @@ class Estimate(NamedTuple):
     @classmethod
     def split(cls, rows: pd.DataFrame, clearness: Array, scale: Scale) -> "Estimate":
         """From global alone, by the published split."""
-        return cls.of(rows, clearness, formulas.published_direct(clearness, scale == "day"))
+        direct = formulas.published_direct(clearness, scale == "day")
+        return cls.of(rows, clearness, direct)._replace(is_split_by_global=True)
 
 
 class AtStations:
@@ -138,7 +141,8 @@ class AtStations:
         hidden_direct = None
         if coefficients.c is None and self.observations.shaded:
             hidden_direct = likely_direct(clearness, sunshine, daily)
-        return Estimate.of(rows, clearness, direct, errors, hidden_direct)
+        estimate = Estimate.of(rows, clearness, direct, errors, hidden_direct)
+        return estimate._replace(is_split_by_global=coefficients.c is None)
 
     def sunshine_line(self, scale: Scale) -> tuple[Array, Array]:
         """Clearness is intercept + slope × S. Both are shaped (places, years, 12)."""

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from calib.formulas import published_direct
 from calib.models.clearness.blend import Blend, Rivals
 from calib.predict.at_stations import Estimate
 from calib.predict.climate import Climate
@@ -71,9 +72,18 @@ def rivals(rows: pd.DataFrame, own: Estimate, mapped: Estimate, daily: bool) -> 
 def blended(
     blend: Blend, rows: pd.DataFrame, own: Estimate, mapped: Estimate, daily: bool
 ) -> Estimate:
-    """The best estimate at a station. Its diffuse keeps the share that its own estimate has."""
-    clearness, standard_error = blend.weigh(rivals(rows, own, mapped, daily))
+    """The best estimate at a station.
+
+    A diffuse share from sunshine stays. A published one moves with the clearness, and keeps only
+    what the station's horizon did to it.
+    """
+    both = rivals(rows, own, mapped, daily)
+    clearness, standard_error = blend.weigh(both)
     top_mj = rows["extraterrestrial_mj"].to_numpy()
     global_mj = np.where(top_mj > 0, top_mj * clearness, own.global_mj)
-    diffuse_mj = global_mj * ratio(own.diffuse_mj, own.global_mj, 1)
+    diffuse_share = ratio(own.diffuse_mj, own.global_mj, 1)
+    if own.is_split_by_global:
+        before, after = (ratio(published_direct(x, daily), x, 0) for x in (both.own, clearness))
+        diffuse_share = np.clip(diffuse_share + before - after, 0, 1)
+    diffuse_mj = global_mj * diffuse_share
     return Estimate(global_mj, diffuse_mj, own.clipped, period_se_mj=top_mj * standard_error)

@@ -30,8 +30,11 @@ def with_stations(network: Network, stations: pd.DataFrame) -> Network:
     )
 
 
-def placed(network: Network) -> tuple[Network, Mask, list[str]]:
-    """The stations that have a position, each with an elevation; which they are; and notes."""
+def placed(network: Network, others: Sites | None = None) -> tuple[Network, Mask, list[str]]:
+    """The stations that have a position, each with an elevation; which they are; and notes.
+
+    If none of them has an elevation, the nearest of some ``others`` lends its own.
+    """
     stations = network.stations
     notes = []
     files = files_of(network)
@@ -52,7 +55,7 @@ def placed(network: Network) -> tuple[Network, Mask, list[str]]:
     stations = stations[kept].copy()
     unknown = stations["elevation_m"].isna().to_numpy()
     if unknown.any():
-        known = Sites.of(stations[~unknown])
+        known = Sites.of(stations[~unknown]) if others is None or not unknown.all() else others
         guess = (
             known.elevation_m[known.nearest(Sites.of(stations[unknown]))[1]] if known.size else 0
         )

@@ -40,7 +40,7 @@ _EMPTY_COLUMNS = {
 
 def locate(network: Network, calibration: Calibration) -> tuple[Network, list[str]]:
     """The stations that have a position, with their regions, and notes on the others."""
-    network, _, notes = placed(network)
+    network, _, notes = placed(network, calibration.sites)
     stations = network.stations.assign(region=_regions(network.stations, calibration))
     return replace(network, stations=stations), notes
 
@@ -244,4 +244,14 @@ def cautions(calibration: Calibration, network: Network, found: pd.DataFrame) ->
     far = stations["station"][_far(calibration, Sites.of(stations))]
     if len(far) and not calibration.options.preset:
         notes.append(f"Far from every calibrated station, so extrapolated: {some_of(list(far))}.")
-    return notes
+    return notes + _beyond_heights(calibration, stations)
+
+
+def _beyond_heights(calibration: Calibration, stations: pd.DataFrame) -> list[str]:
+    if calibration.options.preset or not (calibration.spatial or calibration.sky):
+        return []
+    reach = Climate(calibration, at_points=True).reach
+    beyond = stations[~stations["elevation_m"].between(reach.lowest_m, reach.highest_m)]
+    names = [f"{each.station} ({each.elevation_m:,.0f} m)" for each in beyond.itertuples()]
+    text = "Beyond the heights of the stations with radiation, where the errors do not hold"
+    return [f"{text}: {some_of(names)}."] if names else []

@@ -92,3 +92,29 @@ def test_neighbours_correct_a_poor_estimate_only_where_and_when_they_reported(tm
     np.testing.assert_allclose(
         *(heliocal.estimate(x, far)["global_mj"] for x in (results, tmp_path)), 1e-4
     )
+
+
+def test_a_published_split_is_that_of_the_global_that_is_given_beside_it():
+    """The neighbours pull a poor estimate far, and Collares-Pereira and Rabl must follow."""
+    records = simulated_records(scattered(6, span=0.5), [2001, 2002], "day")
+    records["tmax_c"] += np.random.default_rng(0).uniform(0, 8, len(records))
+    is_new = records["station"] == "S000"
+    results = heliocal.fit(records[~is_new])
+    given = records[is_new].drop(columns=[*RADIATION, "sunshine_h"])
+    found = heliocal.estimate(results, given)
+    day = pd.to_datetime(found["date"]).dt.day_of_year.to_numpy()
+    k = found["global_mj"] / extraterrestrial_mj(given["latitude"].iloc[0], day)
+    published = np.polyval([14.648, -21.865, 9.473, -2.272, 1.188], k.clip(0.17, 0.75))
+    np.testing.assert_allclose(found["diffuse_mj"] / found["global_mj"], published, atol=2e-3)
+
+
+def test_a_station_above_all_others_is_warned_of_and_one_of_no_height_takes_a_neighbours(caplog):
+    stations = scattered(5, highest_m=600)
+    records = simulated_records(stations, [2001, 2002])
+    results = heliocal.fit(records)
+    farm = records.query("station == 'S003'").drop(columns=RADIATION).assign(station="farm")
+    at_its_height = heliocal.estimate(results, farm)
+    assert heliocal.estimate(results, farm.drop(columns="elevation_m")).equals(at_its_height)
+    assert "Beyond the heights" not in caplog.text
+    heliocal.estimate(results, farm.assign(elevation_m=2400))
+    assert "where the errors do not hold: farm (2,400 m)" in caplog.text
