@@ -30,6 +30,8 @@ BEYOND_HEIGHTS = 1
 FAR_FROM_STATIONS = 2
 """The ways to extrapolate. They add up."""
 _DARKEST = 0.01
+_NODES_PER_REACH = 10
+_WIDEST_SPACING_KM = 5.0
 
 
 class Split(NamedTuple):
@@ -263,7 +265,11 @@ class OpenGround:
         """Shaped (1, places)."""
         reach = self.climate.reach
         elevation_m = self.places.elevation_m
-        distance_km = self.places.smooth(lambda sites: reach.sites.nearest(sites)[0][None])
+        # The distance peaks between stations, and a coarse lattice would cut the peaks off.
+        spacing_km = min(reach.distance_km / _NODES_PER_REACH, _WIDEST_SPACING_KM) or None
+        distance_km = self.places.smooth(
+            lambda sites: reach.sites.nearest(sites)[0][None], spacing_km=spacing_km
+        )
         beyond = (elevation_m < reach.lowest_m) | (elevation_m > reach.highest_m)
         return BEYOND_HEIGHTS * beyond + FAR_FROM_STATIONS * (distance_km > reach.distance_km)
 

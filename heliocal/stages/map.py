@@ -132,9 +132,8 @@ def review_map(climate: Climate, dem: Dem, settings: Settings, notes: Sequence[s
     sample = Points(Sites(*dem.outline(2000)))
     extrapolated = np.mean(climate.part(slice(0, 12)).at(sample).extrapolation > 0)
     if extrapolated >= _MUCH_EXTRAPOLATED:
-        percent = 5 * round(20 * extrapolated)  # from a sample; the report counts every cell
         warnings.append(
-            f"About {percent} % of the map lies far from the stations or beyond "
+            f"About {100 * extrapolated:.0f} % of the map lies far from the stations or beyond "
             "their heights, where the errors do not hold: see maps/uncertainty/extrapolation."
         )
     snow = climate.calibration.snow

@@ -177,6 +177,20 @@ def test_the_map_says_where_it_extrapolates(dem, caplog):
     assert f"About {100 * np.mean(kinds > 0):.0f} % of the map" in caplog.text
 
 
+def test_the_gaps_of_a_dense_network_are_flagged_as_at_points():
+    """Stations 2 km apart, on cells of 60 m."""
+    stations = scattered(40, south=45.2, west=5.2, span=0.1, highest_m=50)
+    axis = np.arange(200) * 0.0005
+    flat = xr.DataArray(np.full((200, 200), 20.0), coords={"lat": 45.3 - axis, "lon": 5.2 + axis})
+    results = heliocal.fit(simulated_records(stations, [2001, 2002]))
+    flagged = heliocal.map_radiation(results, flat, layers=["extrapolation"])["extrapolation"] > 0
+    longitude, latitude = (x.ravel() for x in np.meshgrid(flat["lon"], flat["lat"]))
+    nearest_km = Sites(latitude, longitude, 0 * latitude).distances_km(Sites.of(stations)).min(1)
+    is_far = nearest_km > Climate(results.calibration).reach.distance_km
+    assert is_far.mean() > 0.01
+    assert np.mean(flagged.to_numpy().ravel() != is_far) < is_far.mean() / 10
+
+
 def test_from_a_dataframe_to_a_dataset_without_the_disk(tmp_path, monkeypatch, records, dem):
     monkeypatch.chdir(tmp_path)
     heights = xr.DataArray(hills(), coords={"lat": LATITUDE, "lon": LONGITUDE})
