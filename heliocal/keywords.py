@@ -30,8 +30,11 @@ class _Tables(_File, total=False):
     encoding: str | None
 
 
-class _Records(_Tables, total=False):
+class _Years(_File, total=False):
     years: str | int | tuple[int, int] | None
+
+
+class _Records(_Tables, _Years, total=False):
     date_order: Literal["dmy", "mdy", "ymd", "yyddd", "serial"] | None
     stamps: Literal["start", "end"] | None
     missing: float | str | Sequence[float | str]
@@ -142,13 +145,15 @@ class FitSettings(
     simulated: bool
 
 
-class TrendSettings(_Maps, total=False):
-    """Of `trend`."""
-
+class _MapFiles(_Maps, total=False):
     output_format: Literal["geotiff", "netcdf", "both"]
 
 
-class TerrainSettings(TrendSettings, _Horizons):
+class TrendSettings(_MapFiles, _Years):
+    """Of `trend`."""
+
+
+class TerrainSettings(_MapFiles, _Horizons):
     """Of `terrain`."""
 
 

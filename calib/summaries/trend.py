@@ -64,9 +64,16 @@ class StationSeries(NamedTuple):
     """MJ m-2, of shape (stations, years, 12), NaN where unknown. The best source comes first."""
 
 
-def station_series(observations: Observations, calibration: Calibration) -> StationSeries:
-    """What was measured, and what each model makes of the stations' sunshine or temperature."""
+def station_series(
+    observations: Observations, calibration: Calibration, years: tuple[int, int] | None = None
+) -> StationSeries:
+    """What was measured, and what each model makes of the stations' sunshine or temperature.
+
+    ``years`` are the first and the last to take, if not all.
+    """
     is_real = observations.years != NO_YEAR
+    if years:
+        is_real &= (observations.years >= years[0]) & (observations.years <= years[1])
     sources = (
         _sources(calibration, observations) if is_real.sum() >= FEWEST_YEARS_OF_A_STATION else {}
     )

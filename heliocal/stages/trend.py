@@ -4,6 +4,8 @@ import dataclasses
 from pathlib import Path
 from typing import TYPE_CHECKING, Unpack
 
+import numpy as np
+
 from calib.calibration import Calibration
 from calib.summaries.trend import (
     FEWEST_YEARS,
@@ -50,7 +52,8 @@ def trend(
     progress : callable, optional
         Called with the name of a stage, its finished steps and their total.
     **settings
-        How the DEM is read and the maps are written, as for `map_radiation`.
+        ``years`` narrows the span of the fit. The others say how the DEM is read and the maps are
+        written, as for `map_radiation`.
 
     Returns
     -------
@@ -67,7 +70,7 @@ def trend(
     """
     chosen = settle(settings)
     results, calibration = calibrated(results)
-    series = station_series(results.calibrator.observations, calibration)
+    series = station_series(results.calibrator.observations, calibration, chosen.years)
     maps = None if dem is None else _map_trend(results, series, dem, chosen, progress)
     results.save(trend_tables(results, calibration, series))
     assert results.trend is not None
@@ -100,4 +103,17 @@ def _map_trend(
     require_near(dem, field.sites)
     job = TrendJob(dem, field, CalibratedSky(climate), settings.part(GridOptions))
     note = f"The trend is mapped for {job.tags['years']}, smoothed over {field.reach_km:.0f} km."
-    return store_maps(results, job, map_stage(dem, settings, tell([note]), []), "trend", progress)
+    stage = map_stage(dem, settings, tell([note]), warn(_unmeasured_years(series, field)))
+    return store_maps(results, job, stage, "trend", progress)
+
+
+def _unmeasured_years(series: StationSeries, field: TrendField) -> list[str]:
+    measured = series.years[~np.isnan(series.by_source["measured"]).all(axis=(0, 2))]
+    unmeasured = np.setdiff1d(field.years, measured)
+    if not len(unmeasured):
+        return []
+    remedy = f" --years {measured[0]}-{measured[-1]} spans the measured." if len(measured) else ""
+    return [
+        f"In {len(unmeasured)} of these years no station measured radiation. They rest on sunshine "
+        f"or temperature, which miss changes of haze.{remedy}"
+    ]

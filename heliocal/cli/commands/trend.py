@@ -8,12 +8,12 @@ from heliocal.cli.terminal import output, showing
 from heliocal.keywords import TrendSettings
 
 
-@command("trend", common="resolution")
+@command("trend", common="years resolution")
 def trend(folder: Folder, dem: Dem = None, **settings: Unpack[TrendSettings]) -> None:
     """Find yearly series and their trends; with --dem, map them.
 
     Example:
-      heliocal trend result --dem dem.tif
+      heliocal trend result --years 1981-2020 --dem dem.tif
     """
     from heliocal.cli.summaries import of_slopes
 

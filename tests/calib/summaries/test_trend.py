@@ -87,3 +87,17 @@ def test_a_map_of_too_few_years_is_refused(tmp_path):
     results = heliocal.fit(simulated_network(4, years=range(2001, 2005)))
     with pytest.raises(heliocal.InputError, match=r"needs 10 years.*there are 4"):
         heliocal.trend(results, write_dem(tmp_path / "dem.tif", np.eye(9)))
+
+
+def test_years_narrow_the_trend_and_unmeasured_ones_are_told_of(tmp_path, caplog):
+    records = simulated_records(scattered(4, span=0.5), range(1991, 2015))
+    records.loc[records["date"] < "2001", ["global_mj", "diffuse_mj"]] = np.nan
+    results = heliocal.fit(records)
+    dem = write_dem(tmp_path / "dem.tif", np.eye(9))
+    narrow = heliocal.trend(results, dem, years="2002-2013")
+    assert set(narrow.series["year"]) == set(range(2002, 2014))
+    assert narrow.maps.attrs["years"] == "2002-2013"
+    assert "no station measured" not in caplog.text
+    assert heliocal.trend(results, dem).maps.attrs["years"] == "1991-2014"
+    assert "In 10 of these years no station measured radiation" in caplog.text
+    assert "--years 2001-2014" in caplog.text
