@@ -56,7 +56,7 @@ def read_points(
     for name in ("latitude", "longitude"):
         if name not in layout.named:
             raise InputError(
-                f"{table.name} has no column for {name}. Its headers are: "
+                f"{table.name} has no column for {name}, in degrees. Its headers are: "
                 f"{some_of(table.headers, 12)}. Name the column with --columns {name}=HEADER."
             )
     if not len(table.rows):

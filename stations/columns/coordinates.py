@@ -48,11 +48,14 @@ def read_coordinates(layout: Layout, rows: Indices) -> Coordinates:
     for (name, limits), values in zip(POSITION.items(), position, strict=True):
         if (bad := (values < limits.lowest) | (values > limits.highest)).any():
             example = '"0.1 m" or ft' if name == "elevation_m" else 'DDMM or "0.01 degrees"'
+            projected = (
+                "" if name == "elevation_m" else " Convert a projection's metres to degrees."
+            )
             raise reader.fault(
                 name,
                 bad,
                 f"is no {name.removesuffix('_m')} on Earth. Correct it, or give the column's "
-                f"unit, such as --units {name}={example}.",
+                f"unit, such as --units {name}={example}.{projected}",
             )
     latitude, longitude, elevation = position
     longitude = np.where(longitude > 180, longitude - 360, longitude)
