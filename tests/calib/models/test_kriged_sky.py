@@ -78,3 +78,15 @@ def test_an_optional_source_alone_makes_no_sky():
     sites = Sites.of(scattered(8))
     assert fit_sky("sunshine", sources, sites, FitOptions(), np.arange(8) >= 2) is None
     assert fit_sky("sunshine", sources, sites, FitOptions(), np.arange(8) >= 1) is not None
+
+
+def test_an_optional_source_joins_though_it_has_gaps():
+    """Many stations tell a fine pattern that the twelve which measure cannot."""
+    sites = Sites.of(scattered(80))
+    pattern = 0.5 + 0.2 * np.sin(2 * sites.longitude_deg) * np.cos(2 * sites.latitude_deg)
+    measured, inferred = np.broadcast_to(pattern[:, None, None], (2, 80, 2, 12)).copy()
+    measured[12:] = inferred[:, 0] = measured[..., 11] = inferred[..., 11] = np.nan
+    sources = [Source("sunshine", measured), Source("temperature", inferred, 1, True)]
+    sky = fit_sky("sunshine", sources, sites, FitOptions(), np.ones(80, bool))
+    assert sky.stations_by_source == {"sunshine": 12, "temperature": 68}
+    assert sky.covered.tolist() == [True] * 11 + [False]

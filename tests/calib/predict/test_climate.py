@@ -86,3 +86,10 @@ def test_too_few_diffuse_stations_leave_only_global_its_errors(records):
     known = records.assign(sunshine_h=records["sunshine_h"].where(records["station"] > "S001"))
     assert Climate(calibration_of(known)).has_errors == (True, False)
     assert Climate(calibration_of(known, interpolation="kriging")).has_errors == (False, False)
+
+
+def test_the_heights_are_not_those_of_stations_without_radiation(records):
+    """Without sunshine, the highest station has only its temperature."""
+    known = records.drop(columns="sunshine_h").assign(tmin_c=0, tmax_c=8 + records.index % 5)
+    reach = Climate(calibration_of(known)).reach
+    assert (reach.lowest_m, reach.highest_m, reach.sites.size) == (100, 1100, 6)

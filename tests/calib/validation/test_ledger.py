@@ -164,6 +164,15 @@ def test_only_what_was_both_measured_and_predicted_is_scored(observations):
     ]
 
 
+def test_a_normal_is_too_dark_for_a_relative_error_by_the_days_of_its_month(observations):
+    """A tenth of a MJ a day is 3.1 MJ in January, and 2.8 MJ in February."""
+    rows = observations.measured("month")[:60].assign(global_mj=2.9)
+    book = Ledger(observations, "station_out")
+    book.add("map", "site_out", "month", rows, too_bright(rows), variables=("global",))
+    normals = book.close().scores.set_index("scale").loc["normal"]
+    assert (normals["n"], normals["n_too_dark_for_mre"]) == (12, 11)
+
+
 def test_days_come_before_every_variables_months():
     keys = [Key("map", x, "site_out", y) for y in ("day", "month") for x in ("global", "direct")]
     assert sorted(keys[2:] + keys[:2], key=Key.rank) == keys

@@ -96,3 +96,11 @@ def test_separate_kriging_of_too_many_stations_makes_no_map(records, most, is_ma
     found = noted(calibrator_of(known, method="paper"), "papers_stations_out", FIRST)
     assert ("paper_sunshine site_out month" in found) == is_mapped
     assert "paper_shared site_out month" in found
+
+
+def test_a_block_is_predicted_alike_whatever_its_own_radiation(records):
+    brighter = records.copy()
+    brighter.loc[brighter["station"] == "S000", RADIATION] *= 1.2
+    before, after = (noted(calibrator_of(x), "block_out", FIRST) for x in (records, brighter))
+    for name, found in before.items():
+        assert_allclose([x for _, x in found], [x for _, x in after[name]], err_msg=name)

@@ -42,6 +42,7 @@ def test_direct_follows_the_global_clearness_to_the_power_of_one_and_a_half(with
         gain = clearness**1.5 / BASE_SHARE if with_gain else 1
         expected = np.broadcast_arrays(0.2 + haze, 0.6, 0.9 * gain, 0.7 * gain, BASE_SHARE)
         assert_allclose(found, expected[:4])
+    assert_allclose(model.in_year(normal, np.array([0, 0, 0]), np.c_[:12]).a[:, 2], real.a[:, 2])
     without_direct = model.in_year(normal.for_days(), np.array([1, -1, 0]), np.c_[:12])
     assert_allclose(without_direct.a, real.a)
     assert without_direct[2:] == (None, None)
