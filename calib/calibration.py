@@ -57,7 +57,7 @@ class Variability(Stored):
 class Calibration(Stored):
     """Fitted models, and the fields that carry them to any place.
 
-    Its public face is these attributes, `save` and `load`.
+    Its public face is these attributes, `save` and `load`. The rest serves the predictor.
 
     Attributes
     ----------
@@ -166,7 +166,13 @@ class Calibration(Stored):
         return np.where(self.years[index] == years, index, -1)
 
     def save(self, path: Path | str) -> None:
-        """Write the calibration as JSON, and beside it any background's time series."""
+        """Write the calibration as JSON, and beside it any background's time series.
+
+        Parameters
+        ----------
+        path : path
+            The file, which is replaced.
+        """
         Path(path).write_text(self.model_dump_json(), encoding="utf-8")
         for background in self.surroundings.backgrounds:
             if background.series is not None:
@@ -174,7 +180,17 @@ class Calibration(Stored):
 
     @classmethod
     def load(cls, path: Path | str) -> "Calibration":
-        """Read what ``save`` wrote, in this release or an earlier one."""
+        """Read what ``save`` wrote, in this release or an earlier one.
+
+        Parameters
+        ----------
+        path : path
+            Such as a result folder's ``calibration.json``.
+
+        Returns
+        -------
+        Calibration
+        """
         try:
             stored = json.loads(Path(path).read_bytes())
             require_known_format(stored["format_version"], path)

@@ -62,7 +62,18 @@ class Atmosphere(NamedTuple):
 
     @classmethod
     def standard(cls, elevation_m: ArrayLike = 0.0) -> "Atmosphere":
-        """The default air at an elevation. Put in what was measured with ``_replace``."""
+        """The default air at an elevation. Put in what was measured with ``_replace``.
+
+        Parameters
+        ----------
+        elevation_m : array_like
+            Above sea level.
+
+        Returns
+        -------
+        Atmosphere
+            With pressure, water and aerosol that fall with height.
+        """
         height_m: Floats = np.asarray(elevation_m, dtype=float)
         return cls(
             pressure_hpa=pressure_hpa(height_m),

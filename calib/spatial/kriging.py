@@ -18,7 +18,7 @@ from calib.stored import Array, Indices, Mask, Stored
 _HALF = np.float32(0.5)  # so that compiled code stays in single precision
 _THREE_HALVES = np.float32(1.5)
 NOBODY = -1
-"""Pads a list of excluded stations."""
+"""Pads a list of excluded stations. As an index it reads a last row, which then gets no weight."""
 
 
 def spherical(lag: Any) -> Any:
@@ -114,24 +114,27 @@ class Surface(Stored):
         is_excluded = excluded != NOBODY
         none_left = is_excluded.sum(axis=1) == count
         is_excluded &= ~none_left[:, None]
-        height_m = self._bounded_without(places.elevation_m, excluded)
-        rows = self._system_rows(places, height_m)
 
-        # Of K⁻¹, only the columns of the stations that any place excludes are needed.
-        listed, own = np.unique(excluded, return_inverse=True)
-        own = own.reshape(excluded.shape)
-        picks = np.arange(rows.shape[1])[:, None] == listed
-        solved = self._solve(np.hstack([rows.T, picks]))
+        # 1. With all stations: the weights w = k K⁻¹ (places, system), estimate and variance.
+        rows = self._system_rows(places, self._bounded_without(places.elevation_m, excluded))  # k
+        needed, position = np.unique(excluded, return_inverse=True)
+        position = position.reshape(excluded.shape)  # of each place's own among the needed
+        unit_columns = np.arange(rows.shape[1])[:, None] == needed
+        solved = self._solve(np.hstack([rows.T, unit_columns]))
         weights = solved[:, : places.size].T
-        to_listed = solved[:, places.size :]
+        values = weights[:, :count] @ self.values  # (places, columns)
+        variance = 1 - (weights * rows).sum(axis=1)
 
-        own_weights = np.take_along_axis(weights, excluded, axis=1)
-        block = to_listed[excluded[:, :, None], own[:, None, :]]
-        removal = removal_weights(block, own_weights, is_excluded)
-        listed_dual = to_listed[:count].T @ self.values
-        values = weights[:, :count] @ self.values
-        values -= np.einsum("pe,pec->pc", removal, listed_dual[own])
-        variance = 1 - (weights * rows).sum(axis=1) + (removal * own_weights).sum(axis=1)
+        # 2. For the stations E that each place excludes: w[E], K⁻¹[E, E] and (K⁻¹ y)[E].
+        inverse_columns = solved[:, places.size :]  # K⁻¹[:, needed]
+        weights_of_excluded = np.take_along_axis(weights, excluded, axis=1)
+        inverse_block = inverse_columns[excluded[:, :, None], position[:, None, :]]
+        dual_of_excluded = (inverse_columns[:count].T @ self.values)[position]
+
+        # 3. Dubrule's correction, with r = (K⁻¹[E, E])⁻¹ w[E].
+        removal = removal_weights(inverse_block, weights_of_excluded, is_excluded)
+        values -= (removal[:, :, None] * dual_of_excluded).sum(axis=1)
+        variance += (removal * weights_of_excluded).sum(axis=1)
         values[none_left] = np.nan
         return Kriged(values.T, np.sqrt(np.maximum(variance, 0) + self.variogram.nugget))
 

@@ -26,7 +26,7 @@ _cauchy = inlined(cauchy)
 
 
 @inlined
-def _spherical_semivariance(chord2: float, per_chord2: float, rise: float) -> float:
+def _spherical_semivariance(chord2: float, per_chord2: np.float32, rise: float) -> float:
     """Of a kriged surface, whose distances follow the great circle."""
     one = np.float32(1)
     # The series of the arc squared in the chord squared: 1e-4 short at the longest range.
@@ -36,7 +36,7 @@ def _spherical_semivariance(chord2: float, per_chord2: float, rise: float) -> fl
 
 
 @inlined
-def _cauchy_semivariance(chord2: float, per_chord2: float, rise: float) -> float:
+def _cauchy_semivariance(chord2: float, per_chord2: np.float32, rise: float) -> float:
     """Of a process, whose distances follow the chord."""
     return np.float32(1) - _cauchy(np.sqrt(chord2 * per_chord2 + rise * rise))
 
@@ -47,7 +47,7 @@ def _semivariances(
     cells: Singles,
     start: int,
     count: int,
-    per_chord2: float,
+    per_chord2: np.float32,
     of_process: bool,
     block: Singles,
 ) -> None:

@@ -36,7 +36,11 @@ _DEPTH_STEPS = 3
 
 # A day's Rb depends on its date only through the declination. It is computed for every fourth day
 # from the December solstice to that of June, and interpolated to the declination of any other.
-_NODE_DAYS = np.rint(np.linspace(356, 365 + 173, 4 * PERIODS) - 1).astype(int) % 365 + 1
+_DECEMBER_SOLSTICE = 356
+_NEXT_JUNE_SOLSTICE = 365 + 173
+_NODE_COUNT = 4 * PERIODS  # they fill four sun tables
+_node_days = np.rint(np.linspace(_DECEMBER_SOLSTICE, _NEXT_JUNE_SOLSTICE, _NODE_COUNT) - 1)
+_NODE_DAYS = _node_days.astype(int) % 365 + 1
 _NODE_DECLINATIONS_RAD = declination_rad(_NODE_DAYS)
 
 
@@ -55,9 +59,11 @@ class Relief:
     def __init__(self, cells: Cells) -> None:
         self.cells = cells
         horizons = find_horizons(cells.dem, cells.window, cells.options)
-        window = horizons.window  # the tile's, widened to whole runs
+        window = horizons.window  # wider than the tile, since rays are cast 64 cells abreast
         self._outlook = look_around(horizons, rise_per_cell_m(cells.dem, window))
-        self._places = cells.rows * window.width + cells.columns + (cells.window.left - window.left)
+        columns = cells.columns + (cells.window.left - window.left)
+        self._places = cells.rows * window.width + columns
+        """Where each cell is in the outlook, which counts the wider window row by row."""
         self.sky_view = self._outlook.sky_view[self._places]
         self.openness = self._outlook.openness[self._places]
         self._node_day_ratios: dict[tuple[float, int], Singles] = {}

@@ -83,6 +83,7 @@ def _look_up(
     for start in range(0, chosen.size, _CELLS_AT_ONCE):
         count = min(_CELLS_AT_ONCE, chosen.size - start)
         for i in range(count):
+            # The skyline holds a run of cells for one azimuth, then the same run for the next.
             place = places[chosen[start + i]]
             batch.first_ray[i] = place // RUN * outlook.azimuths * RUN + place % RUN
         _sum_visible_sky(table, outlook.skyline, batch, count)
@@ -116,9 +117,10 @@ def _sum_visible_sky(table: SunTable, skyline: Singles, batch: _Batch, count: in
         for i in range(count):
             left = skyline[batch.first_ray[i] + left_ray]
             right = skyline[batch.first_ray[i] + right_ray]
-            height = (left + right) * np.float32(0.5)
-            row = np.int32(height)
-            upper_share = height - np.float32(row)
+            # The sector's horizon, as a position between two of the table's rows.
+            position = (left + right) * np.float32(0.5)
+            row = np.int32(position)
+            upper_share = position - np.float32(row)
             lower_share = np.float32(1) - upper_share
             for part in range(0, ENTRY, _WIDTH):
                 entry = (sector * ROWS + int(row)) * ENTRY + part

@@ -25,6 +25,13 @@ SUSPECT_SHIFT = 0.08
 """Sound pyranometers, and their replacements, differ by less."""
 
 _LEAST_NOISE = 0.015
+_NOISE_OF_AN_UNKNOWN_SEASON = 0.03
+_FEWEST_YEARS_FOR_A_SEASON = 3
+_NETWORK_COUNTS_MONTHS = 24
+_STATION_COUNTS_MONTHS = 12
+"""The weight of the network in a station's noise, and of the station in a season's."""
+_DEEP_SHADE_MJ = 16
+"""This far under `HIGH_SUN_MJ`, a deep valley may lose all but 1/e of its radiation."""
 _SOUND_STATIONS_DIFFER = 0.05
 """How far a sound sensor lies from what the witnesses expect, as a standard deviation."""
 
@@ -56,6 +63,11 @@ def find_shifts(ratios: Floats, level_weights: Floats, top_mj: Floats) -> Shifts
         (witnesses,): how well each knows the level of a sound sensor, and not only its changes.
     top_mj
         (stations, months): extraterrestrial radiation in a day, MJ m-2.
+
+    Returns
+    -------
+    Shifts
+        Each field is shaped (stations, months). The method is our own: see quality-control.md.
     """
     # 1. A first guess of the gain, too smooth to follow the seasons.
     departures = ratios - median(ratios)[..., np.newaxis]
@@ -66,14 +78,17 @@ def find_shifts(ratios: Floats, level_weights: Floats, top_mj: Floats) -> Shifts
         seasons, years_known = _seasonal_cycle(ratios - gain)
         anomalies = ratios - seasons
         # Until its seasons are known, a station's winter may be dark from the shade of mountains.
-        unknown_season = np.where(years_known < 3, 0.03 + shade_allowance(top_mj) / 2, 0)
+        shade_sd = shade_allowance(top_mj) / 2  # the allowance is two standard deviations
+        is_unknown = years_known < _FEWEST_YEARS_FOR_A_SEASON
+        unknown_season = np.where(is_unknown, _NOISE_OF_AN_UNKNOWN_SEASON + shade_sd, 0)
         noise = np.hypot(_noise(anomalies), unknown_season)
         joint_anomaly = weighted_mean(anomalies, noise**-2, axis=0)
         joint_noise = np.hypot(_noise(joint_anomaly), unknown_season.min(axis=0))
         stretch = find_stretches(joint_anomaly, joint_noise)
         gain, standard_error, months = stretch_means(joint_anomaly, joint_noise, stretch)
 
-    # 3. Which side of a step is sound? Under a high sun the witnesses know roughly.
+    # 3. Which side of a step is sound? Under a high sun the witnesses know roughly: a sound
+    # sensor reads what they expect, so its gain plus the station's usual excess over them is 0.
     excess_by_witness = median(np.where(top_mj > HIGH_SUN_MJ, ratios - gain, np.nan))
     excess = weighted_mean(excess_by_witness, level_weights[:, np.newaxis], axis=0)
     is_judged = ~np.isnan(joint_anomaly)
@@ -91,7 +106,7 @@ def find_shifts(ratios: Floats, level_weights: Floats, top_mj: Floats) -> Shifts
 
 def shade_allowance(top_mj: Floats) -> Floats:
     """The log of what a deep valley may lose: nothing under a high sun, most under a low one."""
-    return (np.maximum(HIGH_SUN_MJ - top_mj, 0) / 16) ** 1.5
+    return (np.maximum(HIGH_SUN_MJ - top_mj, 0) / _DEEP_SHADE_MJ) ** 1.5
 
 
 def _seasonal_cycle(ratios: Floats) -> tuple[Floats, Indices]:
@@ -100,8 +115,10 @@ def _seasonal_cycle(ratios: Floats) -> tuple[Floats, Indices]:
     yearly = by_year(ratios - overall)
     years_known = np.sum(~np.isnan(yearly), axis=-2)
     # Of two years that disagree, the one nearer the station's overall level is the sound one.
-    of_two = np.clip(0, np.fmin.reduce(yearly, axis=-2), np.fmax.reduce(yearly, axis=-2))
-    cycle = np.select([years_known >= 3, years_known == 2], [median(yearly, axis=-2), of_two], 0)
+    lower, higher = np.fmin.reduce(yearly, axis=-2), np.fmax.reduce(yearly, axis=-2)
+    nearest_to_zero = np.minimum(np.maximum(lower, 0), higher)
+    cycle = np.where(years_known == 2, nearest_to_zero, 0)
+    cycle = np.where(years_known >= _FEWEST_YEARS_FOR_A_SEASON, median(yearly, axis=-2), cycle)
     years = yearly.shape[-2]
     return overall + np.tile(cycle, years), np.tile(years_known, years)
 
@@ -114,11 +131,11 @@ def _noise(anomalies: Floats) -> Floats:
     changes = np.abs(np.diff(anomalies, prepend=np.float32(np.nan)))
     # A short record leans on what is usual in the network, and a season on the whole year.
     of_network = np.nan_to_num(median(median(changes)), nan=0.1)[..., np.newaxis]
-    of_station = median_near(changes, of_network, 24, axis=-1)[..., np.newaxis]
+    of_station = median_near(changes, of_network, _NETWORK_COUNTS_MONTHS, axis=-1)[..., np.newaxis]
     yearly = by_year(changes)
     # A month has the changes into it and out of it, and borrows those on either side.
     nearby = np.concatenate([np.roll(yearly, shift, axis=-1) for shift in (-2, -1, 0, 1)], axis=-2)
-    of_season = median_near(nearby, of_station, 12, axis=-2)
+    of_season = median_near(nearby, of_station, _STATION_COUNTS_MONTHS, axis=-2)
     # For normal noise, the median absolute difference of two values is 0.954 standard deviations.
     return np.tile(np.hypot(of_season / 0.954, _LEAST_NOISE), yearly.shape[-2])
 

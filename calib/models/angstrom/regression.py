@@ -2,11 +2,13 @@
 
 Both sunshine models are a regression y = first·x + second·z, with z = x·S:
 
-    global/base = a + b S        x = 1
-    direct/base = c S + d S²     x = S
+    share         model                        first  second  x
+    "clearness"   global/base = a + b S        a      b       1
+    "direct"      direct/base = c S + d S²     c      d       S
 
-The two coefficients move against each other, so they are steadied as a *slope* (the second) and a
-*level* (y/x at the network's usual sunshine), which do not.
+To *steady* a coefficient is to shrink it toward its neighbours' as far as it is uncertain
+(empirical Bayes). The two move against each other, so they are steadied as a *slope* (the second)
+and a *level* (y/x at the network's usual sunshine), which do not.
 """
 
 from typing import NamedTuple
@@ -196,7 +198,8 @@ def monthly_offsets(sums: Sums, fits: StationFits, donors: Mask) -> Array:
     departure = (sums.first(fits.second[:, None]) - fits.first[:, None])[donors]
     reporting = (~np.isnan(departure)).sum(axis=0)
     mean = np.nan_to_num(known_mean(departure, 0, sums.xx[donors]))
-    return mean * np.maximum(reporting - 1, 0) / (reporting + 2)
+    trust = np.maximum(reporting - 1, 0) / (reporting + 2)  # a rule of thumb: half at four stations
+    return trust * mean
 
 
 def _pooled_slope(by_month: Sums, donors: Mask, closeness: Weights, without_data: float) -> Array:
@@ -245,6 +248,7 @@ def _steady_level(
     # The true levels scatter about the prior by what sampling error leaves unexplained.
     excess = ((own - prior) ** 2 - own_variance)[donors]
     usual_variance = np.median(own_variance[np.isfinite(own_variance) & donors[:, None]])
+    # A squared error's variance goes with the square of the variance, and weights with its inverse.
     reliability = (own_variance[donors] + usual_variance) ** -2.0
     prior_variance = float(known_mean(excess.ravel(), 0, reliability.ravel()))
     prior_variance = max(prior_variance, _LEAST_LEVEL_SD**2)

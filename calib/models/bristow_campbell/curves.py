@@ -30,7 +30,20 @@ _DAYS_WORTH_OF_A_STATION = 3000
 _MONTHS_WORTH_OF_A_STATION = 300
 """A station's rows share its quirks, so beyond so many they add no weight against a prior."""
 _MOST_STEPS = 30
+_LONGEST_STEP = 0.5
 _SETTLED = 2e-3
+_HIGHEST_LOG_DEPTH = 4
+"""Beyond this the sky is clear to every digit, and the exponential would only overflow."""
+_PRIORS = {  # the mean, the standard deviation, and how many parameters have them
+    "A0": (0.74, 0.02, 1),
+    "A1 per km": (0.03, 0.01, 1),
+    "L": (0.3, 2.0, 1),
+    "C": (1.3, 2.0, 1),
+    "Lm": (0.0, 0.1, 12),
+    "Cm": (0.0, 0.1, 12),
+}
+_MEANS, _SDS, _COUNTS = zip(*_PRIORS.values(), strict=True)
+_TERM_SD = 0.2
 
 
 def printed_curve(rows: pd.DataFrame) -> Curve:
@@ -63,18 +76,18 @@ def least_squares_b_c(clear_mj: Array, range_c: Array, measured_mj: Array) -> tu
 
 
 class ImprovedForm(NamedTuple):
-    """Its parameters are, in order: A₀, A₁, L, C, twelve Lₘ, twelve Cₘ, and each term's w."""
+    """Its parameters are those of `_PRIORS` in their order, and then each term's w."""
 
     terms: list[str]
     daily: bool
 
     @property
     def prior_mean(self) -> Array:
-        return np.r_[0.74, 0.03, 0.3, 1.3, np.zeros(24), np.zeros(len(self.terms))]
+        return np.r_[np.repeat(_MEANS, _COUNTS), np.zeros(len(self.terms))]
 
     @property
     def prior_sd(self) -> Array:
-        return np.r_[0.02, 0.01, 2.0, 2.0, np.full(24, 0.1), np.full(len(self.terms), 0.2)]
+        return np.r_[np.repeat(_SDS, _COUNTS), np.full(len(self.terms), _TERM_SD)]
 
     def fit(self, rows: pd.DataFrame, prior_mean: Array, prior_sd: Array) -> Array:
         """The most probable parameters, by Gauss-Newton steps from the prior's mean."""
@@ -90,7 +103,7 @@ class ImprovedForm(NamedTuple):
         for _ in range(_MOST_STEPS):
             clear = parameters[:2] @ height_design  # A
             log_depth = parameters[2:].astype(np.float32) @ depth_design
-            depth = np.exp(np.minimum(log_depth, 4))  # B ΔT^C
+            depth = np.exp(np.minimum(log_depth, _HIGHEST_LOG_DEPTH))  # B ΔT^C
             passed = -np.expm1(-depth)
             residuals = (weight * (clear * passed - clearness)).astype(np.float32)
             by_log_depth = (weight * clear * depth * (1 - passed)).astype(np.float32)
@@ -101,16 +114,15 @@ class ImprovedForm(NamedTuple):
             curvature = jacobian @ jacobian.T + np.diag(prior_precision)
             step = np.linalg.solve(curvature, gradient)
             longest = np.abs(step).max()
-            parameters = parameters - step / max(1, 2 * longest)
+            parameters = parameters - step / max(1, longest / _LONGEST_STEP)
             if longest < _SETTLED:
                 break
         return parameters
 
     def curve(self, parameters: Array, heights_m: tuple[float, float]) -> Curve:
         """The parameters as B and C, for the whole year and then for each month."""
-        (at_sea_level, per_km, level, c), level_by_month, c_by_month, weights = np.split(
-            parameters, [4, 16, 28]
-        )
+        *singles, level_by_month, c_by_month, weights = np.split(parameters, np.cumsum(_COUNTS))
+        at_sea_level, per_km, level, c = np.concatenate(singles)
         level = level + np.r_[0, level_by_month]
         c = c + np.r_[0, c_by_month]
         return Curve(

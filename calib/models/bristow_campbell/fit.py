@@ -36,25 +36,26 @@ def fit_temperature(
 ) -> TemperatureModel | None:
     """The model of the donors' rows, outside some of the years. None if there are too few."""
     rows = observations.measured(scale)
-    seen = fitting_rows(rows)
+    usable = fitting_rows(rows)
     if withheld_years is not None:
-        seen = seen & ~withheld_years[observations.year_index(rows)]
-    lent = seen & donors[rows["site"]]
-    if lent.sum() < FEWEST_TEMPERATURE_ROWS:
+        usable = usable & ~withheld_years[observations.year_index(rows)]
+    of_donors = usable & donors[rows["site"]]
+    if of_donors.sum() < FEWEST_TEMPERATURE_ROWS:
         return None
     if options.bristow_campbell == "printed":
-        regions = _by_region(rows, lent)
+        regions = _by_region(rows, of_donors)
         return TemperatureModel(curves={name: printed_curve(x) for name, x in regions.items()})
 
     daily = scale == "day"
-    curves = _improved_curves(rows, lent, ImprovedForm(term_names(daily, with_rain=False), daily))
-    with_rain = lent & rows["rain"].notna().to_numpy()
+    form = ImprovedForm(term_names(daily, with_rain=False), daily)
+    curves = _improved_curves(rows, of_donors, form)
+    with_rain = of_donors & rows["rain"].notna().to_numpy()
     rain_curves = {}
-    if 2 * with_rain.sum() > lent.sum():  # a few rain gauges must not stand in for a network
+    if 2 * with_rain.sum() > of_donors.sum():  # a few rain gauges must not stand in for a network
         form = ImprovedForm(term_names(daily, with_rain=True), daily)
         rain_curves = _improved_curves(rows, with_rain, form)
     model = TemperatureModel(curves=curves, rain_curves=rain_curves)
-    correction = _correction(model, observations, rows, seen, donors)
+    correction = _correction(model, observations, rows, usable, donors)
     return model.model_copy(update={"correction": correction})
 
 
@@ -89,25 +90,25 @@ def _correction(
     model: TemperatureModel,
     observations: Observations,
     rows: pd.DataFrame,
-    seen: Mask,
+    usable: Mask,
     donors: Mask,
 ) -> Interpolated | None:
     """Stations' monthly ratios of measured to modelled, if neighbours clearly share them."""
     network = observations.sites
-    station_month = 12 * rows["site"].to_numpy(np.intp)[seen] + rows["month_index"].to_numpy()[seen]
+    station_month = (12 * rows["site"].to_numpy(np.intp) + rows["month_index"].to_numpy())[usable]
     measured, modelled, days = (
-        np.bincount(station_month, np.asarray(values)[seen], 12 * network.size).reshape(-1, 12)
+        np.bincount(station_month, np.asarray(values)[usable], 12 * network.size).reshape(-1, 12)
         for values in (rows["clearness"], model.clearness(rows), rows["days"])
     )
     members = np.flatnonzero(days.any(axis=1))
-    lending = donors[members]
-    if lending.sum() < FEWEST_STATIONS:
+    is_donor = donors[members]
+    if is_donor.sum() < FEWEST_STATIONS:
         return None
     ratios = fill_seasons(ratio(measured, modelled)[members])
     noise = record_noise(days[members].sum(axis=1) / 365)
-    (choice,) = choose_shared(network.take(members[lending]), noise[lending], [ratios[lending]])
+    (choice,) = choose_shared(network.take(members[is_donor]), noise[is_donor], [ratios[is_donor]])
     kriged = interpolate(network, members, ratios, noise, donors, choice.variogram)
-    left_out = Withheld.stations(network, members[lending], donors).kriged(kriged.field).T
-    errors_with = known_mean(np.abs(ratios[lending] - left_out), 1)
-    errors_without = known_mean(np.abs(ratios[lending] - 1), 1)
+    left_out = Withheld.stations(network, members[is_donor], donors).kriged(kriged.field).T
+    errors_with = known_mean(np.abs(ratios[is_donor] - left_out), 1)
+    errors_without = known_mean(np.abs(ratios[is_donor] - 1), 1)
     return kriged if clearly_less(errors_with, errors_without) else None
