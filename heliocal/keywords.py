@@ -5,6 +5,7 @@ command's flags are made from them. What a setting means is said once, in its ``
 """
 
 import inspect
+import re
 import textwrap
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
@@ -204,6 +205,12 @@ def settings_of(function: Callable[..., Any]) -> list[str]:
     return [name for name in names if name in keywords.__annotations__]
 
 
+def _type_in_words(annotation: Any) -> str:
+    """Such as "str or int", with no modules' names and no None."""
+    text = inspect.formatannotation(annotation).removesuffix(" | None")
+    return re.sub(r"(\w+\.)+", "", text).replace(" | ", " or ")
+
+
 def spell_out_settings(function: Function) -> Function:
     """Name each setting in a function's signature, and describe it in its docstring."""
     defaults = {name: Settings.model_fields[name].default for name in settings_of(function)}
@@ -216,10 +223,11 @@ def spell_out_settings(function: Function) -> Function:
     named = [inspect.Parameter(name, keyword, default=x) for name, x in defaults.items()]
     function.__signature__ = inspect.Signature([*own, *named, others])  # type: ignore[attr-defined]
 
+    types = RunSettings.__annotations__
     lines = ["Other Parameters", "----------------"]
     for name, default in defaults.items():
         choices = ", ".join(map(repr, choices_of(name)))
-        facts = [f"{{{choices}}}"] if choices else []
+        facts = [f"{{{choices}}}" if choices else _type_in_words(types[name])]
         facts.append("optional" if default in (None, (), {}) else f"default {default!r}")
         lines.append(f"{name} : {', '.join(facts)}")
         lines.append(textwrap.indent(textwrap.fill(meaning_of(name), 92), "    "))
