@@ -7,6 +7,8 @@ from numpy.testing import assert_allclose
 
 from calib.predict.at_stations import AtStations, Estimate
 from calib.prepare.station_shade import shaded
+from calib.spatial.interpolation import Interpolated
+from calib.spatial.kriging import Field, Variogram
 from calib.spatial.places import Points
 from tests.calib.networks import calibrator_of
 from tests.simulation import A, simulated_network
@@ -87,3 +89,28 @@ def test_a_month_by_temperature_is_the_sum_of_its_days():
     expected_mj = by_day.groupby("cell").sum()[rows["cell"]]
     assert_allclose(stations.from_temperature(rows, "month").global_mj, expected_mj, rtol=1e-5)
     assert np.isnan(stations.from_temperature(rows, "month", []).global_mj).all()
+
+
+def test_with_c_and_d_a_horizon_hides_their_beam(records):
+    stations, rows = two_of(records, horizons_deg=np.full((5, 8), 15.0))
+    where = rows["month_index"].to_numpy(), stations.place_of(rows)
+    a, b, c, d = (each[where] for each in stations.coefficients["month"])
+    sunshine, share = rows["sunshine"].to_numpy(), stations.base_share[where]
+    seen, direct = shaded(share * (a + b * sunshine), share * (c + d * sunshine) * sunshine, rows)
+    found = stations.from_sunshine(rows, "month", by_year=False)
+    assert_allclose(found[:2], rows["extraterrestrial_mj"].to_numpy() * [seen, seen - direct])
+
+
+def test_temperature_is_corrected_by_the_ratio_of_its_place_and_month(records):
+    stations, rows = two_of(records)
+    models = stations.calibration
+    ratios = np.random.default_rng(0).uniform(0.9, 1.1, (5, 12))
+    exact = [Variogram(range_km=100, nugget=0)]
+    field = Field.of(models.sites, np.arange(5), ratios, np.ones(5), exact)
+    model = models.temperature["month"]
+    model = model.model_copy(update={"correction": Interpolated(field=field, error_scale=None)})
+    stations.calibration = models.model_copy(update={"temperature": {"month": model}})
+    series = stations.temperature_series([])
+    expected = model.clearness(rows).reshape(2, 2, 12) * ratios[[4, 1], None]
+    assert_allclose(series[[4, 1]], expected, rtol=1e-6)
+    assert np.isnan(series[[0, 2, 3]]).all()

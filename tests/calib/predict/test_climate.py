@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from calib.predict.climate import Climate
+from calib.spatial.places import Points
 from sunsky.periods import one_month
 from tests.calib.networks import RADIATION, TEMPERATURE, calibration_of, ground_at
 from tests.simulation import scattered, simulated_records
@@ -93,3 +94,15 @@ def test_the_heights_are_not_those_of_stations_without_radiation(records):
     known = records.drop(columns="sunshine_h").assign(tmin_c=0, tmax_c=8 + records.index % 5)
     reach = Climate(calibration_of(known)).reach
     assert (reach.lowest_m, reach.highest_m, reach.sites.size) == (100, 1100, 6)
+
+
+def test_real_months_follow_the_diffuse_that_was_measured(records):
+    few = records.query("station == 'S000'")
+    calibration = calibration_of(few)
+    ground = Climate(calibration, [one_month(2002, 3)], at_points=True).at(
+        Points(calibration.sites)
+    )
+    measured = few.set_index("date").loc["2002-03"]
+    share = ground.diffuse_mj / ground.global_mj
+    assert ground.climate.beam_departures.reporting.tolist() == [1]
+    assert share.item() == pytest.approx(measured["diffuse_mj"] / measured["global_mj"], rel=0.005)

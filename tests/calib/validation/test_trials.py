@@ -104,3 +104,22 @@ def test_a_block_is_predicted_alike_whatever_its_own_radiation(records):
     before, after = (noted(calibrator_of(x), "block_out", FIRST) for x in (records, brighter))
     for name, found in before.items():
         assert_allclose([x for _, x in found], [x for _, x in after[name]], err_msg=name)
+
+
+def test_a_withheld_station_is_predicted_alike_whatever_its_own_radiation():
+    """Four donors are enough for the blends."""
+    records = simulated_network(5, years=[2001]).drop(columns=[RADIATION[1], *TEMPERATURE])
+    first = np.arange(5) == 0
+
+    def estimates(factor):
+        global_mj = records["global_mj"] * np.where(records["station"] == "S000", factor, 1)
+        calibrator = calibrator_of(records.assign(global_mj=global_mj))
+        models = calibrator.station_models(calibrator.everyone)
+        papers = calibrator_of(records.assign(global_mj=global_mj), method="paper")
+        found = noted(calibrator, "stations_out", first, models)
+        return dict(found) | noted(papers, "papers_stations_out", first)
+
+    before, after = estimates(1), estimates(1.2)
+    assert len(before["sunshine_and_neighbours station_out month"]) == 12
+    for name, found in before.items():
+        assert_allclose([x for _, x in found], [x for _, x in after[name]], 1e-5, err_msg=name)
