@@ -114,3 +114,9 @@ def test_temperature_is_corrected_by_the_ratio_of_its_place_and_month(records):
     expected = model.clearness(rows).reshape(2, 2, 12) * ratios[[4, 1], None]
     assert_allclose(series[[4, 1]], expected, rtol=1e-6)
     assert np.isnan(series[[0, 2, 3]]).all()
+
+
+def test_only_without_c_and_d_is_sunshines_estimate_split_by_its_global(records):
+    for given, expected in ((records, False), (records.drop(columns="diffuse_mj"), True)):
+        stations, rows = two_of(given)
+        assert stations.from_sunshine(rows, "month").is_split_by_global is expected

@@ -53,3 +53,15 @@ def test_a_blend_keeps_each_station_and_month_apart_and_its_own_share_of_diffuse
     assert_allclose(found.global_mj, top_mj * (0.5 + lasting / 2))
     assert_allclose(found.diffuse_mj, found.global_mj * [0.25, 0.25, 0.25, 1, 1])
     assert_allclose(found.period_se_mj, 0.02 * top_mj)
+
+
+def test_pages_split_follows_the_blended_global():
+    rows = pd.DataFrame(
+        {"site": [0, 1], "month_index": 0, "extraterrestrial_mj": 10, "sky_view": 1}
+    )
+    own = Estimate.split(rows, np.array([0.2, 0.7]), "month")
+    mapped = Estimate(np.full(2, 5.0), None, None, period_se_mj=np.full(2, 0.3))
+    blend = Blend(lasting_sd=0.1, passing_sd=0.1, standard_error=0.02, own_standard_error=0.05)
+    found = blended(blend, rows, own, mapped, daily=False)
+    assert (np.abs(found.global_mj - own.global_mj) > 0.5).all()
+    assert_allclose(found.diffuse_mj / found.global_mj, 1 - 1.13 * found.global_mj / 10)
