@@ -201,7 +201,7 @@ def _daily_means(rows: pd.DataFrame, days: Indices) -> tuple[Array, Array, Array
 
 def _lapse_k_per_km(sites: Sites, normals_c: Array) -> Array:
     """Each month's change of temperature with height, from stations against their neighbours."""
-    height_km = sites.elevation_m[:, None] / 1000 + 0 * normals_c
+    height_km = np.broadcast_to(sites.elevation_m[:, None] / 1000, normals_c.shape)
     weights = _weights(sites, sites)
     rise_km = np.nan_to_num(height_km - _weighted_mean(weights, height_km))
     warming_k = np.nan_to_num(normals_c - _weighted_mean(weights, normals_c))

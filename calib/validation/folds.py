@@ -18,7 +18,7 @@ def station_folds(sites: Sites, measuring: Mask) -> list[Mask]:
     if len(dealt) < 2:
         return []
     folds = min(len(dealt), _FOLDS_WHEN_SMALL if len(dealt) <= _SMALL_NETWORK else _FOLDS)
-    return [np.isin(groups, dealt[(fold - 1) % folds :: folds]) for fold in range(folds)]
+    return [np.isin(groups, dealt[fold::folds]) for fold in range(folds)]
 
 
 def year_folds(measured: Mask) -> list[Mask]:

@@ -221,7 +221,8 @@ class Ledger:
             self._count(key, pairs, listed=True)
         if len(whole := np.flatnonzero(enough.all(axis=1))):
             values = (x[whole].sum(axis=1) for x in (days, observed_mj, predicted_mj))
-            self._count(key._replace(scale="annual"), Pairs(whole, 0 * whole, *values), listed=True)
+            annual = Pairs(whole, np.zeros_like(whole), *values)
+            self._count(key._replace(scale="annual"), annual, listed=True)
 
     def _predictions(self) -> pd.DataFrame:
         """Normals have a month and no date; annual values have neither."""

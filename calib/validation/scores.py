@@ -54,7 +54,7 @@ class Tally(NamedTuple):
         error = pairs.predicted_mj - observed
         bright = observed >= LEAST_MJ_A_DAY * pairs.days
         count = total(None)
-        with_interval = within_interval = clipped = 0 * count
+        with_interval = within_interval = clipped = np.zeros_like(count)
         if (standard_error := pairs.standard_error_mj) is not None:
             with_interval = total(~np.isnan(standard_error))
             within_interval = total(np.abs(error) <= INTERVAL_90 * standard_error)

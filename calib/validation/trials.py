@@ -127,8 +127,11 @@ class Trials:
     def _add_beside_station_out(self, model: str, months: pd.DataFrame, mapped: Estimate) -> None:
         """The map under its model's name: for sunshine, on the rows of that model's other tests."""
         if model == "sunshine":
-            mapped = mapped._replace(global_mj=mapped.global_mj + 0 * months["sunshine"].to_numpy())
-            mapped = mapped._replace(diffuse_mj=mapped.diffuse_mj + 0 * mapped.global_mj)
+            lacks_sunshine = months["sunshine"].isna().to_numpy()
+            mapped = mapped._replace(
+                global_mj=np.where(lacks_sunshine, np.nan, mapped.global_mj),
+                diffuse_mj=np.where(lacks_sunshine, np.nan, mapped.diffuse_mj),
+            )
         self.ledger.add(model, "site_out", "month", months, mapped)
 
     def _rows_of(self, stations: Mask) -> dict[Scale, pd.DataFrame]:

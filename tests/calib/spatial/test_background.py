@@ -65,3 +65,11 @@ def test_a_normal_month_is_no_month_of_a_series_and_clearness_stays_within_limit
     sites = Sites(np.full(3, 46.0), np.array([5.95, 6.05, 6.15]), np.zeros(3))
     found = series.at(sites, [WANTED[0], MONTHS[11]])
     assert_allclose(found, [[0, 0.5, 1], [np.nan] * 3], atol=1e-5)
+
+
+def test_normals_come_from_the_first_band_and_are_unknown_in_months_without_one():
+    grid = background_of(lambda places: places["longitude"] / 10)
+    half_a_year = grid.model_copy(update={"band_of_month": (0,) * 6 + (-1,) * 6})
+    found = half_a_year.at(SITES, MONTHS)
+    assert_allclose(found[:6], np.tile(SITES.longitude_deg / 10, (6, 1)), atol=1e-3)
+    assert np.isnan(found[6:]).all()

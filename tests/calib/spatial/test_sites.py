@@ -61,3 +61,12 @@ def test_thinning_keeps_nearly_as_many_as_it_may(most):
     kept = along_the_equator(np.arange(1, 401) * 0.6).thinned(most)
     assert 0.85 * most < len(kept) <= most
     assert np.diff(kept).max() <= np.ceil(400 / (0.85 * most))
+
+
+@pytest.mark.parametrize(
+    ("longitudes_deg", "gaps_deg"), [([3, 3], [0]), ([3, 5, 5], [2, 2]), ([3, 4, 7], [1, 1, 3])]
+)
+def test_gaps_are_those_between_distinct_sites(longitudes_deg, gaps_deg):
+    zeros = np.zeros(len(longitudes_deg))
+    on_the_equator = Sites(zeros, np.array(longitudes_deg), zeros)
+    assert_allclose(np.sort(on_the_equator.gaps_km()), 111.195 * np.array(gaps_deg), rtol=1e-4)

@@ -7,7 +7,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from calib.validation.trials import Trials
-from tests.calib.networks import RADIATION, TEMPERATURE, calibrator_of
+from tests.calib.networks import RADIATION, TEMPERATURE, calibrator_of, trial
 from tests.simulation import simulated_network
 
 FIRST = np.arange(3) == 0
@@ -123,3 +123,10 @@ def test_a_withheld_station_is_predicted_alike_whatever_its_own_radiation():
     assert len(before["sunshine_and_neighbours station_out month"]) == 12
     for name, found in before.items():
         assert_allclose([x for _, x in found], [x for _, x in after[name]], 1e-5, err_msg=name)
+
+
+def test_every_year_of_a_long_record_is_scored_once_as_fitted():
+    calibrator = calibrator_of(simulated_network(3, years=range(1981, 2012)))
+    fitted = trial(calibrator, "as_fitted", calibrator.station_models(calibrator.everyone))
+    scores = fitted.scores.query("variable == 'global' and scale == 'month'")
+    assert scores["n"].tolist() == [3 * 31 * 12] * 2  # by sunshine, and by temperature
