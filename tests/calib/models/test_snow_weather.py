@@ -85,9 +85,8 @@ def test_places_follow_the_snow_of_a_year_once_and_of_no_other_weather():
     places = Counting(Sites.of(scattered(1)))
     cold, warm = weather_of(-10.0), weather_of(20.0)
     calls = (cold, 2001, 1), (cold, 2001, 2), (cold, 2002, 1), (warm, 2002, 1)
-    found = [weather.albedo(places, [one_month(*when)]).item() for weather, *when in calls]
-    assert found == [0.72, 0.72, 0.72, 0.2]
-    assert len(asked) == 3
+    found = [(x.albedo(places, [one_month(*when)]).item(), len(asked)) for x, *when in calls]
+    assert found == [(0.72, 1), (0.72, 1), (0.72, 2), (0.2, 3)]
 
 
 def test_a_station_alone_in_a_year_or_without_records_makes_no_anomaly():

@@ -122,3 +122,16 @@ def test_a_neighbour_nearer_than_ten_metres_counts_as_that_far():
     sites = Sites(np.zeros(3), np.degrees(np.array([0, 0, 0.015]) / 6371.0088), np.zeros(3))
     places = baselines.ByInverseDistance(sites.take([0]), np.array([0]), np.arange(3))
     assert_allclose(places.inverse_distances(sites, np.arange(3)), [[0, 0.01**-2, 0.015**-2]])
+
+
+def test_a_series_of_months_is_scored_by_its_months_and_a_normal_says_nothing_of_days():
+    records = simulated_network(2, years=[2001], step="day").assign(latitude=46.0, longitude=5.0)
+    observations = calibrator_of(records).observations
+    periods = [one_month(2001, month) for month in range(1, 13)]
+    grid = background_of(lambda x: x["longitude"] / 20, periods, np.full((12, 61 * 61), 0.6))
+    by_month, by_day = Notebook(), Notebook()
+    baselines.raw_grid(grid, "background", observations, "month", by_month)
+    baselines.raw_grid(grid, "background", observations, "day", by_day)
+    top_mj = observations.months["extraterrestrial_mj"]
+    assert_allclose(by_month["background"].global_mj, 0.6 * top_mj, rtol=1e-4)
+    assert np.isnan(by_day["background"].global_mj).all()

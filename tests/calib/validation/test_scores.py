@@ -64,3 +64,11 @@ def test_relative_error_leaves_out_and_counts_the_dark():
 def test_values_without_variation_have_no_efficiency():
     score = tally(PAIRS.assign(observed=33.3)).scores("month", np.zeros(1, int))
     assert np.isnan([score["nse"], score["skill"]]).all()
+
+
+def test_observations_that_never_vary_give_no_skill_whatever_rounding_leaves():
+    site = np.arange(40).repeat(7)
+    observed = 100.1 + site / 3
+    pairs = Pairs(site, 0 * site, 30 + 0 * site, observed, observed + 1)
+    found = Tally.of(pairs, 40).scores("month", np.arange(40)[:, None])
+    assert np.isnan(found["nse"]).all() and np.isnan(found["skill"]).all()

@@ -5,11 +5,12 @@ import functools
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
+from scipy import ndimage
 
 from gridding.dem.elevation_model import open_dem
 from gridding.grid import Window
 from gridding.options import GridOptions
-from gridding.terrain.horizons import RUN, find_horizons
+from gridding.terrain.horizons import MARGIN, RUN, _eyes_m, find_horizons
 from tests.gridding.terrains import write_surface
 
 SIZE = 301
@@ -103,3 +104,12 @@ def test_on_a_turning_grid_each_run_is_aimed_from_its_middle(tmp_path):
     dem = open_dem(path)
     frames = find_horizons(dem, Window(7, 0, 1, 128), GridOptions(azimuths=4)).frames[0]
     assert_allclose(frames, dem.grid.frame(7, np.arange(128).reshape(-1, RUN).mean(axis=1)).T)
+
+
+def test_a_node_on_nodata_looks_from_its_highest_neighbour():
+    random = np.random.default_rng(0)
+    heights_m = random.uniform(1, 900, (2 * MARGIN + 12,) * 2).astype(np.float32)
+    heights_m[random.random(heights_m.shape) < 0.4] = np.nan
+    highest_m = ndimage.maximum_filter(np.nan_to_num(heights_m), 3)
+    expected_m = np.where(np.isnan(heights_m), highest_m, heights_m)
+    assert_allclose(_eyes_m(heights_m), expected_m[MARGIN:-MARGIN, MARGIN:-MARGIN])

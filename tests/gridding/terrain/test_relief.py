@@ -94,3 +94,13 @@ def test_where_the_sun_never_rises_a_slope_loses_nothing(tmp_path):
     path = write_surface(tmp_path / "dem.tif", plane(30, 0), 80)
     found = relief_of(path, Window(20, 20, 1, 1)).sunlight([MONTHS[11].days], 0.3)
     assert np.ravel(found).tolist() == [1, 1]
+
+
+def test_ground_between_two_tables_has_the_beam_of_its_own_latitude(tmp_path):
+    """Both places use the table of 47°, so its own small error cancels."""
+    found, expected = [], []
+    for latitude in (46.955, 47.045):
+        path = write_surface(tmp_path / f"{latitude}.tif", plane(50, 180), latitude)
+        found.append(relief_of(path, Window(20, 20, 1, 1)).exposure([MONTHS[5]]).beam_ratio.item())
+        expected.append(beam_ratio(latitude, MONTHS[5].days, 50, 180))
+    assert np.diff(found) == pytest.approx(np.diff(expected), rel=0.1)

@@ -201,3 +201,13 @@ def test_the_sums_of_a_network_are_those_of_its_rows(share):
 
 def test_a_factor_scales_the_coefficients_and_their_errors_alone():
     assert StationFits(*range(1, 9)).times(10) == (10, 20, 30, 40, 5, 6, 7, 8)
+
+
+def test_three_years_of_one_station_already_tell_a_rough_month_from_a_calm_one():
+    sunshine = np.ones((1, 1, 12)) * np.c_[[0.4, 0.5, 0.6]]
+    rough_january = np.c_[[0.03, -0.06, 0.03]] * (np.arange(12) == 0)
+    fits = fitted(sums_of(sunshine, 0.2 + 0.5 * sunshine + rough_january), False)
+    level_variance = (fits.first_se**2 - (0.5 * fits.second_se) ** 2)[0]
+    # January's one degree of freedom, among the months weighted by a fifth for each step away.
+    scatter = 0.0054 / (1 + 2 * sum(0.2**step for step in range(1, 6)) + 0.2**6)
+    assert_allclose(level_variance[:3], scatter / 3 * np.array([1, 0.2, 0.04]), rtol=1e-6)
