@@ -25,6 +25,7 @@ from heliocal.stages.climate import climate_of
 from heliocal.store.folder import Pending
 from heliocal.store.provenance import Stage
 from heliocal.store.results import Results, calibrated, trend_writer
+from sunsky.errors import InputError
 from sunsky.work import Progress
 
 if TYPE_CHECKING:
@@ -71,6 +72,11 @@ def trend(
     chosen = settle(settings)
     results, calibration = calibrated(results)
     series = station_series(results.calibrator.observations, calibration, chosen.years)
+    if chosen.years and len(series.years) < FEWEST_YEARS:
+        raise InputError(
+            f"--years {chosen.years[0]}-{chosen.years[1]} takes in {len(series.years)} years of "
+            f"the records, and a trend needs {FEWEST_YEARS}. Widen it, or leave it out."
+        )
     maps = None if dem is None else _map_trend(results, series, dem, chosen, progress)
     results.save(trend_tables(results, calibration, series))
     assert results.trend is not None

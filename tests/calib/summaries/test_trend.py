@@ -101,3 +101,5 @@ def test_years_narrow_the_trend_and_unmeasured_ones_are_told_of(tmp_path, caplog
     assert heliocal.trend(results, dem).maps.attrs["years"] == "1991-2014"
     assert "In 10 of these years no station measured radiation" in caplog.text
     assert "--years 2001-2014" in caplog.text
+    with pytest.raises(heliocal.InputError, match="2011-2060 takes in 4 years"):
+        heliocal.trend(results, years="2011-2060")
