@@ -14,7 +14,7 @@ from calib.predict.open_ground import OpenGround
 from calib.prepare.observations import Scale
 from calib.spatial.places import Places
 from calib.spatial.sites import Sites
-from calib.stored import Indices, Mask
+from calib.stored import Array, Indices, Mask
 from sunsky.errors import InputError
 from sunsky.periods import MONTH_NAMES, MONTHS, Period
 
@@ -29,6 +29,10 @@ class Reach(NamedTuple):
     distance_km: float
     """All but one station in a hundred have a neighbour this near; in a kriged sky, in twenty."""
     sites: Sites
+
+    def is_beyond(self, elevation_m: Array) -> Mask:
+        """Which of some heights lie below or above it."""
+        return (elevation_m < self.lowest_m) | (elevation_m > self.highest_m)
 
 
 class Climate:

@@ -264,13 +264,12 @@ class OpenGround:
     def extrapolation(self) -> Array:
         """Shaped (1, places)."""
         reach = self.climate.reach
-        elevation_m = self.places.elevation_m
         # The distance peaks between stations, and a coarse lattice would cut the peaks off.
         spacing_km = min(reach.distance_km / _NODES_PER_REACH, _WIDEST_SPACING_KM) or None
         distance_km = self.places.smooth(
             lambda sites: reach.sites.nearest(sites)[0][None], spacing_km=spacing_km
         )
-        beyond = (elevation_m < reach.lowest_m) | (elevation_m > reach.highest_m)
+        beyond = reach.is_beyond(self.places.elevation_m)
         return BEYOND_HEIGHTS * beyond + FAR_FROM_STATIONS * (distance_km > reach.distance_km)
 
     @property

@@ -112,16 +112,16 @@ class _Estimator:
             if not len(wanted) or not getattr(calibration, model):
                 continue
             if model == "sunshine":
-                best = self._weigh(model, wanted, stations.from_sunshine(wanted, self.scale))
+                own = stations.from_sunshine(wanted, self.scale)
             else:
-                best = self._weigh(model, wanted, stations.from_temperature(wanted, self.scale))
-            has_c_and_d = model == "sunshine" and stations.coefficients[self.scale].c is not None
+                own = stations.from_temperature(wanted, self.scale)
+            best = self._weigh(model, wanted, own)
             found.loc[wanted.index] = found.loc[wanted.index].assign(
                 global_mj=best.global_mj,
                 diffuse_mj=best.diffuse_mj,
                 standard_error_mj=np.nan if best.period_se_mj is None else best.period_se_mj,
                 model=model,
-                uncalibrated="" if has_c_and_d else published,
+                uncalibrated=published if own.is_split_by_global else "",
                 clipped=best.clipped,
             )
         return found.dropna(subset="global_mj")
@@ -251,7 +251,7 @@ def _beyond_heights(calibration: Calibration, stations: pd.DataFrame) -> list[st
     if calibration.options.preset or not (calibration.spatial or calibration.sky):
         return []
     reach = Climate(calibration, at_points=True).reach
-    beyond = stations[~stations["elevation_m"].between(reach.lowest_m, reach.highest_m)]
+    beyond = stations[reach.is_beyond(stations["elevation_m"].to_numpy())]
     names = [f"{each.station} ({each.elevation_m:,.0f} m)" for each in beyond.itertuples()]
     text = "Beyond the heights of the stations with radiation, where the errors do not hold"
     return [f"{text}: {some_of(names)}."] if names else []
